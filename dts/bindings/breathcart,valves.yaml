@@ -97,7 +97,7 @@ examples:
             reg = <1>;
             label = "occluder";
             gpios = <&gpio 27 GPIO_ACTIVE_HIGH>;
-            breathcart,limit-ms = <15000>;
+            breathcart,limit-ms = <25000>;
             breathcart,no-renewal;
             breathcart,rest-ms = <500>;
         };
