@@ -9,7 +9,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "support/spectra.h"
+#include "tests/support/spectra.h"
 
 #define SPECTRA 40000
 

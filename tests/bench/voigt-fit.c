@@ -12,7 +12,7 @@
 #include <string.h>
 #include <time.h>
 
-#include "support/ordinary-fit.h"
+#include "tests/support/ordinary-fit.h"
 
 #define SPECTRA		1000
 #define COUNTED_SPECTRA 20

@@ -8,7 +8,7 @@
 #ifndef BREATHCART_TESTS_ORDINARY_FIT_H
 #define BREATHCART_TESTS_ORDINARY_FIT_H
 
-#include "support/spectra.h"
+#include "tests/support/spectra.h"
 
 struct ordinary_fit;
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "support/spectra.h"
+#include "tests/support/spectra.h"
 
 #include <cerf.h>
 #include <complex.h>

@@ -6,7 +6,7 @@
  */
 #include "physics/lines.h"
 
-const struct line line_table[] = {
+const struct spectral_line line_table[] = {
 	/* P9e */
 	{ ABSORBER_C2H2, 6534.363450, 1.211e-20, 0.082, 0.158, 0.75, -0.001, 105.885 },
 	/* 13C P3e */

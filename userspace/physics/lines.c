@@ -41,10 +41,10 @@ bool absorber_from_name(const char *name, enum absorber *absorber)
 	return false;
 }
 
-const struct line *absorber_target(enum absorber absorber)
+const struct spectral_line *absorber_target(enum absorber absorber)
 {
 	const double target = absorbers[absorber].target_per_cm;
-	const struct line *nearest = line_table;
+	const struct spectral_line *nearest = line_table;
 
 	for (size_t i = 1; i < line_table_count; i++)
 		if (fabs(line_table[i].wavenumber_per_cm - target) <
@@ -79,7 +79,8 @@ void line_conditions_set(struct line_conditions *conditions, double pressure_pa,
 }
 
 /* Stimulated emission is left out: above 4900 /cm it changes a strength by less than 1e-9. */
-struct line_shape line_shape_at(const struct line *line, const struct line_conditions *conditions)
+struct line_shape line_shape_at(const struct spectral_line *line,
+				const struct line_conditions *conditions)
 {
 	const double broadening =
 		conditions->pressure_atm * exp(line->width_exponent * conditions->log_cooling);

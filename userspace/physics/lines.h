@@ -26,7 +26,7 @@ enum absorber {
 #define LINES_REACH_PER_CM 25.0
 
 /* A HITRAN record, at 296 K and 1 atm. Widths are half widths at half maximum. */
-struct line {
+struct spectral_line {
 	enum absorber absorber;
 	double wavenumber_per_cm;
 	double strength_cm; /* per molecule, natural isotopic abundance included */
@@ -55,7 +55,7 @@ struct line_conditions {
 	double density_per_cm3[ABSORBER_COUNT]; /* of the pure gas, times Q(296 K) / Q(T) */
 };
 
-extern const struct line line_table[];
+extern const struct spectral_line line_table[];
 extern const size_t line_table_count;
 
 /* The formula in lower case, as in "c2h2". */
@@ -65,7 +65,7 @@ const char *absorber_name(enum absorber absorber);
 bool absorber_from_name(const char *name, enum absorber *absorber);
 
 /* The line that the cart's laser for this gas is tuned to; of methane's triplet, the strongest. */
-const struct line *absorber_target(enum absorber absorber);
+const struct spectral_line *absorber_target(enum absorber absorber);
 
 /* The total internal partition sum of the main isotopologue. */
 double absorber_partition_sum(enum absorber absorber, double temperature_k);
@@ -73,7 +73,8 @@ double absorber_partition_sum(enum absorber absorber, double temperature_k);
 void line_conditions_set(struct line_conditions *conditions, double pressure_pa,
 			 double temperature_k);
 
-struct line_shape line_shape_at(const struct line *line, const struct line_conditions *conditions);
+struct line_shape line_shape_at(const struct spectral_line *line,
+				const struct line_conditions *conditions);
 
 /* The Lorentz half width when the line's own gas has this mole fraction and the rest is air. */
 static inline double line_shape_width(const struct line_shape *shape, double fraction)

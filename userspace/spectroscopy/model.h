@@ -6,7 +6,7 @@
 #include "spectroscopy/fit.h"
 
 struct model_line {
-	const struct line *line;
+	const struct spectral_line *line;
 	struct line_shape shape;
 	double fraction; /* of its gas, if that is not the sought one */
 };
@@ -19,7 +19,7 @@ struct voigt_fit {
 	double half_span_per_cm;
 	size_t lines;
 	struct model_line line[PROFILE_MAX_LINES];
-	const struct line *target_line;
+	const struct spectral_line *target_line;
 	struct line_shape target;
 	const struct fit_kernel *kernel;
 	float *memory;

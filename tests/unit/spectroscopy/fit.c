@@ -9,7 +9,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "support/ordinary-fit.h"
+#include "tests/support/ordinary-fit.h"
 
 static const double typical_fraction[ABSORBER_COUNT] = { 3000e-6, 9000e-6, 0.05, 0.06, 0.21 };
 
