@@ -1,0 +1,19 @@
+# SPDX-License-Identifier: GPL-2.0-only
+#
+#   make -C /lib/modules/$(uname -r)/build M=$PWD [CONFIG_BREATHCART_SIM=m] modules
+
+obj-m += breathcart.o
+breathcart-y := $(addprefix kernel/, main.o stream.o sensor.o edges.o \
+		adc.o ads131m08.o flow.o fork.o tdc7200.o laser.o laser-sweep.o valves.o valves-iio.o)
+
+obj-$(CONFIG_BREATHCART_SIM) += kernel/sim/
+
+# The probes behind kernel/compat.h: $(call breathcart-probe,NAME,HEADER,PATTERN)
+breathcart-probe = $(shell grep -Eqs '$(3)' $(srctree)/include/linux/$(2) && echo -DHAVE_$(1))
+
+breathcart-features := \
+	$(call breathcart-probe,LINUX_UNALIGNED_H,unaligned.h,get_unaligned) \
+	$(call breathcart-probe,I2C_PROBE_NEW,i2c.h,\*probe_new) \
+	$(call breathcart-probe,HRTIMER_SETUP,hrtimer.h,void hrtimer_setup\b) \
+	$(call breathcart-probe,GPIO_SET_RESULT,gpio/driver.h,int\s+.\*set\b)
+subdir-ccflags-y += $(breathcart-features)
