@@ -53,6 +53,8 @@
  * protocol_errors (ro)	Accesses that the silicon would not have understood:
  *			wrong SPI mode, speed, frame length or order.
  * queued (ro)		Records not yet reached.
+ * frame_gap_ns (rw)	How long an SPI controller idles after each frame, 0 to
+ *			1000000. 18000 slows a laser to 52 thousand words a second.
  * fault (rw)		Write one of the lines below, as in
  *			"echo crc 3 > fault". Reads as the fault in force, with
  *			what is left of its count, or "none" once it is spent. A
@@ -136,7 +138,8 @@ struct breathcart_sim_flow {
  *
  * Forks cannot be made to wait. A gate that finds the TDC unarmed while it is in
  * use is a stall of a patient chip, and takes no stepped record, or an overrun of
- * a strict one. clock_error_ppm moves both forks together.
+ * a strict one. It is in use if it is armed again within 128 gates, and they are
+ * counted then. clock_error_ppm moves both forks together.
  */
 struct breathcart_sim_fork {
 	__s64 time_ns;
@@ -169,8 +172,9 @@ struct breathcart_sim_curve {
  * @time_ns: CLOCK_MONOTONIC, or BREATHCART_SIM_NEXT
  * @laser: the curve seen while the steering GPIO is low [0] and high [1]
  *
- * An SPI message, which is one sweep of one laser, counts as one conversion: it
- * takes one stepped record, or the timed curves as they are when it starts.
+ * An SPI message of more than two words, which is one sweep of one laser, counts
+ * as one conversion: it takes one stepped record, or the timed curves as they are
+ * when it starts.
  */
 struct breathcart_sim_laser {
 	__s64 time_ns;

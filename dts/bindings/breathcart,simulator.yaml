@@ -1,0 +1,115 @@
+# SPDX-License-Identifier: GPL-2.0-only
+%YAML 1.2
+---
+$id: http://devicetree.org/schemas/breathcart,simulator.yaml#
+$schema: http://devicetree.org/meta-schemas/core.yaml#
+
+title: Emulated chips of the breath analysis cart
+
+maintainers:
+  - The breathcart maintainers <maintainers@users.noreply.breathcart.example>
+
+description:
+  A GPIO and interrupt controller of 32 lines, and the chips wired to it, all
+  made by breathcart-sim.ko for testing. Each child is one chip and the SPI or
+  I2C bus that leads to it. The chip's own node, as a real board would have it,
+  goes on that bus.
+
+properties:
+  compatible:
+    const: breathcart,simulator
+
+  gpio-controller: true
+
+  '#gpio-cells':
+    const: 2
+
+  interrupt-controller: true
+
+  '#interrupt-cells':
+    description: The line, and IRQ_TYPE_EDGE_FALLING.
+    const: 2
+
+  '#address-cells':
+    const: 0
+
+patternProperties:
+  '^(spi-[a-z-]+|i2c-[a-z-]+|solenoids)$':
+    type: object
+    additionalProperties: false
+
+    properties:
+      compatible:
+        enum:
+          - breathcart,sim-ads131m08
+          - breathcart,sim-laser
+          - breathcart,sim-sfm3300
+          - breathcart,sim-tdc7200
+          - breathcart,sim-valves
+
+      label:
+        description: The name of the chip's character device.
+
+      breathcart,lines:
+        description:
+          The lines that the chip is wired to. DRDY for an ADS131M08; INTB and
+          ENABLE for a TDC7200; the steering input for a laser; shutter,
+          occluder and gas for the valves; none for an SFM3300.
+        $ref: /schemas/types.yaml#/definitions/uint32-array
+        minItems: 1
+        maxItems: 3
+        items:
+          maximum: 31
+
+      breathcart,bytes-only:
+        description:
+          The SPI controller has only 8-bit words and cannot toggle chip select
+          after each by itself, like that of a Raspberry Pi.
+        type: boolean
+
+      '#address-cells':
+        const: 1
+
+      '#size-cells':
+        const: 0
+
+    patternProperties:
+      '@[0-9a-f]+$':
+        type: object
+
+    required:
+      - compatible
+      - label
+
+required:
+  - compatible
+  - gpio-controller
+  - '#gpio-cells'
+  - interrupt-controller
+  - '#interrupt-cells'
+
+additionalProperties: false
+
+examples:
+  - |
+    simulator {
+        compatible = "breathcart,simulator";
+        gpio-controller;
+        #gpio-cells = <2>;
+        interrupt-controller;
+        #interrupt-cells = <2>;
+        #address-cells = <0>;
+
+        i2c-flow {
+            compatible = "breathcart,sim-sfm3300";
+            label = "flow";
+            #address-cells = <1>;
+            #size-cells = <0>;
+
+            flow-sensor@40 {
+                compatible = "breathcart,flow-sfm3300";
+                reg = <0x40>;
+                label = "flow";
+            };
+        };
+    };
