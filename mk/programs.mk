@@ -1,0 +1,89 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+#
+# The programs. Every C file under userspace/ goes into one static library, except main.c, which
+# makes a program: breathcart from cli/, breathcart-NAME from a folder NAME/.
+#
+# To cross-build:  make programs BUILD=build/arm64 CC=aarch64-linux-gnu-gcc SYSROOT=dir
+
+ifeq ($(origin CC),default)
+CC := gcc
+endif
+
+# The flags below come from the libraries, so these are installed before anything else is read.
+ifeq ($(MAKELEVEL)$(filter help clean,$(MAKECMDGOALS)),0)
+$(shell scripts/install-packages build libraries runtime)
+endif
+
+TRIPLET := $(shell $(CC) -dumpmachine 2>/dev/null)
+CCACHE := $(shell command -v ccache)
+PKG_CONFIG := pkg-config
+ifdef SYSROOT
+PKG_CONFIG := PKG_CONFIG_SYSROOT_DIR=$(SYSROOT) \
+	PKG_CONFIG_LIBDIR=$(SYSROOT)/usr/lib/$(TRIPLET)/pkgconfig:$(SYSROOT)/usr/share/pkgconfig \
+	pkg-config
+TARGET_FLAGS := --sysroot=$(SYSROOT)
+TARGET_LDFLAGS := $(foreach dir,lib usr/lib,-L$(SYSROOT)/$(dir)/$(TRIPLET) \
+	-Wl,-rpath-link,$(SYSROOT)/$(dir)/$(TRIPLET))
+endif
+ifdef SANITIZE
+TARGET_FLAGS += -fsanitize=$(SANITIZE) -fno-sanitize-recover=all -fno-omit-frame-pointer
+endif
+
+MODULES := gsl jansson inih sqlite3 libzstd zlib libiio libgpiod libsystemd pangocairo libzip \
+	expat xlsxwriter matio libmicrohttpd gnutls libcerf
+MODULE_CFLAGS := $(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --silence-errors --cflags $(MODULES)))
+MODULE_LIBS := $(shell $(PKG_CONFIG) --silence-errors --libs $(MODULES)) -lcsv -ledf -lm
+
+CFLAGS ?= -O2 -g
+WERROR ?= -Werror
+WARNINGS := -Wall -Wextra -Wshadow -Wformat=2 -Wstrict-prototypes -Wmissing-prototypes -Wvla \
+	-Wno-unused-parameter -Wno-missing-field-initializers
+LANGUAGE := -std=gnu11 -D_GNU_SOURCE -DBREATHCART_VERSION=\"$(VERSION)\" -Iuserspace -I. \
+	$(MODULE_CFLAGS)
+COMPILE = $(CCACHE) $(CC) $(TARGET_FLAGS) $(LANGUAGE) $(WARNINGS) $(WERROR) -pthread \
+	-fno-math-errno -ffile-prefix-map=$(CURDIR)=. $(CPPFLAGS) $(CFLAGS) $(FILE_FLAGS) -MMD -MP
+LINK = $(CC) $(TARGET_FLAGS) -pthread $(TARGET_LDFLAGS) $(LDFLAGS) -Wl,--as-needed
+
+# Files for one instruction set, or for one version of libgpiod, are chosen by their names.
+FOREIGN := $(if $(filter x86_64%,$(TRIPLET)),,%-avx2.c) $(if $(filter aarch64%,$(TRIPLET)),,%-neon.c) \
+	$(if $(shell $(PKG_CONFIG) --atleast-version=2 libgpiod 2>/dev/null && echo 2),%-gpiod1.c,%-gpiod2.c)
+$(BUILD)/obj/%-avx2.o: FILE_FLAGS += -mavx2 -mfma
+
+SOURCES := $(filter-out $(FOREIGN),$(sort $(shell find userspace -name '*.c')))
+MAINS := $(filter %/main.c,$(SOURCES))
+LIBRARY := $(BUILD)/libbreathcart.a
+PROGRAMS := $(patsubst %-cli,%,$(MAINS:userspace/%/main.c=$(BUILD)/bin/breathcart-%))
+
+# For each kind, KIND_table[] lists every "const struct KIND name = {" of the sources.
+REGISTRIES := calibrator command exporter importer method protocol scenario sensor
+GENERATED += $(REGISTRIES:%=$(BUILD)/generated/%-table.c)
+OBJECTS := $(patsubst %.c,$(BUILD)/obj/%.o,$(filter-out $(MAINS),$(SOURCES))) $(GENERATED:.c=.o)
+
+.PHONY: programs FORCE
+.SECONDARY:
+
+programs: $(PROGRAMS)
+
+$(BUILD)/generated/%-table.c: FORCE
+	@scripts/write-registry $* $@ $(SOURCES)
+
+$(BUILD)/generated/%.o: $(BUILD)/generated/%.c
+	@$(COMPILE) -c $< -o $@
+
+$(BUILD)/obj/%.o: %.c
+	@mkdir -p $(@D)
+	@$(COMPILE) -c $< -o $@
+
+$(LIBRARY): $$(OBJECTS)
+	@rm -f $@
+	@$(AR) rcsT $@ $^
+
+$(BUILD)/bin/breathcart: $(BUILD)/obj/userspace/cli/main.o $(LIBRARY)
+	@mkdir -p $(@D)
+	@$(LINK) $^ $(MODULE_LIBS) -o $@
+
+$(BUILD)/bin/breathcart-%: $(BUILD)/obj/userspace/%/main.o $(LIBRARY)
+	@mkdir -p $(@D)
+	@$(LINK) $^ $(MODULE_LIBS) -o $@
+
+-include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)

@@ -1,0 +1,162 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "analysis/analysis.h"
+
+#include <string.h>
+
+#include "analysis/average.h"
+#include "base/memory.h"
+#include "base/text.h"
+#include "storage/importer.h"
+
+static int check_column(const struct method *method, const char *name, struct error *error)
+{
+	struct suggestion suggestion = { .typed = name };
+
+	if (text_equal(name, "time"))
+		return 0;
+	suggestion_offer(&suggestion, "time");
+	for (const struct signal_spec *spec = method->signals; spec->name; spec++) {
+		if (signal_spec_matches(spec, name))
+			return 0;
+		suggestion_offer(&suggestion, spec->name);
+	}
+	return wrong_call(error, "--column: %s uses no signal '%s'%s", method->name, name,
+			  suggestion_hint(&suggestion));
+}
+
+int analysis_check(const struct analysis *analysis, struct settings *settings, struct error *error)
+{
+	*settings = (struct settings){ 0 };
+	method_declare_settings(analysis->method, settings);
+	for (size_t i = 0; analysis->columns && i < analysis->columns->count; i++)
+		if (check_column(analysis->method, analysis->columns->given[i].key, error))
+			return -1;
+	return analysis->pairs ? settings_set_all(settings, analysis->pairs, error) : 0;
+}
+
+static char *copy_or_null(const char *text)
+{
+	return text ? xstrdup(text) : NULL;
+}
+
+static void record_inputs(struct result *result, const struct trial *trials, size_t count)
+{
+	const struct settings *settings = &trials[0].settings;
+	const struct setting_spec *spec;
+
+	for (const struct trial *trial = trials; trial < trials + count; trial++) {
+		*array_append(result->inputs, result->input_count) = (struct input){
+			.name = xstrdup(trial->name),
+			.checksum = copy_or_null(trial->checksum),
+			.calibration = copy_or_null(trial->calibration),
+		};
+		for (size_t i = 0; i < trial->warning_count; i++)
+			result_warn(result, trial->warnings[i].flag, "%s", trial->warnings[i].text);
+	}
+	for (size_t i = 0; (spec = settings_spec_at(settings, i)); i++)
+		if (settings_text(settings, spec->key))
+			settings_put(&result->settings, spec->key,
+				     settings_text(settings, spec->key));
+}
+
+static int check_signals(const struct method *method, const struct trial *trial,
+			 struct error *error)
+{
+	for (const struct signal_spec *spec = method->signals; spec->name; spec++) {
+		bool found = !spec->required;
+
+		for (size_t i = 0; i < trial->signal_count; i++)
+			found |= signal_spec_matches(spec, trial->signals[i].name);
+		if (!found)
+			return refuse(error, "%s: %s needs the signal '%s', which is missing",
+				      trial->name, method->name, spec->name);
+	}
+	return 0;
+}
+
+/* Trials are combined into one person's result, so they must not name two. */
+static int check_one_subject(const struct trial *trials, size_t count, struct error *error)
+{
+	const struct trial *named = NULL;
+
+	for (const struct trial *trial = trials; trial < trials + count; trial++) {
+		const char *id = settings_text(&trial->settings, "id");
+
+		if (!id || !*id)
+			continue;
+		if (named && !settings_is(&named->settings, "id", id))
+			return refuse(
+				error,
+				"%s and %s are of different subjects; use --batch for separate tests",
+				named->name, trial->name);
+		named = trial;
+	}
+	return 0;
+}
+
+static int run_method(const struct method *method, const struct trial *trials, size_t count,
+		      struct result *result, struct error *error)
+{
+	int status;
+
+	for (size_t i = 0; i < count; i++)
+		if (check_signals(method, &trials[i], error))
+			return -1;
+	if (check_one_subject(trials, count, error))
+		return -1;
+	if (method->analyse_trials)
+		status = method->analyse_trials(trials, count, result, error);
+	else if (count > 1)
+		status = average_trials(method, trials, count, result, error);
+	else
+		status = method->analyse(trials, result, error);
+
+	if (status && count == 1 && !error->wrong_call &&
+	    strncmp(error->text, trials->name, strlen(trials->name)) != 0)
+		error_prefix(error, "%s", trials->name);
+	return status;
+}
+
+struct result *analysis_run_trials(const struct method *method, const struct trial *trials,
+				   size_t count, struct error *error)
+{
+	struct result *result = result_new(method->name, method->title);
+
+	record_inputs(result, trials, count);
+	if (!run_method(method, trials, count, result, error))
+		return result;
+
+	/* A gap or an assumed unit is often why the method failed. */
+	for (size_t i = 0; i < count && !error->wrong_call; i++)
+		for (size_t j = 0; j < trials[i].warning_count; j++)
+			error_set(error, false, "%s\n  note: %s", error->text,
+				  trials[i].warnings[j].text);
+	result_free(result);
+	return NULL;
+}
+
+struct result *analysis_run(const struct analysis *analysis, struct error *error)
+{
+	autofree struct trial *trials = xcalloc(analysis->path_count, sizeof(*trials));
+	struct import_request request = {
+		.signals = analysis->method->signals,
+		.sampling = analysis->method->sampling,
+		.columns = analysis->columns,
+	};
+	struct result *result = NULL;
+	struct settings settings;
+	int status = analysis_check(analysis, &settings, error);
+
+	if (!status && !analysis->path_count)
+		status = wrong_call(error, "no file to analyse");
+	for (size_t i = 0; !status && i < analysis->path_count; i++) {
+		request.path = analysis->paths[i];
+		status = import_trial(&request, &settings, &trials[i], error);
+	}
+	if (!status)
+		result = analysis_run_trials(analysis->method, trials, analysis->path_count, error);
+	for (size_t i = 0; i < analysis->path_count; i++)
+		trial_clear(&trials[i]);
+	settings_clear(&settings);
+	return result;
+}

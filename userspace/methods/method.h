@@ -1,0 +1,42 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/*
+ * A method is a pure function from signals and settings to a result: no I/O and no global state,
+ * for several may run at once. Defining "const struct method NAME_method = {" registers it.
+ */
+#ifndef BREATHCART_METHODS_METHOD_H
+#define BREATHCART_METHODS_METHOD_H
+
+#include "result/result.h"
+#include "trial/common.h"
+
+struct method {
+	const char *name; /* As typed: "cardiac-output". */
+	const char *title; /* Heads the report: "Cardiac output". */
+	const char *summary; /* One line. */
+	const char *example; /* What follows "breathcart analyse NAME". */
+	const struct signal_spec *signals;
+	const struct setting_spec *settings; /* Its own; those of trial/common.h are added. */
+	enum sampling sampling;
+
+	/*
+	 * Analyses one trial, which has every required signal; the settings are the trial's. An
+	 * error's text gets the file's name put before it. Several trials are each analysed so, and
+	 * their values averaged.
+	 */
+	int (*analyse)(const struct trial *trial, struct result *result, struct error *error);
+
+	/* In place of analyse, for a method with its own rules for repeated trials. */
+	int (*analyse_trials)(const struct trial *trials, size_t count, struct result *result,
+			      struct error *error);
+};
+
+/* In order of name, ended by NULL. */
+extern const struct method *const method_table[];
+
+/* An unknown name gives NULL and a wrong call. */
+const struct method *method_find(const char *name, struct error *error);
+
+/* Declares the method's settings and the common ones. */
+void method_declare_settings(const struct method *method, struct settings *settings);
+
+#endif
