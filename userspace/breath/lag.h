@@ -1,0 +1,52 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/*
+ * A gas analyser's lag behind the flow: a pure delay, then a first-order response.
+ *
+ * When inspiration begins, the gas at the sampling point steps from alveolar to fresh. The lag is
+ * the fit of that step, over all the breaths that have one.
+ */
+#ifndef BREATHCART_BREATH_LAG_H
+#define BREATHCART_BREATH_LAG_H
+
+#include "breath/list.h"
+
+#define GAS_LAG_MAX_DELAY_S 2.0
+
+/* A 10 to 90 % rise time is this many time constants: ln 9. */
+#define RISE_TIME_CONSTANTS 2.1972245773362196
+
+struct gas_lag {
+	double delay_s;
+	double time_constant_s;
+	double uncertainty_s; /* Standard, of their sum. 0 for what was not measured. */
+	size_t breaths; /* How many it was measured on; 0 when it was given. */
+};
+
+/*
+ * Measures the lag of any gas whose inspired and expired levels differ. The first reinspired_m3 of
+ * each inspiration is expired gas coming back from beyond the sampling point. Refuses when no
+ * delay up to GAS_LAG_MAX_DELAY_S shows a clear step.
+ */
+int gas_lag_measure(struct gas_lag *lag, const struct breath_list *list, const double *gas,
+		    double reinspired_m3, struct error *error);
+
+/* gas_response_s and reinspired_mL, for a method's own table of settings. */
+#define GAS_LAG_SETTINGS                                                                      \
+	{ .key = "gas_response_s",                                                            \
+	  .type = SETTING_NUMBER,                                                             \
+	  .unit = "s",                                                                        \
+	  .max = 2,                                                                           \
+	  .help = "The analyser's 10 to 90 % rise time; measured with gas_delay_s=auto" },    \
+	{                                                                                     \
+		.key = "reinspired_mL", .type = SETTING_NUMBER, .unit = "mL", .max = 500,     \
+		.fallback = "0", .help = "Apparatus dead space beyond the gas sampling point" \
+	}
+
+/* The lag as the trial's settings have it: given, or measured on this gas when "auto". */
+int gas_lag_of_trial(struct gas_lag *lag, const struct trial *trial, const struct breath_list *list,
+		     const double *gas, struct error *error);
+
+/* A new array with the lag undone, which the caller frees. Its last delay_s are NaN. */
+double *gas_lag_correct(const struct gas_lag *lag, const double *gas, size_t count, double rate_hz);
+
+#endif

@@ -1,0 +1,44 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* The breaths of a whole signal: the streaming detector, with its scale taken from the signal. */
+#ifndef BREATHCART_BREATH_LIST_H
+#define BREATHCART_BREATH_LIST_H
+
+#include "breath/detector.h"
+#include "trial/trial.h"
+
+struct breath_list {
+	struct breath *breaths; /* The whole ones, in order. */
+	size_t count;
+	struct breath *cut; /* Those that a gap or an end of the signal cut short. */
+	size_t cut_count;
+
+	const double *flow; /* Borrowed: it must outlive the list. */
+	size_t samples;
+	double rate_hz;
+	double tidal_m3; /* The typical breath; 0 when the flow shows no breathing. */
+};
+
+/* The list may come out empty. */
+void breath_list_find(struct breath_list *list, const double *flow, size_t samples, double rate_hz);
+
+/*
+ * The same for a uniform trial's "flow". Refuses, with the list left clear, when there is no whole
+ * breath, or when the trial's CO2 shows that the flow has the wrong sign.
+ */
+int breath_list_of_trial(struct breath_list *list, const struct trial *trial, struct error *error);
+
+void breath_list_clear(struct breath_list *list);
+
+/* Whether breath i starts where breath i - 1 ended, with nothing lost between them. */
+bool breath_list_follows(const struct breath_list *list, size_t i);
+
+/* The net volume expired between two indices. */
+double breath_list_volume(const struct breath_list *list, double from, double to);
+
+/* The index at which that much of a breath has been expired, or inspired; kept within the phase. */
+double breath_index_expired(const struct breath_list *list, const struct breath *breath,
+			    double volume_m3);
+double breath_index_inspired(const struct breath_list *list, const struct breath *breath,
+			     double volume_m3);
+
+#endif
