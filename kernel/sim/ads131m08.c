@@ -295,6 +295,17 @@ static void ads_access_registers(struct sim_chip *chip, u16 command)
 	}
 }
 
+static void ads_set_standby(struct sim_chip *chip, bool standby)
+{
+	struct ads *ads = chip->state;
+
+	if (standby == ads->standby)
+		return;
+
+	ads->standby = standby;
+	ads_restart(chip);
+}
+
 static void ads_execute(struct sim_chip *chip, u16 command)
 {
 	struct ads *ads = chip->state;
@@ -308,10 +319,7 @@ static void ads_execute(struct sim_chip *chip, u16 command)
 		return;
 	case ADS_STANDBY:
 	case ADS_WAKEUP:
-		if (ads->standby != (command == ADS_STANDBY)) {
-			ads->standby = command == ADS_STANDBY;
-			ads_restart(chip);
-		}
+		ads_set_standby(chip, command == ADS_STANDBY);
 		break;
 	case ADS_LOCK:
 		ads->reg[ADS_STATUS] |= ADS_STATUS_LOCKED;

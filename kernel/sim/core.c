@@ -134,8 +134,7 @@ static int sim_probe(struct platform_device *pdev)
 		return dev_err_probe(board, PTR_ERR(gpio), "cannot add the GPIO controller\n");
 
 	number = *first;
-	for_each_available_child_of_node(board->of_node, node)
-	{
+	for_each_available_child_of_node(board->of_node, node) {
 		ret = sim_add_chip(board, gpio, node, number++);
 		if (ret) {
 			dev_err_probe(board, ret, "cannot emulate %pOFn\n", node);

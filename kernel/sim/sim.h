@@ -124,7 +124,7 @@ struct sim_feed {
 	s64 last_time_ns;
 	bool open;
 	bool written;
-	struct mutex write_lock;
+	struct mutex write_lock; /* taken before the chip's lock */
 	wait_queue_head_t room;
 	struct delayed_work expiry;
 };
@@ -176,7 +176,7 @@ struct sim_chip {
 	struct sim_gpio *gpio;
 	u32 line[SIM_CHIP_LINES];
 	struct cdev cdev;
-	spinlock_t lock;
+	spinlock_t lock; /* also taken in hard interrupts */
 	void *state;
 	struct sim_feed feed;
 	struct hrtimer timer;

@@ -139,8 +139,7 @@ static void sim_spi_exchange(struct sim_spi *bus, struct spi_message *msg)
 	}
 
 	bus->frames = 0;
-	list_for_each_entry(xfer, &msg->transfers, transfer_list)
-	{
+	list_for_each_entry(xfer, &msg->transfers, transfer_list) {
 		end = ktime_add_ns(end, sim_spi_transfer(bus, msg->spi, xfer));
 		spi_transfer_delay_exec(xfer);
 		/* On the last transfer, cs_change asks for chip select to stay low. */

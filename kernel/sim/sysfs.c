@@ -128,7 +128,7 @@ static ssize_t fault_show(struct device *dev, struct device_attribute *attr, cha
 /* Returns the fault that @line names, or -EINVAL. */
 static int sim_parse_fault(const char *line, u32 *count)
 {
-	size_t length = strcspn(line, " \n");
+	size_t length = strcspn(line, "\n ");
 	const char *rest = skip_spaces(line + length);
 	int fault;
 
