@@ -1,0 +1,66 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/*
+ * The standard cart: how its sensors are wired, and their nominal sensitivities and ranges. An
+ * uncalibrated sensor is read with these, and the virtual subject's sensors are built to them.
+ */
+#ifndef BREATHCART_SENSORS_STANDARD_CART_H
+#define BREATHCART_SENSORS_STANDARD_CART_H
+
+#include "base/units.h"
+#include "sensors/stream.h"
+
+#define ADC_RATE_HZ	  500.0
+#define ADC_FULL_SCALE_V  1.2
+#define ADC_HIGHEST_COUNT 8388607
+#define ADC_V_PER_COUNT	  (ADC_FULL_SCALE_V / (ADC_HIGHEST_COUNT + 1.0))
+#define ADC_DELAY_PERIODS 1.5 /* of the sinc3 filter */
+
+/*
+ * The pneumotachograph gives volts = sensitivity * flow * viscosity / that of dry air at the
+ * reference temperature, for the gas as it is in the screen, and so reads to 17 L/s. Inspired gas
+ * passes at the room's conditions; expired gas has cooled, and is saturated. Expiration is positive.
+ */
+#define PNEUMOTACH_V_PER_M3_S  (0.07 / LITRE)
+#define PNEUMOTACH_REFERENCE_K (ZERO_CELSIUS_K + 22)
+#define PNEUMOTACH_EXPIRED_K   (ZERO_CELSIUS_K + 33)
+
+/* The SFM3300 reads standard litres (20 degrees C, 101.3 kPa) of all the gas, water included. */
+#define SFM3300_RATE_HZ		 200.0
+#define SFM3300_ZERO_COUNT	 32768
+#define SFM3300_COUNTS_PER_L_MIN 120.0
+#define SFM3300_RANGE_L_MIN	 250.0
+#define SFM3300_STANDARD_K	 (ZERO_CELSIUS_K + 20)
+#define SFM3300_STANDARD_PA	 101300.0
+
+#define FORK_RATE_HZ	   128.0
+#define FORK_REFERENCE_HZ  32768
+#define FORK_RAD_PER_COUNT 1e-6
+
+/* The linear sensors: value = ZERO + PER_V * volts, with a ZERO of 0 unless it is given. */
+#define MOUTH_PRESSURE_PA_PER_V	      20e3 /* to 24 kPa */
+#define BOX_PRESSURE_PA_PER_V	      200.0 /* to 240 Pa */
+#define OESOPHAGEAL_PRESSURE_PA_PER_V 20e3
+#define O2_PER_V		      1.0 /* also mixed_o2 */
+#define MIXED_CO2_PER_V		      0.1
+#define NO_PER_V		      (1000 * PPB)
+#define CO_PER_V		      (4000 * PPM)
+#define TRACER_PER_V		      0.1
+#define TEMPERATURE_ZERO_K	      ZERO_CELSIUS_K /* the fork's cell and the airway */
+#define TEMPERATURE_K_PER_V	      100.0
+#define CELL_PRESSURE_PA_PER_V	      100e3 /* absolute; the fork's cell and the airway */
+
+/* A sensor's name, and the labels of its device and channel. The table ends with a zeroed entry. */
+struct wiring {
+	const char *name, *device, *channel;
+};
+
+extern const struct wiring standard_wiring[];
+
+/*
+ * Adds the device of that label as its driver describes it, and binds its sensors: "adc",
+ * "adc-airway", "flow", "fork", "laser-herriott", "laser-vpath" or "laser-oxygen". The channels are
+ * in the order of docs/kernel-abi.md. A laser comes without its attributes. NULL for another label.
+ */
+struct stream *standard_cart_add(struct layout *layout, const char *device);
+
+#endif
