@@ -36,7 +36,7 @@ struct setting {
 };
 
 enum {
-	SETTINGS_TABLES = 6
+	SETTINGS_TABLES = 12
 };
 
 /* Start it zeroed. Without tables it is a plain list of pairs. */
