@@ -11,7 +11,7 @@
 /*
  * The scenario's true signals as a trial for that method, with the prompts and valve edges as
  * events, at table_rate_Hz (default 200). They are ideal unless the scenario's settings distort
- * them: gas_lag_s, gas_response_s, and noise=yes for the sensors' noise. The caller clears it.
+ * them: analyser_delay_s, analyser_rise_s, and noise=yes for the sensors' noise. The caller clears it.
  */
 struct trial simulate_trial(const char *scenario, const char *scenario_words, const char *method,
 			    const char *method_words, struct result **truth);

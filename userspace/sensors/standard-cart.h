@@ -36,6 +36,17 @@
 #define FORK_REFERENCE_HZ  32768
 #define FORK_RAD_PER_COUNT 1e-6
 
+/*
+ * The sidestream passes an ice bath, the fork's cell and the infrared cell (Wang, section 2.2). The
+ * fork in the gas is slower than the reference by FORK_HZ_PER_KG_M3 times the density, which makes
+ * the paper's 4 Hz between air and heliox. The infrared detector gives CO2_CLEAR_V *
+ * exp(-CO2_ABSORBANCE_PER_PA * the partial pressure of CO2 at the pressure of the fork's cell).
+ */
+#define SIDESTREAM_WATER      0.0061
+#define FORK_HZ_PER_KG_M3     5.3
+#define CO2_CLEAR_V	      1.0
+#define CO2_ABSORBANCE_PER_PA 5e-5
+
 /* The linear sensors: value = ZERO + PER_V * volts, with a ZERO of 0 unless it is given. */
 #define MOUTH_PRESSURE_PA_PER_V	      20e3 /* to 24 kPa */
 #define BOX_PRESSURE_PA_PER_V	      200.0 /* to 240 Pa */

@@ -4,6 +4,7 @@
 #define BREATHCART_SUBJECT_BREATHING_H
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdint.h>
 
 #include "numeric/random.h"
 
@@ -44,6 +45,7 @@ struct breathing {
 	size_t count; /* Breaths begun. */
 	enum breath_kind kind; /* Of the present breath, which starts with its inspiration. */
 	bool expiring;
+	double expiration_m3; /* What it will let out. */
 
 	struct random random;
 	struct stroke strokes[BREATHING_MAX_STROKES];

@@ -31,8 +31,8 @@ struct lung_shape {
 	/* The SD of a front that has crossed the dead space, as a share of it: 0.1 to 1. */
 	double dispersion;
 	/*
-	 * 0 to 1. The best ventilated unit has this much more than its share of the flow at FRC +
-	 * tidal_m3, and this much less at FRC: so it fills last and empties first.
+	 * 0 to below 1. Well ventilated units fill last and empty first: a unit's share of the flow
+	 * changes by up to this much each way between FRC and FRC + tidal_m3.
 	 */
 	double sequence;
 	double tidal_m3;
@@ -51,6 +51,7 @@ struct lung;
 /*
  * Called for each unit at each step. Adds to uptake->of[], which starts as zero, the BTPS volume
  * of each gas that blood and tissue take from that unit in this step; negative if they give.
+ * That is fraction times volume: see stpd_to_body. Water follows by itself.
  */
 typedef void lung_exchange(void *context, const struct lung *lung, size_t unit, double step_s,
 			   struct mixture *uptake);
@@ -70,7 +71,8 @@ struct lung {
 	struct mixture cells[LUNG_MAX_CELLS]; /* The dead space, from the mouth inwards. */
 	double tissue_n2_fraction[LUNG_TISSUE_STORES]; /* What each store is in balance with. */
 	struct mixture taken_up_m3; /* By blood and tissue so far, BTPS. */
-	double stpd_to_btps;
+	/* From a gas's volume at STPD to its fraction times the BTPS volume that holds it. */
+	double stpd_to_body;
 	double water;
 };
 

@@ -44,6 +44,9 @@ void person_breathe(struct person *person, const struct stimulus *stimulus, stru
 void person_move(struct person *person, double flow_m3_s, const struct stimulus *stimulus,
 		 struct mouth *mouth);
 
+/* The share of the flow that leaks at this step. */
+double person_leak(const struct person *person, const struct stimulus *stimulus);
+
 /* Sets gas exchange (STPD), and depth, rate and heart rate to suit it. */
 void person_set_metabolism(struct person *person, double o2_m3_s, double co2_m3_s);
 
