@@ -21,8 +21,8 @@
 #define MUSCLE_RER	    0.95
 
 #define UNEVEN_UNITS	8
-#define SETTLING_S	120.0
-#define SETTLING_STEP_S 0.02
+#define SETTLING_S	240.0
+#define SETTLING_STEP_S 0.04
 
 #define CHANCE(key, text)                                                                  \
 	{                                                                                  \
