@@ -26,7 +26,7 @@ struct breath {
 	double inspiration_start;
 	double expiration_start;
 	double expiration_stop; /* Where the flow died away. */
-	double end; /* After any pause: the start of the next inspiration, if there is one. */
+	double end; /* The start of the next inspiration, else the last sample seen. Never NaN. */
 	double inspired_m3, expired_m3; /* Both positive. */
 	double peak_inspiratory_m3_s, peak_expiratory_m3_s; /* Both positive. */
 };
@@ -42,10 +42,10 @@ enum breath_event {
 
 enum {
 	BREATH_MEMORY = 5, /* The phases that set the threshold. */
-	BREATH_ONSET_STEPS = 48,
+	BREATH_LEVELS = 14, /* Flows of 1 mL/s, 2 mL/s and so on, to 8 L/s. */
 };
 
-/* The rest of this header's structures are the detector's own, but for the fields marked public. */
+/* The structures below are the detector's own, but for the fields marked public. */
 
 struct breath_point {
 	double index;
@@ -53,18 +53,20 @@ struct breath_point {
 };
 
 /* The last time that the flow rose through a level. */
-struct breath_step {
-	struct breath_point at;
-	double flow_m3_s;
+struct breath_rise {
+	double index;
+	struct breath_point zero; /* where the flow had last been zero */
+	struct breath_point foot; /* where it had last begun to rise */
 };
 
 /* A movement in one direction, which may become a phase. */
 struct breath_swing {
-	struct breath_point origin; /* The furthest that the volume went the other way. */
-	struct breath_step steps[BREATH_ONSET_STEPS];
-	size_t step_count;
+	double sign;
+	double excess_m3; /* What it has moved, beyond what an offset might. */
 	double peak_m3_s;
-	bool cut; /* Already under way when the signal began. */
+	struct breath_point zero, foot;
+	struct breath_rise rises[BREATH_LEVELS];
+	int levels; /* How many the flow is above. */
 };
 
 struct breath_detector {
@@ -78,12 +80,16 @@ struct breath_detector {
 	double recent_m3[BREATH_MEMORY];
 	size_t recent_count;
 	double threshold_m3;
-	double flow_m3_s, volume_m3; /* at the last sample */
-	double first_flow_m3_s; /* since the last gap */
-	struct breath_point start; /* of the present phase */
-	struct breath_point stop; /* where its flow was last strong */
-	double peak_m3_s;
+
+	double flow_m3_s; /* of the last sample */
+	struct breath_point last;
+	double first_index, first_flow_m3_s; /* of the samples since the last gap */
 	struct breath_swing in, out;
+
+	struct breath_point start; /* of the present phase */
+	double peak_m3_s;
+	double strong_index; /* where its flow had last not died away */
+	double cut_inspired_m3; /* What was seen of an inspiration under way at the very start. */
 };
 
 /* The tidal volume to expect until breaths have been seen; 0 or NaN when it is not known. */

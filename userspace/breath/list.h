@@ -16,6 +16,7 @@ struct breath_list {
 	size_t samples;
 	double rate_hz;
 	double tidal_m3; /* The typical breath; 0 when the flow shows no breathing. */
+	size_t dropouts; /* Times that the sensor fell silent at zero, which count as gaps. */
 };
 
 /* The list may come out empty. */

@@ -1,0 +1,67 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "breath/lag.h"
+
+#include <math.h>
+
+#include "base/memory.h"
+#include "breath/step.h"
+#include "numeric/series.h"
+#include "trial/common.h"
+
+/* The slope that undoes the response is taken over this share of a time constant on each side. */
+#define SLOPE_SHARE 0.3
+
+int gas_lag_measure(struct gas_lag *lag, const struct breath_list *list, const double *gas,
+		    double reinspired_m3, struct error *error)
+{
+	struct gas_steps steps;
+	bool found;
+
+	gas_steps_collect(&steps, list, gas, reinspired_m3);
+	found = gas_steps_locate(&steps) && gas_steps_fit(&steps, lag);
+	if (found)
+		return 0;
+	return refuse(
+		error,
+		"cannot measure the gas delay: the gas shows no clear step within %.0f s of the start of inspiration; check the sampling line, or set gas_delay_s",
+		GAS_LAG_MAX_DELAY_S);
+}
+
+static double setting_or_nan(const struct trial *trial, const char *key)
+{
+	return settings_spec(&trial->settings, key) ? settings_number(&trial->settings, key) : NAN;
+}
+
+int gas_lag_of_trial(struct gas_lag *lag, const struct trial *trial, const struct breath_list *list,
+		     const double *gas, struct error *error)
+{
+	double time_constant_s = setting_or_nan(trial, "gas_response_s") / RISE_TIME_CONSTANTS;
+	double reinspired_m3 = fmax(setting_or_nan(trial, "reinspired_mL"), 0);
+
+	*lag = (struct gas_lag){ trial_gas_delay_s(trial), fmax(time_constant_s, 0), 0, 0 };
+	if (isfinite(lag->delay_s))
+		return 0;
+	if (gas_lag_measure(lag, list, gas, reinspired_m3, error))
+		return -1;
+	if (isfinite(time_constant_s)) {
+		/* The sum is what the steps fix best. */
+		lag->delay_s += lag->time_constant_s - time_constant_s;
+		lag->time_constant_s = time_constant_s;
+	}
+	return 0;
+}
+
+double *gas_lag_correct(const struct gas_lag *lag, const double *gas, size_t count, double rate_hz)
+{
+	double samples = lag->time_constant_s * rate_hz;
+	autofree double *quick = NULL;
+
+	/* A response shorter than a sample cannot be told from a delay. */
+	if (samples < 1)
+		return series_advance(gas, count, lag->delay_s * rate_hz + samples);
+
+	quick = series_slope(gas, count, 1, (size_t)ceil(SLOPE_SHARE * samples));
+	for (size_t i = 0; i < count; i++)
+		quick[i] = gas[i] + samples * quick[i];
+	return series_advance(quick, count, lag->delay_s * rate_hz);
+}
