@@ -5,6 +5,7 @@
 
 #include "base/memory.h"
 #include "numeric/series.h"
+#include "numeric/statistics.h"
 
 #define EARLIEST_S  (-0.2) /* A flow sensor's own filter can put the gas ahead. */
 #define SEARCH_S    0.01
