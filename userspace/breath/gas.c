@@ -41,8 +41,7 @@ double breath_gas_inspired(const struct breath_list *list, const struct breath *
 	return -breath_gas_volume(list, gas, breath->inspiration_start, breath->expiration_start);
 }
 
-static double mean_between(const struct breath_list *list, const double *gas, double from,
-			   double to)
+double breath_gas_mean(const struct breath_list *list, const double *gas, double from, double to)
 {
 	if (from == to)
 		return series_at(gas, list->samples, from);
@@ -54,9 +53,9 @@ double breath_mean_expired(const struct breath_list *list, const struct breath *
 {
 	if (isnan(breath->expired_m3))
 		return NAN;
-	return mean_between(list, gas,
-			    breath_index_expired(list, breath, from_share * breath->expired_m3),
-			    breath_index_expired(list, breath, to_share * breath->expired_m3));
+	return breath_gas_mean(list, gas,
+			       breath_index_expired(list, breath, from_share * breath->expired_m3),
+			       breath_index_expired(list, breath, to_share * breath->expired_m3));
 }
 
 double breath_mean_inspired(const struct breath_list *list, const struct breath *breath,
@@ -64,9 +63,9 @@ double breath_mean_inspired(const struct breath_list *list, const struct breath 
 {
 	if (isnan(breath->inspired_m3))
 		return NAN;
-	return mean_between(list, gas,
-			    breath_index_inspired(list, breath, from_share * breath->inspired_m3),
-			    breath_index_inspired(list, breath, to_share * breath->inspired_m3));
+	return breath_gas_mean(
+		list, gas, breath_index_inspired(list, breath, from_share * breath->inspired_m3),
+		breath_index_inspired(list, breath, to_share * breath->inspired_m3));
 }
 
 double breath_end_tidal(const struct breath_list *list, const struct breath *breath,
@@ -79,52 +78,6 @@ double breath_inspired_level(const struct breath_list *list, const struct breath
 			     const double *gas)
 {
 	return breath_mean_inspired(list, breath, gas, 0.5, 0.9);
-}
-
-bool expirogram_of(struct expirogram *curve, const struct breath_list *list,
-		   const struct breath *breath, const double *gas)
-{
-	double width = breath->expired_m3 / EXPIROGRAM_BINS;
-	struct breath rest = *breath;
-
-	if (!(width > 0))
-		return false;
-	curve->expired_m3 = breath->expired_m3;
-	for (size_t i = 0; i < EXPIROGRAM_BINS; i++) {
-		double edge = breath_index_expired(list, &rest, width);
-
-		curve->volume_m3[i] = ((double)i + 0.5) * width;
-		curve->fraction[i] = mean_between(list, gas, rest.expiration_start, edge);
-		rest.expiration_start = edge;
-	}
-	return !series_has_gap(curve->fraction, EXPIROGRAM_BINS);
-}
-
-struct line expirogram_line(const struct expirogram *curve, double from_share, double to_share)
-{
-	size_t from = (size_t)lround(fmin(fmax(from_share, 0), 1) * EXPIROGRAM_BINS);
-	size_t to = (size_t)lround(fmin(fmax(to_share, 0), 1) * EXPIROGRAM_BINS);
-
-	return stats_line(curve->volume_m3 + from, curve->fraction + from,
-			  to > from ? to - from : 0);
-}
-
-double expirogram_dead_space(const struct expirogram *curve, double inspired, struct line phase3)
-{
-	const size_t bins = EXPIROGRAM_BINS * 95 / 100;
-	double width = curve->expired_m3 / EXPIROGRAM_BINS;
-	double height = phase3.intercept - inspired, missing = 0, root, volume;
-	double sign = height + phase3.slope * curve->expired_m3 < 0 ? -1 : 1;
-
-	for (size_t i = 0; i < bins; i++)
-		missing += (phase3.intercept + phase3.slope * curve->volume_m3[i] -
-			    curve->fraction[i]) *
-			   width;
-
-	/* The area under the line up to the front is what the curve lacks: h v + s v^2 / 2. */
-	root = sqrt(height * height + 2 * phase3.slope * missing);
-	volume = 2 * missing / (height + sign * root);
-	return volume >= 0 && volume < curve->expired_m3 ? volume : NAN;
 }
 
 static double correlation_at(const struct breath_list *list, const double *gas, size_t shift,

@@ -12,6 +12,9 @@
 /* The net volume of the gas expired between two indices. */
 double breath_gas_volume(const struct breath_list *list, const double *gas, double from, double to);
 
+/* Its mean by volume there. */
+double breath_gas_mean(const struct breath_list *list, const double *gas, double from, double to);
+
 /* Volumes of the gas, both positive. */
 double breath_gas_expired(const struct breath_list *list, const struct breath *breath,
 			  const double *gas);
@@ -55,6 +58,20 @@ struct line expirogram_line(const struct expirogram *curve, double from_share, d
  * to the line of phase III. NaN when the curve has no such front.
  */
 double expirogram_dead_space(const struct expirogram *curve, double inspired, struct line phase3);
+
+/* The three phases of an expirogram. What the curve does not show is NaN. */
+struct expirogram_shape {
+	double phase2_from_m3, phase2_to_m3; /* From 5 to 95 % of the way to phase III. */
+	double phase2_slope; /* Between 25 and 75 % of the way, in fraction per m3. */
+	double phase3_from; /* The share of the volume from which phase III is fitted, to 95 %. */
+	struct line phase3;
+	double phase3_mean;
+	double dead_space_m3; /* Fowler's */
+};
+
+/* With a phase3_from of NaN, phase III starts at 50 %, or up to 75 % if phase II lasts so long. */
+struct expirogram_shape expirogram_shape(const struct expirogram *curve, double inspired,
+					 double phase3_from);
 
 /*
  * Whether a gas that the lung gives off, such as CO2, is high during what the flow calls

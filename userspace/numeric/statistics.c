@@ -63,6 +63,15 @@ double stats_median(const double *values, size_t count)
 	return stats_quantile(values, count, 0.5);
 }
 
+double stats_median_of(const double *first, size_t stride, size_t count)
+{
+	autofree double *values = xrealloc(NULL, count, sizeof(*values));
+
+	for (size_t i = 0; i < count; i++)
+		values[i] = *(const double *)((const char *)first + i * stride);
+	return stats_median(values, count);
+}
+
 double stats_robust_sd(const double *values, size_t count)
 {
 	autofree double *deviation = present(values, &count);

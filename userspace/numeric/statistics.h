@@ -9,6 +9,9 @@ double stats_mean(const double *values, size_t count);
 double stats_sd(const double *values, size_t count);
 double stats_median(const double *values, size_t count);
 
+/* The median of one field of an array of structures: its first, and a structure's size. */
+double stats_median_of(const double *first, size_t stride, size_t count);
+
 /* The share is from 0 to 1; neighbours are interpolated. */
 double stats_quantile(const double *values, size_t count, double share);
 
