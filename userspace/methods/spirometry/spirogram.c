@@ -1,0 +1,217 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "methods/spirometry/spirogram.h"
+
+#include <math.h>
+
+#include "base/memory.h"
+#include "base/units.h"
+#include "numeric/series.h"
+#include "numeric/statistics.h"
+
+#define SLOWEST_HZ 10
+
+/* Hankinson and Gardner (1982) take flow from volume as the least-squares slope over this time. */
+#define SLOPE_S 0.08
+
+/* The largest sample overstates a peak once the noise is this share of it. */
+#define NOISY_SHARE	  0.005
+#define NOISE_SMOOTHING_S 0.01
+
+/* A turn of the volume counts from this share of the largest swing, within these limits. */
+#define TURN_SHARE    0.05
+#define LEAST_TURN_M3 (0.04 * LITRE)
+#define MOST_TURN_M3  (0.2 * LITRE)
+
+#define IDLE_S		  1.0
+#define LEAST_OFFSET_M3_S (0.001 * LITRE)
+#define MOST_OFFSET_M3_S  (0.2 * LITRE)
+
+size_t spirogram_samples(const struct spirogram *curve, double duration_s)
+{
+	return (size_t)fmax(1, round(duration_s * curve->rate_hz));
+}
+
+double spirogram_volume(const struct spirogram *curve, double index)
+{
+	return series_at(curve->volume, curve->count, index);
+}
+
+double spirogram_mean_flow(const struct spirogram *curve, double from, double to)
+{
+	return (spirogram_volume(curve, to) - spirogram_volume(curve, from)) * curve->rate_hz /
+	       (to - from);
+}
+
+double spirogram_reach(const struct spirogram *curve, const struct swing *swing, double volume_m3)
+{
+	double sign = swing->expiring ? 1 : -1;
+	double level = curve->volume[swing->start] + sign * volume_m3;
+
+	for (size_t i = swing->start + 1; i <= swing->end; i++)
+		if (sign * (curve->volume[i] - level) > 0)
+			return (double)i - (curve->volume[i] - level) /
+						   (curve->volume[i] - curve->volume[i - 1]);
+	return (double)swing->end;
+}
+
+double spirogram_largest_m3(const struct spirogram *curve)
+{
+	double largest = 0;
+
+	for (size_t i = 0; i < curve->swing_count; i++)
+		largest = fmax(largest, curve->swings[i].volume_m3);
+	return largest;
+}
+
+/* White noise, from second differences, which have six times its variance. */
+static double noise_of(const double *flow, size_t count)
+{
+	autofree double *bends = xcalloc(count, sizeof(*bends));
+
+	for (size_t i = 2; i < count; i++)
+		bends[i] = flow[i] - 2 * flow[i - 1] + flow[i - 2];
+	return stats_robust_sd(bends, count) / sqrt(6);
+}
+
+/*
+ * A flow that is the same, and steady, in the first second and in the last is the sensor's offset:
+ * nobody breathes so. Either second alone could be a hesitation, or the tail of a blow.
+ */
+static double offset_of(const struct spirogram *curve, const double *flow)
+{
+	size_t idle = spirogram_samples(curve, IDLE_S), half = idle / 2;
+	const double *tail = flow + curve->count - idle;
+	double parts[4], offset, error;
+
+	if (curve->count < 3 * idle || series_has_gap(flow, idle) || series_has_gap(tail, idle))
+		return 0;
+	parts[0] = stats_mean(flow, half);
+	parts[1] = stats_mean(flow + half, half);
+	parts[2] = stats_mean(tail, half);
+	parts[3] = stats_mean(tail + half, half);
+	offset = stats_mean(parts, ARRAY_SIZE(parts));
+	error = noise_of(flow, idle) / sqrt((double)half);
+	if (fabs(offset) < fmax(LEAST_OFFSET_M3_S, 2 * error) || fabs(offset) > MOST_OFFSET_M3_S)
+		return 0;
+	for (size_t i = 0; i < ARRAY_SIZE(parts); i++)
+		if (fabs(parts[i] - offset) > 0.2 * fabs(offset) + 2 * error)
+			return 0;
+	return offset;
+}
+
+static void add_step(struct spirogram *curve, size_t i, double step_m3)
+{
+	curve->volume[i] = curve->volume[i - 1] + (isnan(step_m3) ? 0 : step_m3);
+}
+
+static void take_flow(struct spirogram *curve, const double *flow)
+{
+	size_t count = curve->count;
+	double peak = fabs(flow[series_argmax(flow, count)]);
+
+	curve->zero_m3_s = offset_of(curve, flow);
+	for (size_t i = 1; i < count; i++)
+		add_step(curve, i,
+			 ((flow[i - 1] + flow[i]) / 2 - curve->zero_m3_s) / curve->rate_hz);
+	if (noise_of(flow, count) > NOISY_SHARE * peak)
+		curve->flow =
+			series_smooth(flow, count, spirogram_samples(curve, NOISE_SMOOTHING_S));
+	else
+		curve->flow = xmemdup(flow, count, sizeof(*flow));
+	for (size_t i = 0; i < count; i++)
+		curve->flow[i] -= curve->zero_m3_s;
+}
+
+static double *slope_of(const struct spirogram *curve, const double *volume)
+{
+	return series_slope(volume, curve->count, 1 / curve->rate_hz,
+			    spirogram_samples(curve, SLOPE_S / 2));
+}
+
+static void take_volume(struct spirogram *curve, const double *volume)
+{
+	for (size_t i = 1; i < curve->count; i++)
+		add_step(curve, i, volume[i] - volume[i - 1]);
+	curve->flow = slope_of(curve, volume);
+	curve->from_volume = true;
+}
+
+static void add_swing(struct spirogram *curve, size_t start, size_t end)
+{
+	struct swing *swing = array_append(curve->swings, curve->swing_count);
+	size_t length = end - start + 1, beyond = end + 1 < curve->count;
+	const double *flow = curve->flow + start;
+
+	*swing = (struct swing){ .start = start, .end = end };
+	swing->expiring = curve->volume[end] > curve->volume[start];
+	swing->broken = series_has_gap(flow, length + beyond);
+	swing->peak = start + (swing->expiring ? series_argmax : series_argmin)(flow, length);
+	swing->volume_m3 = fabs(curve->volume[end] - curve->volume[start]);
+	swing->peak_m3_s = fabs(curve->flow[swing->peak]);
+}
+
+static void find_swings(struct spirogram *curve, double turn_m3)
+{
+	const double *volume = curve->volume;
+	size_t low = 0, high = 0;
+	int direction = 0;
+
+	curve->swing_count = 0;
+	for (size_t i = 1; i < curve->count; i++) {
+		if (direction <= 0 && volume[i] < volume[low])
+			low = i;
+		if (direction >= 0 && volume[i] > volume[high])
+			high = i;
+		if (direction <= 0 && volume[i] - volume[low] > turn_m3) {
+			if (direction)
+				add_swing(curve, high, low);
+			direction = 1;
+			high = i;
+		} else if (direction >= 0 && volume[high] - volume[i] > turn_m3) {
+			if (direction)
+				add_swing(curve, low, high);
+			direction = -1;
+			low = i;
+		}
+	}
+	if (direction)
+		add_swing(curve, direction > 0 ? low : high, direction > 0 ? high : low);
+}
+
+int spirogram_init(struct spirogram *curve, const struct trial *trial, struct error *error)
+{
+	const double *flow = trial_signal(trial, "flow"), *volume = trial_signal(trial, "volume");
+
+	*curve = (struct spirogram){ trial, trial->count, trial->rate_hz };
+	if (!flow && !volume)
+		return refuse(error,
+			      "spirometry needs the signal 'flow' or 'volume', and has neither");
+	if (!(trial->rate_hz >= SLOWEST_HZ))
+		return refuse(
+			error,
+			"%.3g samples a second are too few for spirometry; is the unit of time right?",
+			trial->rate_hz);
+	if (trial->count < 3)
+		return refuse(error, "%zu samples are too few for spirometry", trial->count);
+
+	curve->volume = xcalloc(curve->count, sizeof(*curve->volume));
+	if (flow)
+		take_flow(curve, flow);
+	else
+		take_volume(curve, volume);
+	curve->steady_flow = slope_of(curve, curve->volume);
+
+	find_swings(curve, MOST_TURN_M3);
+	find_swings(curve, fmin(fmax(TURN_SHARE * spirogram_largest_m3(curve), LEAST_TURN_M3),
+				MOST_TURN_M3));
+	return 0;
+}
+
+void spirogram_clear(struct spirogram *curve)
+{
+	free(curve->volume);
+	free(curve->flow);
+	free(curve->steady_flow);
+	free(curve->swings);
+	*curve = (struct spirogram){ 0 };
+}

@@ -1,0 +1,110 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "base/memory.h"
+#include "base/text.h"
+#include "methods/method.h"
+#include "methods/spirometry/manoeuvres.h"
+
+#define WANTED_RATE_HZ 99.5
+
+/* The flag of the warning with which a recording says that its flow is the thermal sensor's. */
+#define THERMAL_FLAG "thermal_flow"
+
+static const struct signal_spec signals[] = {
+	FLOW_SIGNAL(false),
+	{ "volume", "L", SIGNAL_DIRECTED, .help = "Expired volume, used where there is no flow" },
+	{ 0 },
+};
+
+static const struct setting_spec settings[] = {
+	{ "manoeuvre", SETTING_CHOICE, .choices = "forced|slow|mvv|peak-flow", .fallback = "forced",
+	  .help = "What the subject did; mvv is maximal voluntary ventilation" },
+	{ "reference", SETTING_CHOICE, .choices = "gli2022|gli2012", .fallback = "gli2022",
+	  .help = "Predicted values for forced blows; gli2012 also has the flows, and takes group" },
+	{ "tlc_L", SETTING_NUMBER, "L", 0.3, 15,
+	  .help = "Total lung capacity from another test, to tell restriction" },
+	{ "bronchodilator", SETTING_CHOICE, .choices = "before|after",
+	  .help = "When a recording was made; it is stored there" },
+	{ "post_from_file", SETTING_INTEGER, "", 2, 1000,
+	  .help = "The first file from after the bronchodilator, counted from 1" },
+	{ "post_from_blow", SETTING_INTEGER, "", 2, 1000, .help = "The first such blow" },
+	{ "response_rule", SETTING_CHOICE, .choices = "2022|2005", .fallback = "2022",
+	  .help = "A response is over 10 % of predicted (2022), or 12 % of baseline and 0.2 L (2005)" },
+	{ "pef_repeat_L_s", SETTING_NUMBER, "L/s", 0, 5, .fallback = "0.67",
+	  .help = "How far the two best peak flows may differ" },
+	{ "mvv_s", SETTING_NUMBER, "s", 5, 60, .fallback = "12",
+	  .help = "The time over which maximal voluntary ventilation is counted" },
+	{ 0 },
+};
+
+static int check_trial(const struct trial *trial, const char *manoeuvre, struct error *error)
+{
+	if (!settings_is(&trial->settings, "manoeuvre", manoeuvre))
+		return refuse(error, "its manoeuvre is %s, and that of the first file %s",
+			      settings_text(&trial->settings, "manoeuvre"), manoeuvre);
+	for (size_t i = 0; i < trial->warning_count; i++)
+		if (text_equal(trial->warnings[i].flag, THERMAL_FLAG) &&
+		    !text_equal(manoeuvre, "slow"))
+			return refuse(
+				error,
+				"the flow is the thermal sensor's (SFM3300), which saturates at 4.2 L/s; forced breaths need the pneumotachograph");
+	return 0;
+}
+
+static void warn_of_signal(const struct spirogram *curve, struct result *result)
+{
+	if (curve->rate_hz < WANTED_RATE_HZ)
+		result_warn(result, "low_rate",
+			    "%s has %.3g samples a second; under 100, peak flow may read low",
+			    curve->trial->name, curve->rate_hz);
+	if (curve->zero_m3_s != 0)
+		result_warn(
+			result, "zero_offset",
+			"%s reads %.1f mL/s at rest, at its start and its end; that was taken off",
+			curve->trial->name, curve->zero_m3_s / MILLILITRE);
+}
+
+static int analyse_curves(const struct spirogram *curves, size_t count, const char *manoeuvre,
+			  struct result *result, struct error *error)
+{
+	if (text_equal(manoeuvre, "slow"))
+		return analyse_slow(curves, count, result, error);
+	if (text_equal(manoeuvre, "mvv"))
+		return analyse_mvv(curves, count, result, error);
+	if (text_equal(manoeuvre, "peak-flow"))
+		return analyse_peak_flow(curves, count, result, error);
+	return analyse_forced(curves, count, result, error);
+}
+
+static int analyse_trials(const struct trial *trials, size_t count, struct result *result,
+			  struct error *error)
+{
+	const char *manoeuvre = settings_text(&trials->settings, "manoeuvre");
+	autofree struct spirogram *curves = xcalloc(count, sizeof(*curves));
+	int status = 0;
+
+	for (size_t i = 0; i < count && !status; i++) {
+		if (check_trial(&trials[i], manoeuvre, error) ||
+		    spirogram_init(&curves[i], &trials[i], error)) {
+			error_prefix(error, "%s", trials[i].name);
+			status = -1;
+		} else {
+			warn_of_signal(&curves[i], result);
+		}
+	}
+	if (!status)
+		status = analyse_curves(curves, count, manoeuvre, result, error);
+	for (size_t i = 0; i < count; i++)
+		spirogram_clear(&curves[i]);
+	return status;
+}
+
+const struct method spirometry_method = {
+	.name = "spirometry",
+	.title = "Spirometry",
+	.summary = "Forced and slow vital capacity, peak flow and maximal voluntary ventilation",
+	.example =
+		"blow1.csv blow2.csv blow3.csv --set sex=female --set age=40 --set height_cm=165",
+	.signals = signals,
+	.settings = settings,
+	.analyse_trials = analyse_trials,
+};
