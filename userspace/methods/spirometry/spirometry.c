@@ -7,7 +7,7 @@
 #define WANTED_RATE_HZ 99.5
 
 /* The flag of the warning with which a recording says that its flow is the thermal sensor's. */
-#define THERMAL_FLAG "thermal_flow"
+#define THERMAL_FLAG "digital_flow"
 
 static const struct signal_spec signals[] = {
 	FLOW_SIGNAL(false),
