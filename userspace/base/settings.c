@@ -127,7 +127,8 @@ int settings_set(struct settings *settings, const char *key, const char *value, 
 			return wrong_call(error, "setting %s must be yes or no, not '%s'", key,
 					  value);
 		value = text_in_list("yes|true|on|1", value) ? "yes" : "no";
-	} else if (spec->type != SETTING_TEXT && check_number(spec, value, error)) {
+	} else if (spec->type != SETTING_TEXT && spec->type != SETTING_FILE &&
+		   check_number(spec, value, error)) {
 		return -1;
 	}
 	settings_put(settings, key, value);
@@ -145,7 +146,9 @@ int settings_set_all(struct settings *settings, const struct settings *pairs, st
 int settings_inherit(struct settings *settings, const char *key, const char *value,
 		     struct error *error)
 {
-	if (!settings_spec(settings, key) || settings_given(settings, key) ||
+	const struct setting_spec *spec = settings_spec(settings, key);
+
+	if (!spec || spec->type == SETTING_FILE || settings_given(settings, key) ||
 	    !settings_set(settings, key, value, error))
 		return 0;
 	return refuse(error, "stored %s; override it with --set", error->text);

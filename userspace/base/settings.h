@@ -17,6 +17,7 @@ enum setting_type {
 	SETTING_CHOICE,
 	SETTING_FLAG, /* yes or no */
 	SETTING_TEXT,
+	SETTING_FILE, /* A path. Only the user gives one, and the server confines it. */
 };
 
 /* A table of these ends with a zeroed entry. */
@@ -60,7 +61,10 @@ int settings_set(struct settings *settings, const char *key, const char *value,
 /* settings_set() for each pair of a plain list. */
 int settings_set_all(struct settings *settings, const struct settings *pairs, struct error *error);
 
-/* Sets a declared key that has not been given, as from a file's own header. Ignores the others. */
+/*
+ * Sets a declared key that has not been given, as from a file's own header. Ignores the others, and
+ * any that names a file.
+ */
 int settings_inherit(struct settings *settings, const char *key, const char *value,
 		     struct error *error);
 

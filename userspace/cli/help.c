@@ -51,6 +51,8 @@ char *help_setting_name(const struct setting_spec *spec)
 		return xasprintf("%s=yes|no", spec->key);
 	case SETTING_TEXT:
 		return xasprintf("%s=TEXT", spec->key);
+	case SETTING_FILE:
+		return xasprintf("%s=FILE", spec->key);
 	default:
 		return xasprintf("%s=N%s%s", spec->key, spec->choices ? "|" : "",
 				 spec->choices ? spec->choices : "");

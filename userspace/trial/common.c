@@ -30,7 +30,7 @@ const struct setting_spec input_settings[] = {
 	  .help = "A table's flow and volume: at body conditions, the room's, or the room's saturated" },
 	{ "gas_delay_s", SETTING_NUMBER, "s", -5, 30, .choices = "auto",
 	  .help = "How far the gas signals lag the flow (default: 0 for a table, auto for a recording)" },
-	{ "calibration", SETTING_TEXT,
+	{ "calibration", SETTING_FILE,
 	  .help = "A calibration file to use in place of the one in a recording" },
 	{ "rate_Hz", SETTING_NUMBER, "Hz", 0.001, 1e5,
 	  .help = "The sample rate of a table that has no time column" },
