@@ -66,7 +66,7 @@ static double time_ordinary(size_t count)
 
 	memcpy(parameter, start, sizeof(start));
 	for (size_t i = 0; i < count; i++) {
-		if (!fit || !ordinary_fit_run(fit, light[i], VOIGT_TOLERANCE, parameter))
+		if (!ordinary_fit_run(fit, light[i], VOIGT_TOLERANCE, parameter))
 			give_up("the ordinary fit failed");
 		ordinary_fraction[i] = parameter[VOIGT_FRACTION];
 	}
@@ -81,8 +81,6 @@ static double time_tuned(const struct fit_kernel *kernel, size_t count, int pass
 	const double began = processor_s();
 	struct voigt_result result;
 
-	if (!fit)
-		give_up("out of memory");
 	for (int pass = 0; pass < passes; pass++) {
 		memcpy(result.parameter, start, sizeof(start));
 		for (size_t i = 0; i < count; i++) {

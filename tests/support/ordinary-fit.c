@@ -3,8 +3,9 @@
 
 #include <gsl/gsl_blas.h>
 #include <gsl/gsl_multifit_nlinear.h>
-#include <stdlib.h>
 #include <string.h>
+
+#include "base/memory.h"
 
 enum {
 	SHIFT_PRIOR = SPECTRUM_POINTS,
@@ -50,10 +51,8 @@ struct ordinary_fit *ordinary_fit_new(const struct test_spectrum *spectrum)
 {
 	gsl_multifit_nlinear_parameters options = gsl_multifit_nlinear_default_parameters();
 	const struct voigt_prior *prior = &spectrum->prior;
-	struct ordinary_fit *fit = calloc(1, sizeof(*fit));
+	struct ordinary_fit *fit = xcalloc(1, sizeof(*fit));
 
-	if (!fit)
-		return NULL;
 	options.solver = gsl_multifit_nlinear_solver_cholesky;
 	fit->spectrum = spectrum;
 	fit->problem = (gsl_multifit_nlinear_fdf){ .f = find_residuals,

@@ -128,7 +128,6 @@ struct voigt_fit *test_spectrum_fit(const struct test_spectrum *spectrum,
 		.kernel = kernel,
 	});
 
-	if (fit)
-		voigt_fit_set_gas(fit, spectrum->pressure_pa, spectrum->temperature_k, NULL);
+	voigt_fit_set_gas(fit, spectrum->pressure_pa, spectrum->temperature_k, NULL);
 	return fit;
 }

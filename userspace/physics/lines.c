@@ -5,10 +5,11 @@
 #include <math.h>
 #include <strings.h>
 
+#include "physics/gas.h"
+
 #define REFERENCE_K		296.0 /* of HITRAN's strengths and widths */
 #define SECOND_RADIATION_CM_K	1.438776877 /* h c / k, exact in the SI */
-#define ATMOSPHERE_PA		101325.0
-#define MOLECULES_K_PER_CM3_ATM 7.338939875e21 /* 1 atm / k */
+#define MOLECULES_K_PER_CM3_ATM (STANDARD_PRESSURE_PA / BOLTZMANN_J_K * 1e-6)
 #define DOPPLER_SD		3.041551e-7 /* sqrt(R / (1 g/mol)) / c, per root kelvin */
 
 /* Partition sums at 280, 300 and 320 K are TIPS-2021 (Gamache et al., JQSRT 271:107713, 2021). */
@@ -65,7 +66,7 @@ double absorber_partition_sum(enum absorber absorber, double temperature_k)
 void line_conditions_set(struct line_conditions *conditions, double pressure_pa,
 			 double temperature_k)
 {
-	const double pressure_atm = pressure_pa / ATMOSPHERE_PA;
+	const double pressure_atm = pressure_pa / STANDARD_PRESSURE_PA;
 	const double density = MOLECULES_K_PER_CM3_ATM * pressure_atm / temperature_k;
 
 	conditions->pressure_atm = pressure_atm;
@@ -98,10 +99,29 @@ struct line_shape line_shape_at(const struct spectral_line *line,
 	};
 }
 
-double line_shape_absorbance(const struct line_shape *shape, double fraction,
-			     double wavenumber_per_cm)
+double line_shape_absorptivity(const struct line_shape *shape, double fraction,
+			       double wavenumber_per_cm)
 {
-	return fraction * shape->area_per_cm2 *
-	       voigt(wavenumber_per_cm - shape->centre_per_cm, shape->doppler_sd_per_cm,
-		     line_shape_width(shape, fraction));
+	return shape->area_per_cm2 * voigt(wavenumber_per_cm - shape->centre_per_cm,
+					   shape->doppler_sd_per_cm,
+					   line_shape_width(shape, fraction));
+}
+
+double absorber_absorptivity(enum absorber absorber, double fraction, double pressure_pa,
+			     double temperature_k, double wavenumber_per_cm)
+{
+	struct line_conditions conditions;
+	double sum = 0;
+
+	line_conditions_set(&conditions, pressure_pa, temperature_k);
+	for (size_t i = 0; i < line_table_count; i++) {
+		struct line_shape shape;
+
+		if (line_table[i].absorber != absorber ||
+		    fabs(line_table[i].wavenumber_per_cm - wavenumber_per_cm) > LINES_REACH_PER_CM)
+			continue;
+		shape = line_shape_at(&line_table[i], &conditions);
+		sum += line_shape_absorptivity(&shape, fraction, wavenumber_per_cm);
+	}
+	return sum;
 }

@@ -83,8 +83,15 @@ static inline double line_shape_width(const struct line_shape *shape, double fra
 	       fraction * (shape->self_width_per_cm - shape->air_width_per_cm);
 }
 
-/* The absorbance (base e) of 1 cm of gas due to this line, with libcerf's exact Voigt profile. */
-double line_shape_absorbance(const struct line_shape *shape, double fraction,
-			     double wavenumber_per_cm);
+/*
+ * The absorbance (base e) of 1 cm of gas due to this line, over the mole fraction of its gas. The
+ * profile is libcerf's exact Voigt.
+ */
+double line_shape_absorptivity(const struct line_shape *shape, double fraction,
+			       double wavenumber_per_cm);
+
+/* The same for all of a gas's lines. */
+double absorber_absorptivity(enum absorber absorber, double fraction, double pressure_pa,
+			     double temperature_k, double wavenumber_per_cm);
 
 #endif

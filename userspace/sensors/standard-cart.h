@@ -47,6 +47,28 @@
 #define CO2_CLEAR_V	      1.0
 #define CO2_ABSORBANCE_PER_PA 5e-5
 
+/*
+ * A laser gives no light below its threshold, and then light in proportion to its current. At d DAC
+ * codes above its line's code, its wavenumber is that of the line at 1 atm, less the tuning times d
+ * and the bend times d^2. The noise is of one point of one sweep. That of the tracers is what gives
+ * the detection limits of Smith et al. (2021), 15 and 48 ppm; all these values are assumed.
+ */
+#define LASER_POINTS		 200
+#define LASER_SWEEP_HZ		 200.0
+#define LASER_RAMP_START	 16000
+#define LASER_RAMP_END		 56000
+#define LASER_THRESHOLD_CODE	 6000
+#define LASER_LINE_CODE		 39000
+#define LASER_COUNTS_PER_CODE	 0.8
+#define LASER_TUNING_PER_CM	 3.5e-5
+#define LASER_BEND_PER_CM	 1e-10
+#define LASER_RESTING_COUNTS	 12000.0 /* from the other laser of a path */
+#define LASER_DARK_COUNTS	 100.0
+#define LASER_C2H2_NOISE_COUNTS	 9.5
+#define LASER_CH4_NOISE_COUNTS	 30.0
+#define LASER_OTHER_NOISE_COUNTS 2.0
+#define LASER_ETALON_PER_CM	 0.067 /* its free spectral range */
+
 /* The linear sensors: value = ZERO + PER_V * volts, with a ZERO of 0 unless it is given. */
 #define MOUTH_PRESSURE_PA_PER_V	      20e3 /* to 24 kPa */
 #define BOX_PRESSURE_PA_PER_V	      200.0 /* to 240 Pa */

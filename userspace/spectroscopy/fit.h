@@ -55,7 +55,6 @@ struct voigt_result {
 
 struct voigt_fit;
 
-/* Returns NULL if memory is short. */
 struct voigt_fit *voigt_fit_new(const struct voigt_setup *setup);
 void voigt_fit_free(struct voigt_fit *fit);
 

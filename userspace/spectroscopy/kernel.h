@@ -7,9 +7,8 @@
 
 #include "spectroscopy/profile.h"
 
-/* Every column is padded to a multiple of this many points, and aligned to KERNEL_ALIGNMENT. */
-#define KERNEL_BLOCK	 16
-#define KERNEL_ALIGNMENT 64
+/* Every column is padded and aligned to this many points, a cache line. */
+#define KERNEL_BLOCK 16
 
 /* The columns that come before those of the baseline's terms. */
 enum kernel_column {

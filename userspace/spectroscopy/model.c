@@ -3,8 +3,9 @@
 
 #include <gsl/gsl_sf_legendre.h>
 #include <math.h>
-#include <stdlib.h>
-#include <string.h>
+#include <stdint.h>
+
+#include "base/memory.h"
 
 /* The error allowed in each line's profile, as a share of the highest line of the sought gas. */
 #define PROFILE_TOLERANCE 1e-5F
@@ -29,16 +30,14 @@ static void choose_lines(struct voigt_fit *fit)
 			fit->line[fit->lines++].line = &line_table[i];
 }
 
-static bool lay_out_columns(struct voigt_fit *fit, const struct voigt_setup *setup)
+static void lay_out_columns(struct voigt_fit *fit, const struct voigt_setup *setup)
 {
 	const size_t padded = (setup->points + KERNEL_BLOCK - 1) / KERNEL_BLOCK * KERNEL_BLOCK;
-	const size_t bytes = (2 + KERNEL_BASELINE + 2 * setup->terms) * padded * sizeof(float);
-	float *axis = aligned_alloc(KERNEL_ALIGNMENT, bytes);
+	const size_t columns = 2 + KERNEL_BASELINE + 2 * setup->terms;
+	float *axis;
 
-	if (!axis)
-		return false;
-	memset(axis, 0, bytes);
-	fit->memory = axis;
+	fit->memory = xcalloc(columns * padded + KERNEL_BLOCK, sizeof(float));
+	axis = fit->memory + KERNEL_BLOCK - (uintptr_t)fit->memory / sizeof(float) % KERNEL_BLOCK;
 	fit->light = axis + padded;
 	fit->basis = fit->light + padded;
 	fit->job = (struct kernel_job){
@@ -61,15 +60,12 @@ static bool lay_out_columns(struct voigt_fit *fit, const struct voigt_setup *set
 				(float)(gsl_sf_legendre_Pl((int)k, u) *
 					(setup->envelope ? setup->envelope[i] : 1));
 	}
-	return true;
 }
 
 struct voigt_fit *voigt_fit_new(const struct voigt_setup *setup)
 {
-	struct voigt_fit *fit = calloc(1, sizeof(*fit));
+	struct voigt_fit *fit = xcalloc(1, sizeof(*fit));
 
-	if (!fit)
-		return NULL;
 	fit->gas = setup->gas;
 	fit->path_cm = setup->path_cm;
 	fit->points = setup->points;
@@ -77,10 +73,7 @@ struct voigt_fit *voigt_fit_new(const struct voigt_setup *setup)
 	fit->kernel = setup->kernel ? setup->kernel : fit_kernel_get(0);
 	find_span(fit, setup->wavenumber_per_cm);
 	choose_lines(fit);
-	if (!lay_out_columns(fit, setup)) {
-		free(fit);
-		return NULL;
-	}
+	lay_out_columns(fit, setup);
 	return fit;
 }
 

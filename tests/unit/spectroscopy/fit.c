@@ -1,15 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 /* Every kernel that this processor can run, against libcerf and GSL. */
-#include <setjmp.h>
-#include <stdarg.h>
-#include <stddef.h>
-#include <stdint.h>
-
-#include <cmocka.h>
-#include <math.h>
-#include <string.h>
-
 #include "tests/support/ordinary-fit.h"
+#include "tests/support/unit.h"
 
 static const double typical_fraction[ABSORBER_COUNT] = { 3000e-6, 9000e-6, 0.05, 0.06, 0.21 };
 

@@ -1,0 +1,183 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+/* Both models of cardiac output on seeded subjects at 3 to 15 L/min. */
+#include <stdio.h>
+
+#include "base/parallel.h"
+#include "numeric/statistics.h"
+#include "tests/support/analyse.h"
+#include "tests/support/washin-lung.h"
+
+#define SUBJECTS 100
+
+/* The priors and weights of model=inhomogeneous were chosen on seeds below 100. */
+#define FIRST_SEED 10000
+
+enum {
+	UNIFORM,
+	INHOMOGENEOUS,
+	MODELS
+};
+
+struct truth {
+	double cardiac_output_l_min;
+	double frc_l;
+};
+
+typedef struct trial (*make_subject)(unsigned long seed, struct truth *truth);
+
+/* Relative errors; NaN for a refusal, which counts as a miss. */
+struct outcome {
+	double output[SUBJECTS];
+	double volume[SUBJECTS];
+	double covered[SUBJECTS];
+	double half_width[SUBJECTS];
+};
+
+struct study {
+	make_subject make;
+	struct outcome outcome[MODELS];
+};
+
+static const char *const model_name[MODELS] = { "uniform", "inhomogeneous" };
+
+static void run_subject(size_t index, void *context)
+{
+	struct study *study = context;
+	struct truth truth;
+	struct trial trial = study->make(FIRST_SEED + index, &truth);
+
+	for (int m = 0; m < MODELS; m++) {
+		struct outcome *outcome = &study->outcome[m];
+		const struct value *value;
+		struct result *result;
+		struct error error;
+
+		settings_put(&trial.settings, "model", model_name[m]);
+		result = analysis_run_trials(method_find("cardiac-output", &error), &trial, 1,
+					     &error);
+		outcome->output[index] = outcome->volume[index] = outcome->half_width[index] = NAN;
+		if (!result) {
+			printf("# seed %zu, %s: %s\n", FIRST_SEED + index, model_name[m],
+			       error.text);
+			continue;
+		}
+		value = result_value(result, "cardiac_output");
+		outcome->output[index] = value->value / truth.cardiac_output_l_min - 1;
+		outcome->volume[index] = result_number(result, "lung_volume") / truth.frc_l - 1;
+		outcome->covered[index] = value->low <= truth.cardiac_output_l_min &&
+					  truth.cardiac_output_l_min <= value->high;
+		outcome->half_width[index] = (value->high - value->low) / 2 / value->value;
+		result_free(result);
+	}
+	trial_clear(&trial);
+}
+
+static double share_within(const struct outcome *outcome, double percent)
+{
+	size_t within = 0;
+
+	for (size_t i = 0; i < SUBJECTS; i++)
+		within += fabs(outcome->output[i]) <= percent / 100;
+	return (double)within / SUBJECTS;
+}
+
+static struct study run_study(const char *name, make_subject make)
+{
+	struct study study = { .make = make };
+
+	parallel_for(SUBJECTS, run_subject, &study);
+	for (int m = 0; m < MODELS; m++) {
+		const struct outcome *outcome = &study.outcome[m];
+
+		printf("# %s, %s: bias %+.1f %%, SD %.1f %%, within 5 %%: %.0f %%, within 8 %%: %.0f %%, FRC bias %+.1f %%",
+		       name, model_name[m], 100 * stats_mean(outcome->output, SUBJECTS),
+		       100 * stats_sd(outcome->output, SUBJECTS), 100 * share_within(outcome, 5),
+		       100 * share_within(outcome, 8), 100 * stats_mean(outcome->volume, SUBJECTS));
+		if (m == INHOMOGENEOUS)
+			printf(", interval of +-%.1f %% covers %.0f %%",
+			       100 * stats_median(outcome->half_width, SUBJECTS),
+			       100 * stats_mean(outcome->covered, SUBJECTS));
+		printf("\n");
+	}
+	return study;
+}
+
+static struct trial breathe(const struct washin_lung *lung, struct truth *truth)
+{
+	*truth = (struct truth){ lung->cardiac_output_l_min, lung->frc_l };
+	return washin_lung_breathe(lung, NULL);
+}
+
+static struct trial make_ideal(unsigned long seed, struct truth *truth)
+{
+	const struct washin_lung lung = washin_lung_ideal(seed);
+
+	return breathe(&lung, truth);
+}
+
+static struct trial make_uneven(unsigned long seed, struct truth *truth)
+{
+	const struct washin_lung lung = washin_lung_uneven(seed);
+
+	return breathe(&lung, truth);
+}
+
+static struct trial make_extreme(unsigned long seed, double matching, struct truth *truth)
+{
+	struct washin_lung lung = washin_lung_uneven(seed);
+
+	lung.spread = 0.5;
+	lung.matching = matching;
+	return breathe(&lung, truth);
+}
+
+static struct trial make_unmatched(unsigned long seed, struct truth *truth)
+{
+	return make_extreme(seed, 0, truth);
+}
+
+static struct trial make_matched(unsigned long seed, struct truth *truth)
+{
+	return make_extreme(seed, 1, truth);
+}
+
+static void both_models_are_within_5_percent_on_ideal_lungs(void **state)
+{
+	const struct study study = run_study("ideal", make_ideal);
+
+	assert_true(share_within(&study.outcome[UNIFORM], 5) >= 0.9);
+	assert_true(share_within(&study.outcome[INHOMOGENEOUS], 5) >= 0.9);
+	assert_true(stats_mean(study.outcome[INHOMOGENEOUS].covered, SUBJECTS) >= 0.88);
+}
+
+static void inhomogeneous_is_within_8_percent_on_uneven_lungs(void **state)
+{
+	const struct study study = run_study("uneven", make_uneven);
+
+	assert_true(share_within(&study.outcome[INHOMOGENEOUS], 8) >= 0.9);
+	assert_true(stats_mean(study.outcome[INHOMOGENEOUS].covered, SUBJECTS) >= 0.88);
+}
+
+/* The wash-in says little about where the blood goes. At the extremes 8 % is not reached. */
+static void at_the_extremes_of_perfusion_inhomogeneous_is_still_the_nearer(void **state)
+{
+	const struct study studies[] = {
+		run_study("spread 0.5, blood flow as volume", make_unmatched),
+		run_study("spread 0.5, blood flow as ventilation", make_matched)
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(studies); i++)
+		assert_true(fabs(stats_mean(studies[i].outcome[INHOMOGENEOUS].output, SUBJECTS)) <
+			    fabs(stats_mean(studies[i].outcome[UNIFORM].output, SUBJECTS)));
+}
+
+int main(void)
+{
+	const struct CMUnitTest tests[] = {
+		cmocka_unit_test(both_models_are_within_5_percent_on_ideal_lungs),
+		cmocka_unit_test(inhomogeneous_is_within_8_percent_on_uneven_lungs),
+		cmocka_unit_test(at_the_extremes_of_perfusion_inhomogeneous_is_still_the_nearer),
+	};
+
+	return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -1,0 +1,121 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "methods/molecular-flow/airway.h"
+
+#include <math.h>
+
+#include "base/memory.h"
+#include "physics/gas.h"
+#include "sensors/standard-cart.h"
+
+/* Viscosity changes by 0.25 % a kelvin, and is worked out again after this much. */
+#define SAME_K 0.1
+
+enum {
+	READING,
+	TEMPERATURE,
+	PRESSURE,
+	WATER,
+	CO2,
+	O2,
+	C2H2,
+	CH4,
+	SIGNALS
+};
+
+static const char *const names[SIGNALS] = { "flow_reading",
+					    "airway_temperature",
+					    "airway_pressure",
+					    "laser_h2o",
+					    "laser_co2",
+					    "laser_o2",
+					    "c2h2",
+					    "ch4" };
+
+/* The gas in the screen. What the lasers do not see is nitrogen, with the air's share of argon. */
+static struct mixture gas_in_screen(const double *const *signal, size_t i, double saturated)
+{
+	const double water = signal[WATER][i], dry = (1 - water) / (1 - saturated);
+	struct mixture gas = { .of = { [GAS_H2O] = water,
+				       [GAS_CO2] = dry * signal[CO2][i],
+				       [GAS_O2] = dry * signal[O2][i],
+				       [GAS_C2H2] = signal[C2H2] ? dry * signal[C2H2][i] : 0,
+				       [GAS_CH4] = signal[CH4] ? dry * signal[CH4][i] : 0 } };
+	double rest = 1;
+
+	for (int g = 0; g < GAS_COUNT; g++)
+		rest -= gas.of[g];
+	gas.of[GAS_AR] = rest * AIR_AR / (AIR_AR + AIR_N2);
+	gas.of[GAS_N2] = rest - gas.of[GAS_AR];
+	return gas;
+}
+
+/*
+ * Poiseuille's law gives the volume that passes the screen, and the gas law its dry molecules. The
+ * result is the volume that those fill at BTPS.
+ */
+static double *molecular_flow(const struct trial *trial, const double *const *signal)
+{
+	const double barometric_pa = settings_number(&trial->settings, "pressure_kPa");
+	const double saturated = conditions_water_fraction(BTPS(barometric_pa));
+	const double body_density = barometric_pa * (1 - saturated) / BODY_TEMPERATURE_K;
+	double *flow = xcalloc(trial->count, sizeof(*flow));
+	double model_k = PNEUMOTACH_REFERENCE_K, reference;
+	struct viscosity_model model;
+
+	viscosity_model_init(&model, model_k);
+	reference = mixture_viscosity(&model, &dry_air);
+	for (size_t i = 0; i < trial->count; i++) {
+		const struct mixture gas = gas_in_screen(signal, i, saturated);
+		const double temperature_k = signal[TEMPERATURE][i];
+		const double density = signal[PRESSURE][i] * (1 - gas.of[GAS_H2O]) / temperature_k;
+
+		if (fabs(temperature_k - model_k) > SAME_K) {
+			model_k = temperature_k;
+			viscosity_model_init(&model, model_k);
+		}
+		flow[i] = isnan(gas.of[GAS_N2]) ?
+				  NAN :
+				  signal[READING][i] * reference / mixture_viscosity(&model, &gas) *
+					  density / body_density;
+	}
+	return flow;
+}
+
+static void lend(struct trial *view, const char *name, const double *values)
+{
+	if (values)
+		view->signals[view->signal_count++] =
+			(struct signal){ (char *)name, (double *)values };
+}
+
+int airway_analyse(const struct trial *trial, airway_analysis *analysis, struct result *result,
+		   struct error *error)
+{
+	const double *signal[SIGNALS];
+	autofree double *flow = NULL;
+	const char *missing = NULL;
+	struct signal lent[SIGNALS];
+	struct trial view = *trial;
+
+	if (!trial->is_recording)
+		return analysis(trial, result, error);
+	for (int i = 0; i < SIGNALS; i++) {
+		signal[i] = trial_signal(trial, names[i]);
+		if (!signal[i] && i < C2H2)
+			missing = names[i];
+	}
+	view.signals = lent;
+	view.signal_count = 0;
+	if (missing)
+		result_warn(result, "assumed_gas",
+			    "the recording has no %s, so the flow is corrected for an assumed gas",
+			    missing);
+	else
+		flow = molecular_flow(trial, signal);
+	lend(&view, "flow", flow ? flow : trial_signal(trial, "flow"));
+	lend(&view, "o2", signal[O2]);
+	lend(&view, "co2", signal[CO2]);
+	lend(&view, "c2h2", signal[C2H2]);
+	lend(&view, "ch4", signal[CH4]);
+	return analysis(&view, result, error);
+}
