@@ -80,9 +80,22 @@ dependency() {
 		die "$1 depends on nothing like $2"
 }
 
-# with_dependencies PACKAGE...: prints all that an empty system would install for them.
+# with_dependencies RELATION...: prints all that an empty system would install to satisfy them.
 with_dependencies() {
-	apt-get -qq --simulate install "$@" | awk '$1 == "Inst" { print $2 }'
+	apt-get -qq --simulate satisfy "$@" | awk '$1 == "Inst" { print $2 }'
+}
+
+# register FOLDER DEB: tells the tree's dpkg, and dpkg-shlibdeps, that the package is there.
+register() {
+	local database=$1/var/lib/dpkg control=$1/.downloads/control name
+	rm -rf "$control"
+	mkdir -p "$database"/{info,updates} "$1/DEBIAN"
+	dpkg-deb --control "$2" "$control"
+	{ cat "$control/control" && printf 'Status: install ok installed\n\n'; } >>"$database/status"
+	: >"$database/info/$(awk '$1 == "Package:" { print $2 }' "$control/control").list"
+	for name in shlibs symbols; do
+		[ ! -e "$control/$name" ] || cat "$control/$name" >>"$1/DEBIAN/$name"
+	done
 }
 
 # unpack FOLDER PACKAGE...: downloads exactly these packages and unpacks them, with /usr merged.
@@ -99,6 +112,7 @@ unpack() {
 		dpkg-deb --fsys-tarfile "$deb" |
 			tar -x -C "$folder" --keep-directory-symlink --no-same-owner \
 				--exclude='./usr/share/'{doc,info,locale,man}
+		register "$folder" "$deb"
 	done
 	rm -r "$downloads"
 }
