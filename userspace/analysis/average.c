@@ -145,6 +145,8 @@ int average_trials(const struct method *method, const struct trial *trials, size
 		result_free(parts[i]);
 		parts[i] = NULL;
 	}
+	if (analysed && method->select_trials)
+		method->select_trials(parts, trials, count, result);
 	if (analysed)
 		combine(result, parts, trials, count);
 	for (size_t i = 0; i < count; i++)

@@ -51,6 +51,16 @@ int gas_lag_of_trial(struct gas_lag *lag, const struct trial *trial, const struc
 	return 0;
 }
 
+void gas_lag_report(const struct gas_lag *lag, struct result *result)
+{
+	if (lag->breaths == 0)
+		return;
+	value_set_uncertainty(result_add_value(result, "gas_delay", "Gas delay", "s", lag->delay_s),
+			      lag->uncertainty_s);
+	result_add_value(result, "gas_response", "Gas rise time, 10 to 90 %", "s",
+			 lag->time_constant_s * RISE_TIME_CONSTANTS);
+}
+
 double *gas_lag_correct(const struct gas_lag *lag, const double *gas, size_t count, double rate_hz)
 {
 	double samples = lag->time_constant_s * rate_hz;

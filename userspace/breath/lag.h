@@ -9,6 +9,7 @@
 #define BREATHCART_BREATH_LAG_H
 
 #include "breath/list.h"
+#include "result/result.h"
 
 #define GAS_LAG_MAX_DELAY_S 2.0
 
@@ -45,6 +46,9 @@ int gas_lag_measure(struct gas_lag *lag, const struct breath_list *list, const d
 /* The lag as the trial's settings have it: given, or measured on this gas when "auto". */
 int gas_lag_of_trial(struct gas_lag *lag, const struct trial *trial, const struct breath_list *list,
 		     const double *gas, struct error *error);
+
+/* Adds the values gas_delay and gas_response, if the lag was measured. */
+void gas_lag_report(const struct gas_lag *lag, struct result *result);
 
 /* A new array with the lag undone, which the caller frees. Its last delay_s are NaN. */
 double *gas_lag_correct(const struct gas_lag *lag, const double *gas, size_t count, double rate_hz);

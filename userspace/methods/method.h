@@ -25,6 +25,13 @@ struct method {
 	 */
 	int (*analyse)(const struct trial *trial, struct result *result, struct error *error);
 
+	/*
+	 * Optional. Before the averaging, frees the results of trials that should not count, sets
+	 * them to NULL and says why. A refused trial's is NULL already. At least one must remain.
+	 */
+	void (*select_trials)(struct result **parts, const struct trial *trials, size_t count,
+			      struct result *result);
+
 	/* In place of analyse, for a method with its own rules for repeated trials. */
 	int (*analyse_trials)(const struct trial *trials, size_t count, struct result *result,
 			      struct error *error);

@@ -88,16 +88,6 @@ static double end_tidal(const struct capnography *c, const struct aligned *co2, 
 	return isnan(series_at(co2->values, list->samples, (from + breath->end) / 2)) ? NAN : peak;
 }
 
-static void add_lag(struct result *result, const struct gas_lag *lag)
-{
-	if (lag->breaths == 0)
-		return;
-	value_set_uncertainty(result_add_value(result, "gas_delay", "Gas delay", "s", lag->delay_s),
-			      lag->uncertainty_s);
-	result_add_value(result, "gas_response", "Gas rise time, 10 to 90 %", "s",
-			 lag->time_constant_s * RISE_TIME_CONSTANTS);
-}
-
 static int add_against_time(const struct capnography *c, const struct aligned *co2,
 			    struct table *table, struct error *error)
 {
@@ -222,7 +212,7 @@ static int add_co2(const struct capnography *c, struct table *table, struct erro
 	status = add_against_time(c, &co2, table, error);
 	if (!status && co2.usable_by_volume)
 		add_against_volume(c, co2.values, table);
-	add_lag(c->result, &co2.lag);
+	gas_lag_report(&co2.lag, c->result);
 	free(co2.values);
 	return status;
 }

@@ -1,0 +1,11 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* A pneumotachograph reads in proportion to viscosity, and the cart's "flow" takes the gas for air. */
+#ifndef BREATHCART_METHODS_WASHOUT_VISCOSITY_H
+#define BREATHCART_METHODS_WASHOUT_VISCOSITY_H
+
+#include "methods/washout/tracer.h"
+
+/* The flow corrected sample by sample for the gas in the screen, as a new array. */
+double *viscosity_correct(const struct trial *trial, const struct tracer *tracer);
+
+#endif
