@@ -5,6 +5,7 @@
 #include <stdint.h>
 
 #define LANES ((size_t)8)
+#define WAYS  1
 
 typedef __m256 vec;
 typedef uint32_t ivec __attribute__((vector_size(sizeof(vec))));

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
  * The kernel's loops, for a vector type that the including file defines first: `vec` and `ivec`,
- * LANES, vec_all(), vec_fma(), vec_clamp() and vec_sum().
+ * LANES, vec_all(), vec_fma(), vec_clamp() and vec_sum(). WAYS vectors share each load of a pole's
+ * constants: as many as keep their sums in registers.
  */
 #ifndef BREATHCART_SPECTROSCOPY_KERNEL_LOOPS_H
 #define BREATHCART_SPECTROSCOPY_KERNEL_LOOPS_H
@@ -106,20 +107,17 @@ INLINE void add_skewed(struct sums *sums, const struct profile_pole *pole, vec a
 	sums->by_fraction = vec_fma(by_width, vec_all(pole->width_by_fraction), sums->by_fraction);
 }
 
-/* Two vectors at a time, so that each pole's constants are loaded once for both. */
-INLINE void absorb(const struct profile *profile, const struct lorentzian *poles, const float *axis,
-		   struct sums sums[2])
+INLINE void absorb(const struct profile *profile, const struct lorentzian *poles,
+		   const vec axis[WAYS], struct sums sums[WAYS])
 {
-	const vec first = vec_load(axis), second = vec_load(axis + LANES);
-
-	for (size_t i = 0; i < profile->lorentzians; i++) {
-		add_lorentzian(&sums[0], &poles[i], first);
-		add_lorentzian(&sums[1], &poles[i], second);
-	}
-	for (size_t i = 0; i < profile->skewed; i++) {
-		add_skewed(&sums[0], &profile->skew[i], first);
-		add_skewed(&sums[1], &profile->skew[i], second);
-	}
+	for (size_t i = 0; i < profile->lorentzians; i++)
+#pragma GCC unroll 4
+		for (size_t way = 0; way < WAYS; way++)
+			add_lorentzian(&sums[way], &poles[i], axis[way]);
+	for (size_t i = 0; i < profile->skewed; i++)
+#pragma GCC unroll 4
+		for (size_t way = 0; way < WAYS; way++)
+			add_skewed(&sums[way], &profile->skew[i], axis[way]);
 }
 
 /* Turns the sums for a unit of the sought gas into those for its fraction. */
@@ -148,15 +146,23 @@ static void find_absorbance(const struct kernel_job *job)
 
 	prepare(job->own, own);
 	prepare(job->others, others);
-	for (size_t at = 0; at < points; at += 2 * LANES) {
-		struct sums sums[2] = { 0 };
+	for (size_t at = 0; at < points; at += WAYS * LANES) {
+		struct sums sums[WAYS];
+		vec axis[WAYS];
 
-		absorb(job->own, own, job->axis + at, sums);
-		scale(&sums[0], vec_all(job->fraction));
-		scale(&sums[1], vec_all(job->fraction));
-		absorb(job->others, others, job->axis + at, sums);
-		store_sums(job->columns + at, points, &sums[0]);
-		store_sums(job->columns + at + LANES, points, &sums[1]);
+#pragma GCC unroll 4
+		for (size_t way = 0; way < WAYS; way++) {
+			sums[way] = (struct sums){ 0 };
+			axis[way] = vec_load(job->axis + at + way * LANES);
+		}
+		absorb(job->own, own, axis, sums);
+#pragma GCC unroll 4
+		for (size_t way = 0; way < WAYS; way++)
+			scale(&sums[way], vec_all(job->fraction));
+		absorb(job->others, others, axis, sums);
+#pragma GCC unroll 4
+		for (size_t way = 0; way < WAYS; way++)
+			store_sums(job->columns + at + way * LANES, points, &sums[way]);
 	}
 }
 

@@ -5,6 +5,7 @@
 #include <stdint.h>
 
 #define LANES ((size_t)4)
+#define WAYS  4
 
 typedef float32x4_t vec;
 typedef uint32_t ivec __attribute__((vector_size(sizeof(vec))));

@@ -4,6 +4,7 @@
 #include <stdint.h>
 
 #define LANES ((size_t)4)
+#define WAYS  1
 
 typedef float vec __attribute__((vector_size(4 * sizeof(float))));
 typedef uint32_t ivec __attribute__((vector_size(sizeof(vec))));
