@@ -49,8 +49,8 @@ bool run_finished(const struct run *run);
 bool run_needs_stream(const struct run *run, size_t stream);
 size_t run_pacing_stream(const struct run *run);
 
-/* The signals as they are now, for display. */
-const struct live *run_live(const struct run *run);
+/* The signals as they are now. A display may want more of them. */
+struct live *run_live(const struct run *run);
 
 /* For the recording's header: the settings given, and the protocol's own defaults. */
 const struct settings *run_stored_settings(const struct run *run);

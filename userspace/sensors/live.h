@@ -28,6 +28,9 @@ void live_free(struct live *live);
 /* Makes a signal, and those that it needs, be converted. NULL and an error if the cart lacks it. */
 const struct live_signal *live_want(struct live *live, const char *name, struct error *error);
 
+/* Whether the cart has the sensors for a signal. */
+bool live_offers(const struct live *live, const char *name);
+
 /* Wants every signal that can be had without a sweep. */
 void live_want_all(struct live *live);
 

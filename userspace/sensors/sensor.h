@@ -43,13 +43,14 @@ struct sensor_input {
 
 /* Samples at rising times. Where samples are missing, one NaN stands between the others. */
 struct samples {
-	size_t count;
+	size_t count, room;
 	double *time_s;
 	double *values[SENSOR_MAX_SIGNALS];
 };
 
 /* The value of a signal at a time: NaN in a gap, the nearest just outside the ends. */
 double samples_at(const struct samples *samples, size_t signal, double time_s);
+void samples_append(struct samples *samples, double time_s, const double *values, size_t count);
 void samples_clear(struct samples *samples);
 
 /* One signal of some samples. */
@@ -92,6 +93,9 @@ size_t sensor_signal_count(const struct sensor *sensor);
 
 /* Adds a nominal section for each bound sensor that has none. */
 void sensors_complete_calibration(const struct layout *layout, struct calibration *calibration);
+
+/* The unit that a sensor shows a signal in, or NULL if no sensor gives that signal. */
+const char *sensors_signal_unit(const char *signal);
 
 /* What is amiss with a sensor's calibration at a date, or NULL. The caller frees it. */
 char *sensor_calibration_warning(const struct sensor *sensor, const struct calibration *calibration,

@@ -20,6 +20,7 @@ enum {
 struct channel {
 	char label[STREAM_NAME_BYTES];
 	double offset, scale; /* (raw + offset) * scale is SI: V, rad, standard m3/s. */
+	char unit[STREAM_NAME_BYTES]; /* To show it in: "V". */
 	double lowest, highest; /* A count at or beyond these is clipped. Equal for no limit. */
 };
 
@@ -82,6 +83,9 @@ void layout_clear(struct layout *layout);
 
 /* A row's time in seconds from the start of a recording, by its own timestamp. */
 double stream_row_time(const struct stream *stream, int64_t time_ns, int64_t start_ns);
+
+/* When the NaN that marks a gap stands: after the last sample, and before the next row. */
+double stream_gap_time(const struct stream *stream, double last_s, double next_s);
 
 /* Rows that follow each other in a stream, with or without gaps. Start it zeroed; it is reused. */
 struct block {

@@ -18,7 +18,8 @@ struct recording_header {
 	time_t started; /* By the wall clock. */
 	int64_t start_ns; /* The same instant by the rows' clock: time 0 of the trial and events. */
 	const struct layout *layout;
-	const struct calibration *calibration; /* NULL for a nominal one. */
+	const struct calibration
+		*calibration; /* Written: NULL is nominal. Read: NULL is damaged. */
 	const struct settings *settings; /* The pairs given; may be NULL. */
 };
 
@@ -27,6 +28,9 @@ struct recorder;
 /* Never overwrites: a file of that name is an error. */
 struct recorder *recorder_create(const char *path, const struct recording_header *header,
 				 struct error *error);
+
+/* From now on each commit waits for the disk, and so outlasts a power cut. */
+void recorder_make_durable(struct recorder *recorder);
 
 /* These only gather, in memory. An event's text may be NULL. */
 void recorder_add_row(struct recorder *recorder, size_t stream, const struct row *row);
