@@ -10,6 +10,8 @@ const struct setting_spec scenario_settings[] = {
 	  .help = "Fixes everything that is random" },
 	{ "duration_s", SETTING_NUMBER, "s", 0.1, 1e6,
 	  .help = "Stop after this long (default: when the test is over)" },
+	{ "table_rate_Hz", SETTING_NUMBER, "Hz", 1, 4000, .fallback = "200",
+	  .help = "Rows a second of a table" },
 	{ 0 },
 };
 

@@ -46,7 +46,7 @@ struct scenario {
 /* In order of name, ended by NULL. */
 extern const struct scenario *const scenario_table[];
 
-/* seed, duration_s */
+/* seed, duration_s, table_rate_Hz */
 extern const struct setting_spec scenario_settings[];
 
 /* An unknown name gives NULL and a wrong call. */

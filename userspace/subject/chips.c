@@ -1,0 +1,108 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "subject/chips.h"
+
+#include <math.h>
+
+#include "base/clock.h"
+#include "base/memory.h"
+#include "sensors/standard-cart.h"
+
+/* An interrupt is stamped up to this long after its cause. */
+#define STAMP_JITTER_S 20e-6
+
+struct chip_kind {
+	const char *device;
+	const char *clock_key; /* NULL if the host's timer paces it. */
+	enum cart_input first;
+	size_t input_count;
+	double delay_periods; /* From the instant that a row stands for to its stamp. */
+	/* Turns the inputs into counts. "raw" still holds the last row's. */
+	void (*convert)(const double *inputs, double *raw);
+};
+
+static void convert_volts(const double *inputs, double *raw)
+{
+	for (size_t i = 0; i < ADC_INPUTS; i++)
+		raw[i] = fmax(-ADC_HIGHEST_COUNT - 1,
+			      fmin(ADC_HIGHEST_COUNT, rint(inputs[i] / ADC_V_PER_COUNT)));
+}
+
+static void convert_flow(const double *inputs, double *raw)
+{
+	double l_min = inputs[0] / LITRE * MINUTE;
+
+	l_min = fmax(-SFM3300_RANGE_L_MIN, fmin(SFM3300_RANGE_L_MIN, l_min));
+	raw[0] = SFM3300_ZERO_COUNT + rint(l_min * SFM3300_COUNTS_PER_L_MIN);
+}
+
+/* A gate is a fixed number of cycles of the fork in the gas, and the phase slips over each. */
+static void convert_fork(const double *inputs, double *raw)
+{
+	double slip =
+		FORK_REFERENCE_HZ / FORK_RATE_HZ * inputs[0] / (FORK_REFERENCE_HZ + inputs[0]);
+
+	raw[0] += rint(2 * M_PI * slip / FORK_RAD_PER_COUNT);
+}
+
+static const struct chip_kind kinds[] = {
+	{ "adc", "adc_clock_ppm", INPUT_FLOW, ADC_INPUTS, ADC_DELAY_PERIODS, convert_volts },
+	{ "adc-airway", "adc_airway_clock_ppm", INPUT_AIRWAY_TEMPERATURE, ADC_INPUTS,
+	  ADC_DELAY_PERIODS, convert_volts },
+	{ "flow", NULL, INPUT_DIGITAL_FLOW, 1, 0, convert_flow },
+	{ "fork", "fork_clock_ppm", INPUT_FORK, 1, 0.5, convert_fork },
+};
+
+void chips_init(struct chips *chips, const struct settings *settings)
+{
+	*chips = (struct chips){ .random = random_seeded(scenario_seed(settings, "chips")) };
+	for (size_t i = 0; i < ARRAY_SIZE(kinds); i++) {
+		const struct stream *stream = standard_cart_add(&chips->layout, kinds[i].device);
+		double fast = kinds[i].clock_key ? settings_number(settings, kinds[i].clock_key) :
+						   0;
+
+		chips->chips[i] = (struct chip){ &kinds[i], 1 / (stream->rate_hz * (1 + fast)) };
+	}
+}
+
+void chips_clear(struct chips *chips)
+{
+	layout_clear(&chips->layout);
+}
+
+static void make_row(struct chips *chips, struct chip *chip, struct sitting *sitting)
+{
+	const struct chip_kind *kind = chip->kind;
+	double time_s = (double)chip->sequence * chip->period_s;
+	double back = (sitting->stimulus.time_s - time_s) / SITTING_STEP_S;
+	double inputs[ADC_INPUTS];
+
+	for (size_t i = 0; i < kind->input_count; i++) {
+		enum cart_input input = kind->first + i;
+		double now = sitting->inputs.of[input];
+
+		inputs[i] = now + back * (chips->before.of[input] - now) +
+			    transducers_noise(&sitting->transducers, input);
+	}
+	kind->convert(inputs, chip->raw);
+}
+
+void chips_step(struct chips *chips, struct sitting *sitting, row_sink *sink, void *context)
+{
+	double now_s = sitting->stimulus.time_s + 1e-9;
+
+	for (size_t i = 0; i < chips->layout.stream_count; i++) {
+		struct chip *chip = &chips->chips[i];
+
+		for (; (double)chip->sequence * chip->period_s <= now_s; chip->sequence++) {
+			double stamp_s = (double)chip->sequence * chip->period_s +
+					 chip->kind->delay_periods * chip->period_s +
+					 random_uniform(&chips->random, 0, STAMP_JITTER_S);
+			struct row row = { chip->sequence,
+					   CHIPS_START_NS + llrint(stamp_s * NS_PER_S), chip->raw };
+
+			make_row(chips, chip, sitting);
+			sink(i, &row, context);
+		}
+	}
+	chips->before = sitting->inputs;
+}

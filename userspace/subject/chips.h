@@ -1,0 +1,34 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* The standard cart's chips and drivers, natively: each samples the inputs by its own clock. */
+#ifndef BREATHCART_SUBJECT_CHIPS_H
+#define BREATHCART_SUBJECT_CHIPS_H
+#include "sensors/stream.h"
+#include "subject/sitting.h"
+
+/* The rows' clock at time 0; any value would do. */
+#define CHIPS_START_NS INT64_C(1000000000000)
+
+struct chip {
+	const struct chip_kind *kind;
+	double period_s;
+	int64_t sequence;
+	double raw[ADC_INPUTS];
+};
+
+/* Chip i makes the rows of stream i. */
+struct chips {
+	struct layout layout;
+	struct chip chips[LAYOUT_MAX_STREAMS];
+	struct cart_inputs before;
+	struct random random;
+};
+
+typedef void row_sink(size_t stream, const struct row *row, void *context);
+
+void chips_init(struct chips *chips, const struct settings *settings);
+void chips_clear(struct chips *chips);
+
+/* Makes the rows that fall between the sitting's latest step and the one before. */
+void chips_step(struct chips *chips, struct sitting *sitting, row_sink *sink, void *context);
+
+#endif

@@ -1,0 +1,52 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/*
+ * A scenario's subject at the cart's sensors. Whoever runs it, the native simulation or the feeder
+ * of the emulated chips, passes on the valves and prompts and takes the chips' inputs.
+ */
+#ifndef BREATHCART_SUBJECT_SITTING_H
+#define BREATHCART_SUBJECT_SITTING_H
+#include "protocols/protocol.h"
+#include "subject/scenario.h"
+#include "subject/transducers.h"
+
+#define SITTING_STEP_S 0.002
+
+enum {
+	SITTING_CUE_BYTES = 64
+};
+
+/* It points into itself, so it may not be moved. */
+struct sitting {
+	const struct scenario *scenario;
+	struct settings settings;
+	void *subject;
+	struct transducers transducers;
+
+	/* Of the latest step. */
+	struct stimulus stimulus;
+	struct mouth mouth, seen;
+	struct cart_inputs inputs;
+
+	int64_t steps;
+	double duration_s, valve_delay_s;
+	bool valve_wanted[VALVE_COUNT];
+	double valve_due_s[VALVE_COUNT];
+	char cue[SITTING_CUE_BYTES];
+};
+
+/* See transducers_init() for "ideal". Close it afterwards, even on failure. */
+int sitting_open(struct sitting *sitting, const struct scenario *scenario,
+		 const struct settings *pairs, bool ideal, struct error *error);
+void sitting_close(struct sitting *sitting);
+
+/* The first step is at time 0. False when the subject is done, or duration_s has passed. */
+bool sitting_step(struct sitting *sitting);
+
+/* The valve moves valve_delay_s later. */
+void sitting_set_valve(struct sitting *sitting, enum valve valve, bool on);
+void sitting_prompt(struct sitting *sitting, const char *cue);
+
+/* The caller frees it. */
+struct result *sitting_truth(const struct sitting *sitting);
+
+#endif
