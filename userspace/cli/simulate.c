@@ -50,7 +50,7 @@ const struct command simulate_command = {
 	.name = "simulate",
 	.usage = "SCENARIO -o FILE [OPTION]...",
 	.summary = "Record a test of the virtual subject, and print its true values",
-	.example = "tidal -o tidal.breath --set frc_L=2.5 --set seed=7",
+	.example = "tidal -o tidal.bcr --set frc_L=2.5 --set seed=7",
 	.options = options,
 	.topic_kind = "scenario",
 	.topic_at = scenario_at,

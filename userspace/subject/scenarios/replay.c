@@ -178,7 +178,7 @@ static void truth(const void *subject, struct result *result)
 const struct scenario replay_scenario = {
 	.name = "replay",
 	.summary = "Any table, played into the sensors",
-	.example = "-o blow.breath --set file=blow.csv",
+	.example = "-o blow.bcr --set file=blow.csv",
 	.settings = { settings, input_settings },
 	.signals = "flow|co2|o2",
 	.create = create,

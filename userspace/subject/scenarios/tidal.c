@@ -13,7 +13,7 @@ struct tidal {
 };
 
 static const struct setting_spec settings[] = {
-	{ "duration_s", SETTING_NUMBER, "s", 0.1, 1e6, .fallback = "60",
+	{ "duration_s", SETTING_NUMBER, "s", 1, 86400, .fallback = "60",
 	  .help = "How long the subject breathes" },
 	{ "load_W", SETTING_NUMBER, "W", 0, 500, .fallback = "0", .help = "Work on a cycle" },
 	{ "load_from_s", SETTING_NUMBER, "s", 0, 1e6, .fallback = "0",
@@ -84,6 +84,7 @@ const struct scenario tidal_scenario = {
 	.summary = "Breathing room air, at rest or at work",
 	.example = "-o child.csv --set frc_L=0.9 --set coughs=0.05",
 	.settings = { settings, person_settings },
+	.protocol = "tidal",
 	.signals = "flow|co2|o2",
 	.create = create,
 	.step = step,
