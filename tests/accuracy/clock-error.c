@@ -1,0 +1,91 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+/*
+ * An hour with one chip's clock 100 ppm off, which is 0.36 s by the end. Signals of the ADC
+ * and the fork are then compared with those of the same hour on exact clocks.
+ */
+#include <stdio.h>
+
+#include "numeric/series.h"
+#include "storage/importer.h"
+#include "tests/support/simulate.h"
+
+#define HOUR	 "duration_s=3600 noise=no "
+#define WINDOW_S 20
+
+static const struct signal_spec signals[] = {
+	FLOW_SIGNAL(true),
+	{ .name = "density", .unit = "kg/m3", .required = true },
+	{ 0 },
+};
+
+static struct trial record(const char *words)
+{
+	const struct import_request request = { .path = simulate_file("tidal", words, "hour.bcr",
+								      NULL),
+						.signals = signals,
+						.skip_checksum = true };
+	const struct settings settings = { .tables = { room_settings, input_settings } };
+	struct error error;
+	struct trial trial;
+
+	assert_succeeds(import_trial(&request, &settings, &trial, &error), &error);
+	return trial;
+}
+
+static double at(const struct trial *trial, const char *name, double time_s)
+{
+	return series_at(trial_signal(trial, name), trial->count, trial_index(trial, time_s));
+}
+
+/* The shift, in steps of 0.1 ms, that best lays the end of one signal on the other's. */
+static double shift_s(const struct trial *exact, const struct trial *off, const char *name)
+{
+	double best = NAN, least = INFINITY;
+
+	for (int shift = -5000; shift <= 5000; shift++) {
+		double squares = 0;
+
+		for (int i = 0; i < WINDOW_S * 100; i++) {
+			double time_s = 3599 - i / 100.0;
+			double apart =
+				at(off, name, time_s + shift * 1e-4) - at(exact, name, time_s);
+
+			squares += apart * apart;
+		}
+		if (squares < least) {
+			least = squares;
+			best = shift * 1e-4;
+		}
+	}
+	return best;
+}
+
+static void signals_stay_aligned_within_2_ms(void **state)
+{
+	static const char *const clocks[] = { HOUR "adc_clock_ppm=100",
+					      HOUR "fork_clock_ppm=-100" };
+	struct trial exact = record(HOUR);
+
+	for (size_t i = 0; i < ARRAY_SIZE(clocks); i++) {
+		struct trial off = record(clocks[i]);
+		double flow = shift_s(&exact, &off, "flow"),
+		       fork = shift_s(&exact, &off, "density");
+
+		printf("# %s: flow is off by %.1f ms, the fork by %.1f ms\n",
+		       clocks[i] + strlen(HOUR), flow * 1e3, fork * 1e3);
+		assert_near(flow, 0, 0.002);
+		assert_near(fork, 0, 0.002);
+		assert_near(flow, fork, 0.002);
+		trial_clear(&off);
+	}
+	trial_clear(&exact);
+}
+
+int main(void)
+{
+	const struct CMUnitTest tests[] = {
+		cmocka_unit_test(signals_stay_aligned_within_2_ms),
+	};
+
+	return cmocka_run_group_tests(tests, NULL, NULL);
+}
