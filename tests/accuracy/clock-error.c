@@ -14,7 +14,7 @@
 
 static const struct signal_spec signals[] = {
 	FLOW_SIGNAL(true),
-	{ .name = "density", .unit = "kg/m3", .required = true },
+	{ .name = "fork_frequency", .unit = "Hz", .required = true },
 	{ 0 },
 };
 
@@ -69,7 +69,7 @@ static void signals_stay_aligned_within_2_ms(void **state)
 	for (size_t i = 0; i < ARRAY_SIZE(clocks); i++) {
 		struct trial off = record(clocks[i]);
 		double flow = shift_s(&exact, &off, "flow"),
-		       fork = shift_s(&exact, &off, "density");
+		       fork = shift_s(&exact, &off, "fork_frequency");
 
 		printf("# %s: flow is off by %.1f ms, the fork by %.1f ms\n",
 		       clocks[i] + strlen(HOUR), flow * 1e3, fork * 1e3);
