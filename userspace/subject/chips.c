@@ -5,6 +5,7 @@
 
 #include "base/clock.h"
 #include "base/memory.h"
+#include "base/text.h"
 #include "sensors/standard-cart.h"
 
 /* An interrupt is stamped up to this long after its cause. */
@@ -52,7 +53,40 @@ static const struct chip_kind kinds[] = {
 	{ "fork", "fork_clock_ppm", INPUT_FORK, 1, 0.5, convert_fork },
 };
 
-void chips_init(struct chips *chips, const struct settings *settings)
+const char *chips_laser_device(const struct laser_path *path)
+{
+	const struct wiring *wire = standard_wiring;
+
+	while (!text_equal(wire->name, path->sensor))
+		wire++;
+	return wire->device;
+}
+
+static void put_attribute(struct stream *stream, size_t laser, const char *name, const char *value)
+{
+	autofree char *key = xasprintf("out_current%zu_%s", laser, name);
+
+	settings_put(&stream->attributes, key, value);
+}
+
+static void add_lasers(struct chips *chips, const struct laser_path *path)
+{
+	struct stream *stream = standard_cart_add(&chips->layout, chips_laser_device(path));
+	autofree char *start = xasprintf("%d", LASER_RAMP_START);
+	autofree char *end = xasprintf("%d", LASER_RAMP_END);
+	autofree char *rate = xasprintf("%g", LASER_SWEEP_HZ);
+
+	for (size_t laser = 0; laser < path->lasers; laser++) {
+		put_attribute(stream, laser, "label", absorber_name(path->gas[laser]));
+		put_attribute(stream, laser, "ramp_start", start);
+		put_attribute(stream, laser, "ramp_end", end);
+	}
+	settings_put(&stream->attributes, "sweep_frequency", rate);
+	chips->chips[chips->layout.stream_count - 1] =
+		(struct chip){ .path = path, .period_s = 1 / stream->rate_hz };
+}
+
+void chips_init(struct chips *chips, const struct settings *settings, unsigned int lasers)
 {
 	*chips = (struct chips){ .random = random_seeded(scenario_seed(settings, "chips")) };
 	for (size_t i = 0; i < ARRAY_SIZE(kinds); i++) {
@@ -60,8 +94,12 @@ void chips_init(struct chips *chips, const struct settings *settings)
 		double fast = kinds[i].clock_key ? settings_number(settings, kinds[i].clock_key) :
 						   0;
 
-		chips->chips[i] = (struct chip){ &kinds[i], 1 / (stream->rate_hz * (1 + fast)) };
+		chips->chips[i] = (struct chip){ .kind = &kinds[i],
+						 .period_s = 1 / (stream->rate_hz * (1 + fast)) };
 	}
+	for (size_t path = 0; path < LASER_PATHS; path++)
+		if (lasers & 1U << path)
+			add_lasers(chips, &laser_paths[path]);
 }
 
 void chips_clear(struct chips *chips)
@@ -69,12 +107,22 @@ void chips_clear(struct chips *chips)
 	layout_clear(&chips->layout);
 }
 
-static void make_row(struct chips *chips, struct chip *chip, struct sitting *sitting)
+static int64_t stamp_ns(double time_s)
 {
+	return CHIPS_START_NS + llrint(time_s * NS_PER_S);
+}
+
+static void convert(struct chips *chips, size_t stream, struct sitting *sitting, row_sink *sink,
+		    void *context)
+{
+	struct chip *chip = &chips->chips[stream];
 	const struct chip_kind *kind = chip->kind;
 	double time_s = (double)chip->sequence * chip->period_s;
 	double back = (sitting->stimulus.time_s - time_s) / SITTING_STEP_S;
-	double inputs[ADC_INPUTS];
+	double stamp_s = time_s + kind->delay_periods * chip->period_s +
+			 random_uniform(&chips->random, 0, STAMP_JITTER_S);
+	const struct row row = { chip->sequence, stamp_ns(stamp_s), chip->raw };
+	double inputs[ADC_INPUTS] = { 0 };
 
 	for (size_t i = 0; i < kind->input_count; i++) {
 		enum cart_input input = kind->first + i;
@@ -84,24 +132,37 @@ static void make_row(struct chips *chips, struct chip *chip, struct sitting *sit
 			    transducers_noise(&sitting->transducers, input);
 	}
 	kind->convert(inputs, chip->raw);
+	sink(stream, &row, context);
+}
+
+/* A sweep sees the step that is nearest to it. */
+static void sweep(struct chip *chip, size_t stream, struct sitting *sitting, row_sink *sink,
+		  void *context)
+{
+	size_t laser = (size_t)chip->sequence % chip->path->lasers;
+	double counts[LASER_POINTS];
+	uint16_t points[LASER_POINTS];
+	const struct row row = { chip->sequence, stamp_ns((double)chip->sequence * chip->period_s),
+				 chip->raw, points };
+
+	chip->raw[0] = (double)laser;
+	sitting_sweep(sitting, chip->path->gas[laser], counts);
+	optics_digitise(sitting->optics, chip->path->gas[laser], counts, points);
+	sink(stream, &row, context);
 }
 
 void chips_step(struct chips *chips, struct sitting *sitting, row_sink *sink, void *context)
 {
-	double now_s = sitting->stimulus.time_s + 1e-9;
-
 	for (size_t i = 0; i < chips->layout.stream_count; i++) {
 		struct chip *chip = &chips->chips[i];
+		double until_s =
+			sitting->stimulus.time_s + (chip->path ? SITTING_STEP_S / 2 : 1e-9);
 
-		for (; (double)chip->sequence * chip->period_s <= now_s; chip->sequence++) {
-			double stamp_s = (double)chip->sequence * chip->period_s +
-					 chip->kind->delay_periods * chip->period_s +
-					 random_uniform(&chips->random, 0, STAMP_JITTER_S);
-			struct row row = { chip->sequence,
-					   CHIPS_START_NS + llrint(stamp_s * NS_PER_S), chip->raw };
-
-			make_row(chips, chip, sitting);
-			sink(i, &row, context);
+		for (; (double)chip->sequence * chip->period_s <= until_s; chip->sequence++) {
+			if (chip->path)
+				sweep(chip, i, sitting, sink, context);
+			else
+				convert(chips, i, sitting, sink, context);
 		}
 	}
 	chips->before = sitting->inputs;

@@ -2,14 +2,15 @@
 /* The standard cart's chips and drivers, natively: each samples the inputs by its own clock. */
 #ifndef BREATHCART_SUBJECT_CHIPS_H
 #define BREATHCART_SUBJECT_CHIPS_H
-#include "sensors/stream.h"
+#include "sensors/laser-calibration.h"
 #include "subject/sitting.h"
 
 /* The rows' clock at time 0; any value would do. */
 #define CHIPS_START_NS INT64_C(1000000000000)
 
 struct chip {
-	const struct chip_kind *kind;
+	const struct chip_kind *kind; /* NULL for a laser path */
+	const struct laser_path *path;
 	double period_s;
 	int64_t sequence;
 	double raw[ADC_INPUTS];
@@ -25,7 +26,11 @@ struct chips {
 
 typedef void row_sink(size_t stream, const struct row *row, void *context);
 
-void chips_init(struct chips *chips, const struct settings *settings);
+/* The label of the device on one of laser_paths. */
+const char *chips_laser_device(const struct laser_path *path);
+
+/* Bit i of "lasers" adds laser_paths[i]; the other devices are always there. */
+void chips_init(struct chips *chips, const struct settings *settings, unsigned int lasers);
 void chips_clear(struct chips *chips);
 
 /* Makes the rows that fall between the sitting's latest step and the one before. */

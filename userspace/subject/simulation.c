@@ -74,20 +74,46 @@ static void store_known_settings(struct simulation *simulation, const struct set
 				     pairs->given[i].value);
 }
 
-static int start_protocol(struct simulation *simulation, struct error *error)
+static void drop_cart(struct simulation *simulation)
 {
-	const struct run_setup setup = {
+	run_free(simulation->run);
+	calibration_free(simulation->calibration);
+	chips_clear(&simulation->chips);
+}
+
+static int build_cart(struct simulation *simulation, unsigned int lasers, struct error *error)
+{
+	struct run_setup setup = {
 		.protocol = simulation->protocol,
 		.pairs = &simulation->stored,
 		.layout = &simulation->chips.layout,
-		.calibration = simulation->calibration,
 		.start_ns = CHIPS_START_NS,
 		.act = act,
 		.context = simulation,
 	};
 
+	chips_init(&simulation->chips, &simulation->sitting.settings, lasers);
+	calibrate(simulation);
+	if (!simulation->protocol)
+		return 0;
+	setup.calibration = simulation->calibration;
 	simulation->run = run_new(&setup, error);
-	if (!simulation->run)
+	return simulation->run ? 0 : -1;
+}
+
+/* As on the cart, a laser sweeps only if the protocol needs it. */
+static int start_protocol(struct simulation *simulation, struct error *error)
+{
+	const struct chips *chips = &simulation->chips;
+	unsigned int lasers = 0;
+
+	if (build_cart(simulation, ~0U, error) < 0)
+		return -1;
+	for (size_t i = 0; i < chips->layout.stream_count; i++)
+		if (chips->chips[i].path && run_needs_stream(simulation->run, i))
+			lasers |= 1U << (chips->chips[i].path - laser_paths);
+	drop_cart(simulation);
+	if (build_cart(simulation, lasers, error) < 0)
 		return -1;
 	settings_clear(&simulation->stored);
 	settings_copy(&simulation->stored, run_stored_settings(simulation->run));
@@ -105,19 +131,14 @@ int simulation_open(struct simulation *simulation, const struct scenario *scenar
 	}
 	if (sitting_open(&simulation->sitting, scenario, pairs, ideal, error) < 0)
 		return -1;
-	chips_init(&simulation->chips, &simulation->sitting.settings);
-	calibrate(simulation);
 	store_known_settings(simulation, pairs);
-	return simulation->protocol ? start_protocol(simulation, error) : 0;
+	return simulation->protocol ? start_protocol(simulation, error) :
+				      build_cart(simulation, 0, error);
 }
 
 void simulation_close(struct simulation *simulation)
 {
-	if (simulation->run)
-		run_free(simulation->run);
-	if (simulation->calibration)
-		calibration_free(simulation->calibration);
-	chips_clear(&simulation->chips);
+	drop_cart(simulation);
 	sitting_close(&simulation->sitting);
 	settings_clear(&simulation->stored);
 	free(simulation->failure);

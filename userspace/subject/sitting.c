@@ -26,6 +26,7 @@ void scenario_declare_settings(const struct scenario *scenario, struct settings 
 	settings_declare(settings, subject_settings);
 	settings_declare(settings, room_settings);
 	settings_declare(settings, transducer_settings);
+	settings_declare(settings, optics_settings);
 	settings_declare(settings, valve_settings);
 }
 
@@ -45,6 +46,7 @@ int sitting_open(struct sitting *sitting, const struct scenario *scenario,
 	sitting->valve_delay_s = settings_number(settings, "valve_delay_s");
 	sitting->mouth = mouth_at_rest(scenario_room(settings));
 	transducers_init(&sitting->transducers, settings, ideal, SITTING_STEP_S);
+	sitting->optics = optics_new(settings);
 	sitting->subject = scenario->create(settings, error);
 	return sitting->subject ? 0 : -1;
 }
@@ -53,7 +55,7 @@ void sitting_close(struct sitting *sitting)
 {
 	if (sitting->subject)
 		sitting->scenario->destroy(sitting->subject);
-	sitting->subject = NULL;
+	optics_free(sitting->optics);
 	transducers_clear(&sitting->transducers);
 	settings_clear(&sitting->settings);
 }
@@ -75,6 +77,26 @@ bool sitting_step(struct sitting *sitting)
 	transducers_step(&sitting->transducers, stimulus->time_s, &sitting->mouth, &sitting->seen,
 			 &sitting->inputs);
 	return more && !(stimulus->time_s > sitting->duration_s - SITTING_STEP_S / 2);
+}
+
+void sitting_wait(struct sitting *sitting)
+{
+	sitting->mouth.flow_m3_s = 0;
+	transducers_step(&sitting->transducers, sitting->stimulus.time_s, &sitting->mouth,
+			 &sitting->seen, &sitting->inputs);
+}
+
+void sitting_sweep(struct sitting *sitting, enum absorber laser, double counts[LASER_POINTS])
+{
+	const struct optics_scene scene = {
+		.time_s = sitting->stimulus.time_s,
+		.gas = sitting->inputs.airway_gas,
+		.pressure_pa = sitting->inputs.airway_pressure_pa,
+		.temperature_k = sitting->inputs.airway_temperature_k,
+		.cue = sitting->cue,
+	};
+
+	optics_sweep(sitting->optics, laser, &scene, counts);
 }
 
 void sitting_set_valve(struct sitting *sitting, enum valve valve, bool on)

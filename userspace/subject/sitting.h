@@ -6,6 +6,7 @@
 #ifndef BREATHCART_SUBJECT_SITTING_H
 #define BREATHCART_SUBJECT_SITTING_H
 #include "protocols/protocol.h"
+#include "subject/optics.h"
 #include "subject/scenario.h"
 #include "subject/transducers.h"
 
@@ -21,6 +22,7 @@ struct sitting {
 	struct settings settings;
 	void *subject;
 	struct transducers transducers;
+	struct optics *optics;
 
 	/* Of the latest step. */
 	struct stimulus stimulus;
@@ -41,6 +43,12 @@ void sitting_close(struct sitting *sitting);
 
 /* The first step is at time 0. False when the subject is done, or duration_s has passed. */
 bool sitting_step(struct sitting *sitting);
+
+/* A step in which the sensors see the mouth as it was left, without flow, and no time passes. */
+void sitting_wait(struct sitting *sitting);
+
+/* The light of one laser at the latest step, as optics_sweep() gives it. */
+void sitting_sweep(struct sitting *sitting, enum absorber laser, double counts[LASER_POINTS]);
 
 /* The valve moves valve_delay_s later. */
 void sitting_set_valve(struct sitting *sitting, enum valve valve, bool on);

@@ -13,7 +13,6 @@
 
 #define NONLINEARITY_AT_M3_S (12 * LITRE)
 #define CELL_SUCTION_PA	     (2 * KILOPASCAL)
-#define AIRWAY_CELL_K	     (ZERO_CELSIUS_K + 34)
 #define CO2_V_PER_FRACTION   (-CO2_CLEAR_V * CO2_ABSORBANCE_PER_PA * STANDARD_PRESSURE_PA)
 
 /*
@@ -199,6 +198,8 @@ static void sense_flow(struct transducers *transducers, const struct mouth *mout
 					 transducers->room.pressure_pa / SFM3300_STANDARD_PA *
 					 (1 + THERMAL_GAIN_PER_HELIUM * gas.of[GAS_HE]);
 	inputs->airway_gas = gas;
+	inputs->airway_temperature_k = screen->temperature_k;
+	inputs->airway_pressure_pa = transducers->room.pressure_pa;
 }
 
 /* Wang, eqs 19 and 24. */
@@ -242,8 +243,6 @@ void transducers_step(struct transducers *transducers, double time_s, const stru
 	*seen = *mouth;
 	seen->flow_m3_s = misread_flow(transducers, mouth->flow_m3_s);
 	analyser_lag_step(&transducers->lag, seen);
-	inputs->airway_temperature_k = AIRWAY_CELL_K;
-	inputs->airway_pressure_pa = transducers->room.pressure_pa;
 	sense_flow(transducers, mouth, inputs);
 	sense_sidestream(transducers, &seen->gas, inputs->of);
 	sense_linear(seen, inputs);

@@ -37,7 +37,7 @@ enum cart_input {
 struct cart_inputs {
 	double of[INPUT_COUNT];
 
-	/* The lasers' cell, which is in the airway and so has no lag. */
+	/* The lasers' cell, which shares the gas of the pneumotachograph and so has no lag. */
 	struct mixture airway_gas;
 	double airway_temperature_k, airway_pressure_pa;
 };
