@@ -1,0 +1,175 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "subject/emulator.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "base/memory.h"
+#include "kernel/sim/breathcart-sim.h"
+#include "subject/chips.h"
+
+static int open_device(const char *device, int flags, struct error *error)
+{
+	autofree char *path = xasprintf(BREATHCART_SIM_DEV_DIR "/%s", device);
+	int fd = open(path, flags | O_CLOEXEC);
+
+	if (fd >= 0)
+		return fd;
+	return refuse(error, "%s: %s%s", path, strerror(errno),
+		      errno == ENOENT ? "; this runs on the emulated cart (make shell)" :
+		      errno == EBUSY  ? "; another program feeds this chip" :
+					"");
+}
+
+static int set_clock(const char *device, double fast, struct error *error)
+{
+	autofree char *path = xasprintf(BREATHCART_SIM_SYSFS_DIR "/%s/clock_error_ppm", device);
+	FILE *file = fopen(path, "we");
+
+	if (file)
+		fprintf(file, "%ld\n", lround(fast / PPM));
+	if (!file || fclose(file) != 0)
+		return refuse(error, "%s: %s", path, strerror(errno));
+	return 0;
+}
+
+int emulator_open(struct emulator *emulator, const struct settings *settings, bool lasers,
+		  struct error *error)
+{
+	static const char *const chips[EMULATED_LASERS][2] = {
+		[EMULATED_ADC] = { "adc", "adc_clock_ppm" },
+		[EMULATED_AIRWAY_ADC] = { "adc-airway", "adc_airway_clock_ppm" },
+		[EMULATED_FLOW] = { "flow" },
+		[EMULATED_FORK] = { "fork", "fork_clock_ppm" },
+	};
+
+	*emulator = (struct emulator){ .valves_fd = open_device("valves", O_RDONLY | O_NONBLOCK,
+								error) };
+	if (emulator->valves_fd < 0)
+		return -1;
+	for (size_t i = 0; i < (lasers ? EMULATED_CHIPS : EMULATED_LASERS); i++) {
+		struct chip_queue *queue = &emulator->queues[i];
+		const char *clock = i < EMULATED_LASERS ? chips[i][1] : NULL;
+
+		queue->device = i < EMULATED_LASERS ?
+					chips[i][0] :
+					chips_laser_device(&laser_paths[i - EMULATED_LASERS]);
+		queue->fd = open_device(queue->device, O_WRONLY, error);
+		if (queue->fd < 0)
+			return -1;
+		emulator->queue_count++;
+		if (clock && set_clock(queue->device, settings_number(settings, clock), error) < 0)
+			return -1;
+	}
+	return 0;
+}
+
+void emulator_close(struct emulator *emulator)
+{
+	for (size_t i = 0; i < emulator->queue_count; i++) {
+		close(emulator->queues[i].fd);
+		free(emulator->queues[i].records);
+	}
+	if (emulator->valves_fd >= 0)
+		close(emulator->valves_fd);
+}
+
+static void gather(struct chip_queue *queue, const void *record, size_t size)
+{
+	queue->records = xrealloc(queue->records, queue->size + size, 1);
+	memcpy(queue->records + queue->size, record, size);
+	queue->size += size;
+}
+
+/* An input with its noise, in units of "unit", and kept within the record's field. */
+static int32_t sample(struct sitting *sitting, enum cart_input input, double unit)
+{
+	double value = sitting->inputs.of[input] + transducers_noise(&sitting->transducers, input);
+
+	return (int32_t)lrint(fmax(-INT32_MAX, fmin(INT32_MAX, value / unit)));
+}
+
+void emulator_add_inputs(struct emulator *emulator, struct sitting *sitting, int64_t time_ns)
+{
+	const struct breathcart_sim_flow flow = { time_ns, sample(sitting, INPUT_DIGITAL_FLOW,
+								  1e-6 * LITRE / MINUTE) };
+	const struct breathcart_sim_fork fork = { time_ns, sample(sitting, INPUT_FORK, 1e-6) };
+	struct breathcart_sim_adc first = { time_ns }, second = { time_ns };
+
+	for (int i = 0; i < ADC_INPUTS; i++) {
+		first.input_nv[i] = sample(sitting, INPUT_FLOW + i, 1e-9);
+		second.input_nv[i] = sample(sitting, INPUT_AIRWAY_TEMPERATURE + i, 1e-9);
+	}
+	gather(&emulator->queues[EMULATED_ADC], &first, sizeof(first));
+	gather(&emulator->queues[EMULATED_AIRWAY_ADC], &second, sizeof(second));
+	gather(&emulator->queues[EMULATED_FLOW], &flow, sizeof(flow));
+	gather(&emulator->queues[EMULATED_FORK], &fork, sizeof(fork));
+}
+
+static uint16_t to_counts(double value)
+{
+	return value <= 0 ? 0 : value >= UINT16_MAX ? UINT16_MAX : (uint16_t)(value + 0.5);
+}
+
+static void draw_curve(struct sitting *sitting, enum absorber laser,
+		       struct breathcart_sim_curve *curve)
+{
+	double counts[LASER_POINTS];
+
+	sitting_sweep(sitting, laser, counts);
+	curve->first_code = LASER_RAMP_START;
+	curve->last_code = LASER_RAMP_END;
+	curve->points = LASER_POINTS;
+	curve->noise = to_counts(16 * optics_noise(sitting->optics, laser));
+	for (int i = 0; i < LASER_POINTS; i++)
+		curve->light[i] = to_counts(counts[i]);
+}
+
+void emulator_add_light(struct emulator *emulator, struct sitting *sitting, int64_t time_ns)
+{
+	for (size_t i = EMULATED_LASERS; i < emulator->queue_count; i++) {
+		const struct laser_path *path = &laser_paths[i - EMULATED_LASERS];
+		struct breathcart_sim_laser record = { time_ns };
+
+		for (size_t laser = 0; laser < path->lasers; laser++)
+			draw_curve(sitting, path->gas[laser], &record.laser[laser]);
+		gather(&emulator->queues[i], &record, sizeof(record));
+	}
+}
+
+int emulator_flush(struct emulator *emulator, struct error *error)
+{
+	for (size_t i = 0; i < emulator->queue_count; i++) {
+		struct chip_queue *queue = &emulator->queues[i];
+
+		for (size_t done = 0; done < queue->size;) {
+			ssize_t written =
+				write(queue->fd, queue->records + done, queue->size - done);
+
+			if (written < 0 && errno != EINTR)
+				return refuse(error, "cannot feed the chip %s: %s", queue->device,
+					      strerror(errno));
+			done += written > 0 ? (size_t)written : 0;
+		}
+		queue->size = 0;
+	}
+	return 0;
+}
+
+int emulator_read_valves(struct emulator *emulator, struct sitting *sitting, struct error *error)
+{
+	struct breathcart_sim_valves change;
+
+	while (read(emulator->valves_fd, &change, sizeof(change)) == sizeof(change)) {
+		sitting_set_valve(sitting, VALVE_SHUTTER, change.levels & BREATHCART_SIM_SHUTTER);
+		sitting_set_valve(sitting, VALVE_OCCLUDER, change.levels & BREATHCART_SIM_OCCLUDER);
+		sitting_set_valve(sitting, VALVE_GAS, change.levels & BREATHCART_SIM_GAS);
+	}
+	if (errno != EAGAIN && errno != EINTR)
+		return refuse(error, "cannot follow the valves: %s", strerror(errno));
+	return 0;
+}
