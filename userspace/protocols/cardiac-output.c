@@ -4,20 +4,20 @@
 
 #include "base/units.h"
 #include "breath/detector.h"
-#include "protocols/protocol.h"
+#include "protocols/laser-watch.h"
 
 /* The test gas must show this much of each tracer, so soon after the valve opens. */
 #define LEAST_TRACER	(300 * PPM)
 #define TRACER_WITHIN_S 20.0
 
-#define LONGEST_SILENCE_S 5.0
-#define LONGEST_APNOEA_S  30.0
+#define LONGEST_APNOEA_S 30.0
 
 enum {
 	FLOW,
 	C2H2,
 	CH4,
-	O2,
+	C2H2_FAULT,
+	CH4_FAULT,
 	SIGNALS
 };
 
@@ -31,7 +31,8 @@ struct state {
 	struct breath_detector detector;
 	enum stage stage;
 	double stage_s; /* when it began */
-	double heard_s, breathed_s;
+	double breathed_s;
+	struct laser_watch acetylene, methane;
 	bool seen[SIGNALS];
 };
 
@@ -40,7 +41,10 @@ static const struct signal_spec signals[] = {
 	[FLOW] = { "flow", .required = true },
 	[C2H2] = { "c2h2", .required = true },
 	[CH4] = { "ch4", .required = true },
-	[O2] = { "laser_o2" },
+	[C2H2_FAULT] = { "c2h2_fault", .required = true },
+	[CH4_FAULT] = { "ch4_fault", .required = true },
+	{ "laser_co2" },
+	{ "laser_o2" },
 	{ 0 },
 };
 
@@ -70,16 +74,12 @@ static bool watch(struct run *run, struct state *state)
 {
 	const double now_s = run_time(run);
 
-	if (!isnan(run_signal(run, C2H2)) && !isnan(run_signal(run, CH4)))
-		state->heard_s = now_s;
+	if (!laser_watch_step(&state->acetylene, run, "c2h2", C2H2_FAULT) ||
+	    !laser_watch_step(&state->methane, run, "ch4", CH4_FAULT))
+		return false;
 	for (int i = C2H2; i <= CH4; i++)
 		state->seen[i] |= state->stage == WASH_IN && run_signal(run, i) > LEAST_TRACER;
-	if (now_s - state->heard_s > LONGEST_SILENCE_S)
-		run_fail(
-			run,
-			"the lasers have read no tracer for %.0f s: is a beam blocked, or a line lost?",
-			LONGEST_SILENCE_S);
-	else if (now_s - state->breathed_s > LONGEST_APNOEA_S)
+	if (now_s - state->breathed_s > LONGEST_APNOEA_S)
 		run_fail(run, "no breath for %.0f s: is the subject on the mouthpiece?",
 			 LONGEST_APNOEA_S);
 	else if (state->stage == WASH_IN && now_s - state->stage_s > TRACER_WITHIN_S &&
@@ -125,7 +125,7 @@ static void step(struct run *run, void *opaque)
 const struct protocol cardiac_output_protocol = {
 	.name = "cardiac-output",
 	.summary = "A wash-in of acetylene and methane, for cardiac output",
-	.example = "-o washin.db --set air_s=120",
+	.example = "-o washin.bcr --set air_s=120",
 	.method = "cardiac-output",
 	.settings = settings,
 	.signals = signals,

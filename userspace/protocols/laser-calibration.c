@@ -61,7 +61,7 @@ static void step(struct run *run, void *opaque)
 const struct protocol laser_calibration_protocol = {
 	.name = "laser-calibration",
 	.summary = "Offset, etalon, baseline and line position of every laser",
-	.example = "-o lasers.db",
+	.example = "-o lasers.bcr",
 	.settings = settings,
 	.signals = signals,
 	.valves = 1 << VALVE_GAS,

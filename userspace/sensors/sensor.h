@@ -59,6 +59,8 @@ struct trace {
 	size_t signal;
 };
 
+struct trial;
+
 struct sensor {
 	const char *name; /* As bound in the configuration: "flow", "laser_herriott". */
 	const char *summary;
@@ -82,6 +84,9 @@ struct sensor {
 	/* Optional: converts a whole stored stream by itself, in place of convert. */
 	int (*convert_all)(void *state, const struct stream_source *source,
 			   const struct trace *needs, struct samples *samples, struct error *error);
+
+	/* Optional: after a stored stream was converted, warns of what the sensor found amiss. */
+	void (*warn)(const void *state, struct trial *trial);
 };
 
 extern const struct sensor *const sensor_table[];

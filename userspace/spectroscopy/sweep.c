@@ -70,6 +70,7 @@ const char *sweep_fault_text(enum sweep_fault fault)
 		[SWEEP_LINE_LOST] = "the line has left the sweep; check the laser's temperature",
 		[SWEEP_MISFIT] = "the spectrum does not fit the gas's lines; calibrate the laser",
 		[SWEEP_NO_STATE] = "the airway's pressure or temperature is missing or absurd",
+		[SWEEP_NO_WATER] = "the water's laser gives no value; look at the V-path",
 	};
 
 	return text[fault];

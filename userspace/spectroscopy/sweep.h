@@ -31,6 +31,7 @@ static inline size_t sweep_settling_points(size_t points)
 	return points * 3 / 20;
 }
 
+/* The numbers are those of the signals GAS_fault, and do not change. */
 enum sweep_fault {
 	SWEEP_GOOD,
 	SWEEP_BLOCKED, /* too little light */
@@ -38,6 +39,7 @@ enum sweep_fault {
 	SWEEP_LINE_LOST, /* the line has left the sweep */
 	SWEEP_MISFIT, /* the spectrum is not that of the gas */
 	SWEEP_NO_STATE, /* the pressure or temperature is missing, or cannot be true */
+	SWEEP_NO_WATER, /* the water, by which the gas is brought to BTPS, is not known */
 	SWEEP_FAULTS,
 };
 

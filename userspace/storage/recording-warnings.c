@@ -81,6 +81,8 @@ void recording_annotate(const struct recording *recording, const struct converte
 				   "at %.2f s; they are left out",
 				   converter->binding->name, converted->clipped,
 				   converted->first_clipped_s);
+		if (converter->sensor.warn)
+			converter->sensor.warn(converter->state, trial);
 		if (seen[stream] || !converted->samples.count)
 			continue;
 		seen[stream] = true;

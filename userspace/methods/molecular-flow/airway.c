@@ -51,13 +51,15 @@ static struct mixture gas_in_screen(const double *const *signal, size_t i, doubl
 
 /*
  * Poiseuille's law gives the volume that passes the screen, and the gas law its dry molecules. The
- * result is the volume that those fill at BTPS.
+ * result is the volume that those fill at BTPS. Where a laser has no value, the sensor's own flow,
+ * for an assumed gas, stands in.
  */
 static double *molecular_flow(const struct trial *trial, const double *const *signal)
 {
 	const double barometric_pa = settings_number(&trial->settings, "pressure_kPa");
 	const double saturated = conditions_water_fraction(BTPS(barometric_pa));
 	const double body_density = barometric_pa * (1 - saturated) / BODY_TEMPERATURE_K;
+	const double *assumed = trial_signal(trial, "flow");
 	double *flow = xcalloc(trial->count, sizeof(*flow));
 	double model_k = PNEUMOTACH_REFERENCE_K, reference;
 	struct viscosity_model model;
@@ -74,7 +76,7 @@ static double *molecular_flow(const struct trial *trial, const double *const *si
 			viscosity_model_init(&model, model_k);
 		}
 		flow[i] = isnan(gas.of[GAS_N2]) ?
-				  NAN :
+				  assumed[i] :
 				  signal[READING][i] * reference / mixture_viscosity(&model, &gas) *
 					  density / body_density;
 	}

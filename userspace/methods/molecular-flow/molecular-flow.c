@@ -36,7 +36,7 @@ const struct method molecular_flow_method = {
 	.title = "Molecular flow",
 	.summary =
 		"Each gas's uptake, VO2, VCO2 and the nitrogen balance, from in-airway analysers",
-	.example = "washin.db",
+	.example = "washin.bcr",
 	.signals = signals,
 	.analyse = analyse,
 };

@@ -131,7 +131,7 @@ static void truth(const void *subject, struct result *result)
 const struct scenario cardiac_output_scenario = {
 	.name = "cardiac-output",
 	.summary = "A wash-in of acetylene and methane, with blood flow and body stores",
-	.example = "-o washin.db --set cardiac_output_L_min=9 --set unevenness=0.4",
+	.example = "-o washin.bcr --set cardiac_output_L_min=9 --set unevenness=0.4",
 	.settings = { settings, person_settings },
 	.protocol = "cardiac-output",
 	.signals = "flow|c2h2|ch4|o2|co2",

@@ -43,7 +43,7 @@ static void truth(const void *subject, struct result *result)
 const struct scenario laser_calibration_scenario = {
 	.name = "laser-calibration",
 	.summary = "An operator who takes the lasers through their calibration",
-	.example = "-o lasers.db --set laser_error_pct=4 --set setup_s=1",
+	.example = "-o lasers.bcr --set laser_error_pct=4 --set setup_s=1",
 	.protocol = "laser-calibration",
 	.signals = "flow",
 	.create = create,
