@@ -1,14 +1,22 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 /*
  * The pneumotachograph. Flow through its screen is laminar, so the pressure across it is
- * proportional to flow times viscosity. "flow" takes the gas to be air; "flow_reading" is left
- * uncorrected, for the methods that know the gas better.
+ * proportional to flow times viscosity. "flow" takes the gas to be air going in and usual breath
+ * coming out; "flow_reading" is left uncorrected, for the methods that know the gas better.
  */
 #include "base/memory.h"
 #include "sensors/sensor.h"
 #include "sensors/standard-cart.h"
 
 #define SECTION "flow"
+
+/*
+ * Mixed expired gas, dry (Guyton and Hall, Textbook of Medical Physiology). It is over 1 % less
+ * viscous than air, and taking it for air would make every expired volume that much too small.
+ */
+static const struct mixture usual_breath = {
+	.of = { [GAS_N2] = 0.7848, [GAS_AR] = 0.0094, [GAS_O2] = 0.1674, [GAS_CO2] = 0.0384 }
+};
 
 struct pneumotach {
 	double zero_v, v_per_m3_s;
@@ -22,19 +30,19 @@ static void nominal(const struct sensor *sensor, struct calibration *calibration
 	calibration_set_number(calibration, SECTION, "expired_temperature_K", PNEUMOTACH_EXPIRED_K);
 }
 
-static double air_viscosity(double temperature_k, double water)
+static double viscosity(const struct mixture *dry, double temperature_k, double water)
 {
-	struct mixture air = mixture_with_water(&dry_air, water);
+	struct mixture moist = mixture_with_water(dry, water);
 	struct viscosity_model model;
 
 	viscosity_model_init(&model, temperature_k);
-	return mixture_viscosity(&model, &air);
+	return mixture_viscosity(&model, &moist);
 }
 
-static double reading_to_btps(struct conditions gas)
+static double reading_to_btps(const struct mixture *dry, struct conditions gas)
 {
-	return air_viscosity(PNEUMOTACH_REFERENCE_K, 0) /
-	       air_viscosity(gas.temperature_k, conditions_water_fraction(gas)) *
+	return viscosity(&dry_air, PNEUMOTACH_REFERENCE_K, 0) /
+	       viscosity(dry, gas.temperature_k, conditions_water_fraction(gas)) *
 	       volume_factor(gas, BTPS(gas.pressure_pa));
 }
 
@@ -49,8 +57,8 @@ static void *open_pneumotach(const struct sensor_setup *setup, struct error *err
 	    calibration_number(setup->calibration, SECTION, "expired_temperature_K",
 			       &expired.temperature_k, error))
 		return NULL;
-	head.inspired = reading_to_btps(setup->room);
-	head.expired = reading_to_btps(expired);
+	head.inspired = reading_to_btps(&dry_air, setup->room);
+	head.expired = reading_to_btps(&usual_breath, expired);
 	return xmemdup(&head, 1, sizeof(head));
 }
 
