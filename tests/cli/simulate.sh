@@ -5,7 +5,7 @@ source tests/support/tap.sh
 tidal() { breathcart simulate tidal --set duration_s=20 "$@"; }
 
 prints_the_truth() {
-	tidal -o "$scratch/a.csv" --set irregularity=0 --set tidal_L=0.5 --json >"$scratch/truth" &&
+	tidal -o "$scratch/a.csv" --set irregularity=0 --set rer=1 --set tidal_L=0.5 --json >"$scratch/truth" &&
 		within 0.1 "$(jq .values.tidal_volume.value "$scratch/truth")" 0.5 &&
 		[ "$(head -n 1 "$scratch/a.csv")" = time_s,flow_L_s,co2_pct,o2_pct ]
 }

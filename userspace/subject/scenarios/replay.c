@@ -47,7 +47,7 @@ static const struct signal_spec signals[] = {
 };
 
 static const struct setting_spec settings[] = {
-	{ "file", SETTING_TEXT, .help = "The table or recording to play, with flow or volume" },
+	{ "file", SETTING_FILE, .help = "The table or recording to play, with flow or volume" },
 	{ "still_s", SETTING_NUMBER, "s", 0, 600, .fallback = "2",
 	  .help = "Time without flow before it and after it" },
 	{ 0 },
