@@ -121,6 +121,9 @@ static bool swing_follow(struct breath_swing *swing, const struct breath_detecto
 		swing->foot = swing->zero;
 	} else if (now <= before) {
 		swing->foot = here;
+	} else if (swing->zero.index == detector->last.index - 1 && before > 0) {
+		/* Out of a dead calm: the first two samples tell when, between samples, it began. */
+		swing->zero.index = detector->last.index - fmin(before / (now - before), 1);
 	}
 
 	while (swing->levels > 0 && now < level_m3_s(swing->levels - 1))

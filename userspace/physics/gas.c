@@ -25,6 +25,10 @@ const struct mixture dry_air = {
 	{ [GAS_N2] = AIR_N2, [GAS_O2] = AIR_O2, [GAS_AR] = AIR_AR, [GAS_CO2] = AIR_CO2 },
 };
 
+const struct mixture usual_breath = {
+	.of = { [GAS_N2] = 0.7848, [GAS_AR] = 0.0094, [GAS_O2] = 0.1674, [GAS_CO2] = 0.0384 }
+};
+
 const char *gas_name(enum gas gas)
 {
 	return gases[gas].name;

@@ -40,6 +40,12 @@ struct mixture {
 
 extern const struct mixture dry_air;
 
+/*
+ * Mixed expired gas, dry (Guyton and Hall, Textbook of Medical Physiology). It is over 1 % less
+ * viscous than air, and taking it for air would make every expired volume that much too small.
+ */
+extern const struct mixture usual_breath;
+
 /* As its signal is named: "co2". */
 const char *gas_name(enum gas gas);
 double gas_molar_mass(enum gas gas);

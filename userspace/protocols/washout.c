@@ -210,6 +210,10 @@ static void step(struct run *run, void *state)
 }
 
 static const struct setting_spec settings[] = {
+	{ "tracer", SETTING_CHOICE, .choices = "he|sf6|n2", .fallback = "he",
+	  .help = "The tracer; the cylinder holds heliox, 4 % SF6 in air, or oxygen" },
+	{ "apparatus_mL", SETTING_NUMBER, "mL", 0, 500, .fallback = "0",
+	  .help = "Dead space between the lips and the gas sampling point" },
 	{ "air_breaths", SETTING_INTEGER, "", 1, 100, .fallback = "5",
 	  .help = "Breaths of air before the valve turns" },
 	{ "longest_s", SETTING_NUMBER, "s", 10, 3600, .fallback = "900",
@@ -228,7 +232,7 @@ static const struct signal_spec signals[] = {
 const struct protocol washout_protocol = {
 	.name = "washout",
 	.summary = "Helium or SF6 in and out, or nitrogen out with oxygen; ends by itself",
-	.example = "-o washout.db --set tracer=he",
+	.example = "-o washout.bcr --set tracer=he",
 	.method = "washout",
 	.settings = settings,
 	.signals = signals,

@@ -10,14 +10,6 @@
 
 #define SECTION "flow"
 
-/*
- * Mixed expired gas, dry (Guyton and Hall, Textbook of Medical Physiology). It is over 1 % less
- * viscous than air, and taking it for air would make every expired volume that much too small.
- */
-static const struct mixture usual_breath = {
-	.of = { [GAS_N2] = 0.7848, [GAS_AR] = 0.0094, [GAS_O2] = 0.1674, [GAS_CO2] = 0.0384 }
-};
-
 struct pneumotach {
 	double zero_v, v_per_m3_s;
 	double inspired, expired; /* From the reading to BTPS. */

@@ -9,10 +9,16 @@
 
 #define CONFIRMING_BREATHS 3
 
+double clearance_end_tidal(const struct breath_list *list, const struct breath *breath,
+			   const double *excess)
+{
+	return breath_mean_expired(list, breath, excess, 0.87, 0.98);
+}
+
 static void measure_balance(struct clearance_row *row, const struct breath_list *list,
 			    const double *excess)
 {
-	row->end_tidal = breath_end_tidal(list, row->breath, excess);
+	row->end_tidal = clearance_end_tidal(list, row->breath, excess);
 	row->inspired_m3 = breath_gas_inspired(list, row->breath, excess);
 	row->net_m3 = breath_gas_expired(list, row->breath, excess) - row->inspired_m3;
 }

@@ -47,6 +47,10 @@ struct clearance {
 	double frc_error_m3, lci_error; /* Standard uncertainties. */
 };
 
+/* Centred like the usual 90 to 95 % of the volume, but twice as wide: the end point is in the noise. */
+double clearance_end_tidal(const struct breath_list *list, const struct breath *breath,
+			   const double *excess);
+
 /* Fills the rows from the fields above them, and the tidal volume. Phase III as expirogram_shape(). */
 void clearance_measure(struct clearance *clearance, double phase3_from);
 void clearance_clear(struct clearance *clearance);

@@ -114,8 +114,8 @@ static int set_start(const struct washout_test *test, struct clearance *clearanc
 	if (isfinite(given) && !phase->wash_in)
 		clearance->start = given - phase->supply;
 	else if (breath_list_follows(&test->list, phase->first))
-		clearance->start = breath_end_tidal(&test->list, clearance->rows->breath - 1,
-						    clearance->excess);
+		clearance->start = clearance_end_tidal(&test->list, clearance->rows->breath - 1,
+						       clearance->excess);
 	if (isfinite(clearance->start))
 		return 0;
 	if (phase->first > 0)

@@ -10,17 +10,18 @@
 struct screen {
 	struct viscosity_model model;
 	double water;
-	double air_viscosity;
+	double assumed_viscosity;
 };
 
-static void screen_init(struct screen *screen, struct conditions conditions)
+static void screen_init(struct screen *screen, const struct mixture *assumed,
+			struct conditions conditions)
 {
-	struct mixture air;
+	struct mixture moist;
 
 	screen->water = conditions_water_fraction(conditions);
-	air = mixture_with_water(&dry_air, screen->water);
+	moist = mixture_with_water(assumed, screen->water);
 	viscosity_model_init(&screen->model, conditions.temperature_k);
-	screen->air_viscosity = mixture_viscosity(&screen->model, &air);
+	screen->assumed_viscosity = mixture_viscosity(&screen->model, &moist);
 }
 
 static double within(double fraction, double most)
@@ -28,10 +29,11 @@ static double within(double fraction, double most)
 	return fmin(fmax(fraction, 0), most);
 }
 
-/* A gas that was not measured is as in air. */
-static struct mixture dry_gas_at(const struct tracer *tracer, size_t i, double dry)
+/* A gas that was not measured is as the flow assumed. */
+static struct mixture dry_gas_at(const struct tracer *tracer, size_t i, double dry,
+				 const struct mixture *assumed)
 {
-	double co2 = within(tracer->co2 ? tracer->co2[i] / dry : AIR_CO2, 0.2);
+	double co2 = within(tracer->co2 ? tracer->co2[i] / dry : assumed->of[GAS_CO2], 0.2);
 	double own = within(tracer->fraction[i] / dry, 1 - co2), o2, inert;
 	struct mixture gas = { .of[GAS_CO2] = co2 };
 
@@ -52,7 +54,7 @@ static struct mixture dry_gas_at(const struct tracer *tracer, size_t i, double d
 static double factor_for(const struct screen *screen, struct mixture gas, double water)
 {
 	gas = mixture_with_water(&gas, water);
-	return screen->air_viscosity / mixture_viscosity(&screen->model, &gas) * (1 - water) /
+	return screen->assumed_viscosity / mixture_viscosity(&screen->model, &gas) * (1 - water) /
 	       (1 - screen->water);
 }
 
@@ -69,8 +71,9 @@ double *viscosity_correct(const struct trial *trial, const struct tracer *tracer
 	bool from_cylinder = false;
 	struct screen in, out;
 
-	screen_init(&in, room);
-	screen_init(&out, (struct conditions){ room.pressure_pa, PNEUMOTACH_EXPIRED_K, 1 });
+	screen_init(&in, &dry_air, room);
+	screen_init(&out, &usual_breath,
+		    (struct conditions){ room.pressure_pa, PNEUMOTACH_EXPIRED_K, 1 });
 	for (size_t i = 0; i < trial->count; i++) {
 		for (; valve && trial_index(trial, valve->time_s) <= (double)i;
 		     valve = trial_next_event(trial, valve, "gas"))
@@ -79,9 +82,10 @@ double *viscosity_correct(const struct trial *trial, const struct tracer *tracer
 		if (isnan(tracer->fraction[i]))
 			continue;
 		if (flow[i] > 0)
-			flow[i] *= factor_for(&out, dry_gas_at(tracer, i, dry), out.water);
+			flow[i] *= factor_for(&out, dry_gas_at(tracer, i, dry, &usual_breath),
+					      out.water);
 		else
-			flow[i] *= factor_for(&in, dry_gas_at(tracer, i, dry),
+			flow[i] *= factor_for(&in, dry_gas_at(tracer, i, dry, &dry_air),
 					      from_cylinder ? 0 : in.water);
 	}
 	return flow;

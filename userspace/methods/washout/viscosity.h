@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* A pneumotachograph reads in proportion to viscosity, and the cart's "flow" takes the gas for air. */
+/*
+ * A pneumotachograph reads in proportion to viscosity, and the cart's "flow" takes the gas for air
+ * going in and for usual breath coming out.
+ */
 #ifndef BREATHCART_METHODS_WASHOUT_VISCOSITY_H
 #define BREATHCART_METHODS_WASHOUT_VISCOSITY_H
 

@@ -11,6 +11,7 @@
 #include "reference/reference.h"
 
 #define ADULT_KG     70.0
+#define ALVEOLAR_N2  0.74 /* on air, of the moist gas */
 #define ADULT_FRC_M3 (3 * LITRE)
 
 #define MISALIGNED_S	 0.04
@@ -35,52 +36,79 @@ static const struct phase *main_phase(const struct washout_test *test, struct er
 	return NULL;
 }
 
-/* The lung volume that nitrogen from the body passes for; 0 for another tracer. */
-static double tissue_volume_m3(const struct washout_test *test, struct clearance *clearance,
-			       struct result *result)
+/*
+ * How much of the nitrogen that the body gives off counts as excess: all of it in a nitrogen
+ * washout, and in a wash-in the tracer's share of the inert gas, for that is what it dilutes.
+ */
+static double nitrogen_share(const struct washout_test *test, const struct phase *phase)
+{
+	if (test->tracer.gas == GAS_N2)
+		return phase->wash_in ? 0 : 1;
+	return phase->wash_in ? fmin(phase->supply / ALVEOLAR_N2, 1) : 0;
+}
+
+/* The lung volume that nitrogen from the body passes for. The rows keep it if it is subtracted. */
+static double tissue_volume_m3(const struct washout_test *test, struct clearance *clearance)
 {
 	const struct settings *settings = &test->trial->settings;
-	double size = settings_number(settings, "weight_kg") / ADULT_KG, nitrogen_m3, volume_m3;
+	double size = settings_number(settings, "weight_kg") / ADULT_KG, nitrogen_m3;
 	double pressure_pa = settings_number(settings, "pressure_kPa");
 
-	if (test->tracer.gas != GAS_N2 || clearance->phase->wash_in)
-		return 0;
 	if (isnan(size))
 		size = fmin(clearance->end.frc_m3 / ADULT_FRC_M3, 1.3);
+	/* The start is also the fall of the lung's nitrogen, which drives it out of the body. */
+	size *= nitrogen_share(test, clearance->phase) * fmin(clearance->start / ALVEOLAR_N2, 1);
 	nitrogen_m3 = clearance_add_tissue(clearance, size, pressure_pa);
-	volume_m3 =
-		nitrogen_m3 / (clearance->start - clearance->rows[clearance->end.row].end_tidal);
-	if (washout_corrects(test->trial, "subtract_tissue")) {
+	if (!washout_corrects(test->trial, "subtract_tissue"))
+		clearance_add_tissue(clearance, 0, pressure_pa);
+	return nitrogen_m3 / (clearance->start - clearance->rows[clearance->end.row].end_tidal);
+}
+
+/* People's stores of nitrogen differ by about a third. */
+static struct value *add_frc(const struct washout_test *test, const struct clearance *clearance,
+			     double tissue_m3, const char *key, const char *label,
+			     struct result *result)
+{
+	double taken_m3 = washout_corrects(test->trial, "subtract_tissue") ? tissue_m3 : 0;
+	struct value *frc =
+		result_add_value(result, key, label, "L", clearance->end.frc_m3 - taken_m3);
+
+	value_set_uncertainty(frc, hypot(clearance->frc_error_m3, taken_m3 / 3));
+	return frc;
+}
+
+static void report_tissue(const struct washout_test *test, const struct clearance *clearance,
+			  double tissue_m3, struct result *result)
+{
+	if (tissue_m3 < 0.002 * clearance->end.frc_m3)
+		return;
+	if (!washout_corrects(test->trial, "subtract_tissue")) {
 		result_add_finding(result, "tissue_n2", "Tissue nitrogen",
-				   "%.0f mL subtracted from FRC, not from LCI",
-				   nitrogen_m3 / MILLILITRE);
-		return volume_m3;
+				   "not subtracted; subtract_tissue=yes lowers FRC by %.2f L",
+				   tissue_m3 / LITRE);
+		return;
 	}
 	result_add_finding(result, "tissue_n2", "Tissue nitrogen",
-			   "not subtracted; subtract_tissue=yes lowers FRC by %.2f L",
-			   volume_m3 / LITRE);
-	clearance_add_tissue(clearance, 0, pressure_pa);
-	return 0;
+			   "lowers FRC by %.2f L; LCI is the standard's, with it left in",
+			   tissue_m3 / LITRE);
+	result_add_value(result, "frc_with_tissue", "FRC with tissue nitrogen", "L",
+			 clearance->end.frc_m3);
 }
 
 static void report_volume(const struct washout_test *test, struct clearance *clearance,
 			  struct result *result)
 {
 	const struct settings *settings = &test->trial->settings;
-	double tissue_m3 = tissue_volume_m3(test, clearance, result);
-	struct value *frc =
-		result_add_headline(result, "frc", "FRC", "L", clearance->end.frc_m3 - tissue_m3);
+	double tissue_m3 = tissue_volume_m3(test, clearance);
+	struct value *frc = add_frc(test, clearance, tissue_m3, "frc", "FRC", result);
 	struct value *lci = result_add_headline(result, "lci", "LCI", "", clearance->end.lci);
 
 	frc->loinc = "19843-2";
-	/* People's stores differ by about a third. */
-	value_set_uncertainty(frc, hypot(clearance->frc_error_m3, tissue_m3 / 3));
+	frc->headline = true;
 	value_set_uncertainty(lci, clearance->lci_error);
 	reference_attach(result, frc, settings, "gli2024", "FRC");
 	reference_attach(result, lci, settings, "gli2024", "LCI");
-	if (tissue_m3 > 0)
-		result_add_value(result, "frc_with_tissue", "FRC with tissue nitrogen", "L",
-				 clearance->end.frc_m3);
+	report_tissue(test, clearance, tissue_m3, result);
 	if (!clearance->end.confirmed)
 		result_warn(
 			result, "end_point_unconfirmed",
@@ -117,19 +145,20 @@ static void report_wash_in(const struct washout_test *test, const struct clearan
 			result, "wash_in", "Wash-in",
 			"not analysed: the lung's tracer rises above the supply's, which needs o2 and co2 to explain");
 	} else {
-		value_set_uncertainty(result_add_value(result, "frc_washin", "FRC, wash-in", "L",
-						       wash_in.end.frc_m3),
-				      wash_in.frc_error_m3);
+		double frc_m3 = LITRE * add_frc(test, &wash_in, tissue_volume_m3(test, &wash_in),
+						"frc_washin", "FRC, wash-in", result)
+						->value;
+
 		value_set_uncertainty(result_add_value(result, "lci_washin", "LCI, wash-in", "",
 						       wash_in.end.lci),
 				      wash_in.lci_error);
 		slopes = slopes_fit(&wash_in);
 		report_slopes(result, &slopes, "_washin", ", wash-in");
-		if (fabs(wash_in.end.frc_m3 / washout->end.frc_m3 - 1) > PHASES_AGREE)
+		if (fabs(frc_m3 / washout->end.frc_m3 - 1) > PHASES_AGREE)
 			result_warn(
 				result, "leak",
 				"leak, or a change of lung volume: FRC is %.2f L by wash-in and %.2f L by washout",
-				wash_in.end.frc_m3 / LITRE, washout->end.frc_m3 / LITRE);
+				frc_m3 / LITRE, washout->end.frc_m3 / LITRE);
 	}
 	clearance_clear(&wash_in);
 }
@@ -212,6 +241,7 @@ static const struct signal_spec signals[] = {
 	FLOW_SIGNAL(true),
 	GAS_SIGNAL("he", "%", false, "Helium"),
 	GAS_SIGNAL("sf6", "%", false, "Sulphur hexafluoride"),
+	GAS_SIGNAL("tracer", "%", false, "An inert gas analyser, read as SF6 with tracer=sf6"),
 	GAS_SIGNAL("n2", "%", false, "Nitrogen"),
 	GAS_SIGNAL("o2", "%", false, "Oxygen: with co2, gives nitrogen by difference"),
 	GAS_SIGNAL("co2", "%", false, "Carbon dioxide"),

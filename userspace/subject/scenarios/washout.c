@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-/* Breathes what the gas valve gives: heliox until it is washed in, then room air. */
+/* Breathes what the gas valve gives: a tracer and then room air, or oxygen to wash out nitrogen. */
 #include <math.h>
 
 #include "base/memory.h"
@@ -13,7 +13,26 @@
 struct washout {
 	struct person person;
 	struct breath_log log;
+	enum gas tracer;
 };
+
+static void connect_cylinder(struct washout *washout, const struct settings *given)
+{
+	struct mixture *gas = &washout->person.test_gas;
+
+	if (settings_is(given, "tracer", "n2")) {
+		washout->tracer = GAS_N2;
+		*gas = (struct mixture){ .of = { [GAS_O2] = 1 } };
+	} else if (settings_is(given, "tracer", "sf6")) {
+		washout->tracer = GAS_SF6;
+		*gas = (struct mixture){
+			.of = { [GAS_SF6] = 0.04, [GAS_O2] = 0.21, [GAS_N2] = 0.75 }
+		};
+	} else {
+		washout->tracer = GAS_HE;
+		*gas = (struct mixture){ .of = { [GAS_HE] = 0.79, [GAS_O2] = 0.21 } };
+	}
+}
 
 static void *create(const struct settings *given, struct error *error)
 {
@@ -21,7 +40,7 @@ static void *create(const struct settings *given, struct error *error)
 
 	if (person_init(&washout.person, given, error) < 0)
 		return NULL;
-	washout.person.test_gas = (struct mixture){ .of = { [GAS_HE] = 0.79, [GAS_O2] = 0.21 } };
+	connect_cylinder(&washout, given);
 	return xmemdup(&washout, 1, sizeof(washout));
 }
 
@@ -38,17 +57,34 @@ static bool step(void *subject, const struct stimulus *stimulus, struct mouth *m
 static double volume_to_end_point(const struct washout *washout, size_t first)
 {
 	const struct true_breath *breaths = washout->log.breaths;
-	double limit = END_SHARE * breaths[first - 1].end_tidal.of[GAS_HE];
+	double limit = END_SHARE * breaths[first - 1].end_tidal.of[washout->tracer];
 	double expired = 0, at_end = NAN;
 	size_t below = 0;
 
 	for (size_t i = first; i < washout->log.count && below < END_BREATHS; i++) {
 		expired += breaths[i].expired_m3 - washout->person.lung.shape.apparatus_m3;
-		below = breaths[i].end_tidal.of[GAS_HE] < limit ? below + 1 : 0;
+		below = breaths[i].end_tidal.of[washout->tracer] < limit ? below + 1 : 0;
 		if (below == 1)
 			at_end = expired;
 	}
 	return below == END_BREATHS ? at_end : NAN;
+}
+
+static void add_compartments(const struct lung_shape *shape, struct result *result)
+{
+	const struct lung_shares *fast = &shape->shares[0], *slow = &shape->shares[1];
+
+	if (shape->unit_count > 2)
+		return;
+	result_add_value(result, "compartments", "Compartments", "", (double)shape->unit_count);
+	if (shape->unit_count == 1)
+		return;
+	result_add_value(result, "fast_share", "Fast compartment, of the volume", "%",
+			 fast->volume);
+	result_add_value(result, "slow_share", "Slow compartment, of the volume", "%",
+			 slow->volume);
+	result_add_value(result, "ventilation_ratio", "Specific ventilation, fast over slow", "",
+			 fast->ventilation / fast->volume / (slow->ventilation / slow->volume));
 }
 
 static void truth(const void *subject, struct result *result)
@@ -58,7 +94,8 @@ static void truth(const void *subject, struct result *result)
 	size_t first = log->count;
 	double frc;
 
-	while (first > 0 && !log->breaths[first - 1].test_gas)
+	/* Oxygen washes nitrogen out; room air washes out the others. */
+	while (first > 0 && log->breaths[first - 1].test_gas == (washout->tracer == GAS_N2))
 		first--;
 	if (first == 0 || first == log->count) {
 		result_warn(result, "no_washout", "The test ended before a washout began");
@@ -68,6 +105,7 @@ static void truth(const void *subject, struct result *result)
 	frc = log->breaths[first].start_volume_m3;
 	result_add_headline(result, "frc", "FRC", "L", frc);
 	result_add_headline(result, "lci", "LCI", "", volume_to_end_point(washout, first) / frc);
+	add_compartments(&washout->person.lung.shape, result);
 }
 
 static void destroy(void *subject)
@@ -80,11 +118,11 @@ static void destroy(void *subject)
 
 const struct scenario washout_scenario = {
 	.name = "washout",
-	.summary = "A wash-in and washout of helium",
+	.summary = "A wash-in and washout of helium or SF6, or a washout of nitrogen",
 	.example = "-o washout.bcr --set frc_L=2.5 --set unevenness=0.5",
 	.settings = { person_settings },
 	.protocol = "washout",
-	.signals = "flow|co2|o2|he",
+	.signals = "flow|co2|o2|he|sf6|n2",
 	.create = create,
 	.step = step,
 	.truth = truth,
