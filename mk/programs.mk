@@ -30,7 +30,7 @@ TARGET_FLAGS += -fsanitize=$(SANITIZE) -fno-sanitize-recover=all -fno-omit-frame
 endif
 
 MODULES := gsl jansson inih sqlite3 libzstd zlib libiio libgpiod libsystemd pangocairo libzip \
-	expat xlsxwriter matio libmicrohttpd gnutls libcerf
+	expat xlsxwriter matio libmicrohttpd gnutls uuid libcerf
 MODULE_CFLAGS := $(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --silence-errors --cflags $(MODULES)))
 MODULE_LIBS := $(shell $(PKG_CONFIG) --silence-errors --libs $(MODULES)) -lcsv -ledf -lm
 

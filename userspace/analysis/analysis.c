@@ -49,6 +49,7 @@ static void record_inputs(struct result *result, const struct trial *trials, siz
 			.name = xstrdup(trial->name),
 			.checksum = copy_or_null(trial->checksum),
 			.calibration = copy_or_null(trial->calibration),
+			.started = copy_or_null(trial->started),
 		};
 		for (size_t i = 0; i < trial->warning_count; i++)
 			result_warn(result, trial->warnings[i].flag, "%s", trial->warnings[i].text);

@@ -140,9 +140,10 @@ static void add_origin(json_t *json, const struct result *result)
 		const struct input *input = &result->inputs[i];
 
 		json_array_append_new(inputs,
-				      json_pack("{s:o, s:s?, s:o}", "file", json_text(input->name),
-						"sha256", input->checksum, "calibration",
-						json_text(input->calibration)));
+				      json_pack("{s:o, s:s?, s:o, s:o}", "file",
+						json_text(input->name), "sha256", input->checksum,
+						"calibration", json_text(input->calibration),
+						"started", json_text(input->started)));
 	}
 	for (size_t i = 0; i < result->settings.count; i++)
 		add(settings, result->settings.given[i].key,

@@ -37,9 +37,11 @@ void result_free(struct result *result)
 			   result->findings[i].text);
 	for (size_t i = 0; i < result->warning_count; i++)
 		free_texts(result->warnings[i].flag, result->warnings[i].text, NULL);
-	for (size_t i = 0; i < result->input_count; i++)
+	for (size_t i = 0; i < result->input_count; i++) {
 		free_texts(result->inputs[i].name, result->inputs[i].checksum,
 			   result->inputs[i].calibration);
+		free(result->inputs[i].started);
+	}
 	for (size_t i = 0; i < result->table_count; i++)
 		table_free(result->tables[i]);
 	for (size_t i = 0; i < result->plot_count; i++)

@@ -37,6 +37,7 @@ struct input {
 	char *name;
 	char *checksum; /* may be NULL */
 	char *calibration; /* may be NULL */
+	char *started; /* may be NULL */
 };
 
 struct result {

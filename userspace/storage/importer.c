@@ -60,6 +60,19 @@ static const struct importer *recognise(int fd, struct error *error)
 	return best;
 }
 
+const struct importer *importer_for(const char *path)
+{
+	int fd = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+	const struct importer *importer;
+	struct error ignored;
+
+	if (fd < 0)
+		return NULL;
+	importer = recognise(fd, &ignored);
+	close(fd);
+	return importer;
+}
+
 static int load_open_file(int fd, const struct import_request *request, struct trial *trial,
 			  struct error *error)
 {

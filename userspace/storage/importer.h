@@ -40,6 +40,9 @@ struct importer {
 
 extern const struct importer *const importer_table[];
 
+/* The importer that would read the file, or NULL. */
+const struct importer *importer_for(const char *path);
+
 /* Fills a trial with a copy of the settings and the file. Clear it afterwards, even on failure. */
 int import_trial(const struct import_request *request, const struct settings *settings,
 		 struct trial *trial, struct error *error);

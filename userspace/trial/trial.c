@@ -106,6 +106,7 @@ void trial_clear(struct trial *trial)
 	free(trial->name);
 	free(trial->checksum);
 	free(trial->calibration);
+	free(trial->started);
 	settings_clear(&trial->settings);
 	*trial = (struct trial){ 0 };
 }

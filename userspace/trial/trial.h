@@ -63,6 +63,7 @@ struct trial {
 	char *name; /* The file, as the user gave it. */
 	char *checksum; /* SHA-256 of the file in hexadecimal, or NULL. */
 	char *calibration; /* Which calibration converted the counts; NULL for a table. */
+	char *started; /* When the test began, as "2026-01-31T09:30:00Z"; NULL if unknown. */
 	bool is_recording;
 
 	size_t count;
