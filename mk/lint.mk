@@ -7,7 +7,8 @@ lint-packages:
 
 LINT_FLAGS = $(LANGUAGE)
 LINT_DEPS += lint-packages programs
-LINTS += scripts/lint/clang-tidy scripts/lint/clang-format scripts/lint/shellcheck
+LINTS += scripts/lint/clang-tidy scripts/lint/clang-format scripts/lint/shellcheck \
+	scripts/lint/flake8
 
 tidy: lint-packages ## Run clang-tidy on FILES, or on all
 	@LINT_FLAGS='$(LINT_FLAGS)' scripts/lint/clang-tidy $(FILES)
