@@ -53,7 +53,7 @@ struct command {
 	const char *name;
 	const char *aliases; /* "a|b", or NULL */
 	const char *usage; /* "METHOD FILE..." */
-	const char *summary;
+	const char *summary; /* NULL keeps it out of the help. */
 	const char *example; /* What follows "breathcart NAME". */
 	const struct option_spec *options;
 

@@ -78,7 +78,8 @@ void help_print_program(FILE *out)
 	      "Commands:\n",
 	      out);
 	for (const struct command *const *command = command_table; *command; command++)
-		print_entry((*command)->name, (*command)->summary, out);
+		if ((*command)->summary)
+			print_entry((*command)->name, (*command)->summary, out);
 	fputs("\nEach takes --help. Exit status: 0 with a result, 1 when the input cannot be\n"
 	      "analysed, 2 for a wrong call.\n\n"
 	      "Example:\n"

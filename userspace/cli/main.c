@@ -33,7 +33,7 @@ static int dispatch(const struct command *command, const struct arguments *argum
 
 	if (names_topic && command_find_topic(command, arguments->words[0], &topic, error))
 		return -1;
-	if (arguments_option(arguments, "help")) {
+	if (arguments_option(arguments, "help") && command->summary) {
 		if (names_topic)
 			help_print_topic(command, &topic, stdout);
 		else
