@@ -172,3 +172,23 @@ int laser_stream_check(const struct stream *stream, const struct laser_path *pat
 	}
 	return 0;
 }
+
+int laser_calibration_for(const struct calibration *calibration, const struct stream *stream,
+			  const struct laser_path *path, size_t index,
+			  struct laser_calibration *laser, struct error *error)
+{
+	double ramp[2];
+
+	if (laser_stream_check(stream, path, error) ||
+	    laser_calibration_get(calibration, path->gas[index], laser, error))
+		return -1;
+	laser_stream_ramp(stream, index, ramp);
+	if (laser->sweep.points != stream->points || ramp[0] != laser->ramp_codes[0] ||
+	    ramp[1] != laser->ramp_codes[1])
+		return refuse(
+			error,
+			"the %s laser sweeps %zu points from code %.0f to %.0f, but is calibrated for %zu from %.0f to %.0f: run breathcart calibrate laser",
+			absorber_name(path->gas[index]), stream->points, ramp[0], ramp[1],
+			laser->sweep.points, laser->ramp_codes[0], laser->ramp_codes[1]);
+	return 0;
+}

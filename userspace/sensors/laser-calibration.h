@@ -48,4 +48,9 @@ void laser_stream_ramp(const struct stream *stream, size_t laser, double ramp_co
 int laser_stream_check(const struct stream *stream, const struct laser_path *path,
 		       struct error *error);
 
+/* The calibration of a laser of the stream. Refuses one that was made for another ramp. */
+int laser_calibration_for(const struct calibration *calibration, const struct stream *stream,
+			  const struct laser_path *path, size_t index,
+			  struct laser_calibration *laser, struct error *error);
+
 #endif

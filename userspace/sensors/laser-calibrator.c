@@ -9,6 +9,7 @@
 #include "sensors/calibrator.h"
 #include "sensors/laser-calibration.h"
 #include "sensors/laser-stages.h"
+#include "sensors/laser-sweeps.h"
 #include "spectroscopy/etalon.h"
 #include "spectroscopy/path.h"
 #include "trial/common.h"
@@ -77,36 +78,6 @@ static const struct event *find_mark(const struct trial *trial, const char *name
 	return mark;
 }
 
-/* The laser's sweeps between two times, one after the other, in a new array. */
-static uint16_t *gather(const struct work *work, double from_s, double to_s, size_t *count)
-{
-	const struct stream_source *source = work->source;
-	const size_t points = source->stream->points;
-	struct block block = { 0 };
-	uint16_t *sweeps = NULL;
-
-	for (size_t b = 0; b < source->block_count; b++) {
-		if (stream_row_time(source->stream, source->spans[b].last_ns, source->start_ns) <
-			    from_s ||
-		    stream_row_time(source->stream, source->spans[b].first_ns, source->start_ns) >
-			    to_s ||
-		    !source->read(source, b, &block))
-			continue;
-		sweeps = xrealloc(sweeps, (*count + block.count) * points + 1, sizeof(*sweeps));
-		for (size_t i = 0; i < block.count; i++) {
-			const struct row row = block_row(&block, i);
-			const double time_s =
-				stream_row_time(source->stream, row.time_ns, source->start_ns);
-
-			if (time_s >= from_s && time_s <= to_s && row.raw[0] == (double)work->index)
-				memcpy(sweeps + (*count)++ * points, row.sweep,
-				       points * sizeof(*sweeps));
-		}
-	}
-	block_clear(&block);
-	return sweeps;
-}
-
 static int measure_stage(const struct work *work, const char *name, struct stage *stage,
 			 struct error *error)
 {
@@ -121,7 +92,8 @@ static int measure_stage(const struct work *work, const char *name, struct stage
 		return refuse(error,
 			      "the stage '%s' is missing: record the whole of laser-calibration",
 			      name);
-	sweeps = gather(work, mark->time_s, mark->time_s + mark->value, &count);
+	sweeps = laser_sweeps_between(work->source, work->index, mark->time_s,
+				      mark->time_s + mark->value, &count);
 	if (count < FEWEST_SWEEPS)
 		return refuse(error, "the stage '%s' has %zu sweeps; %d are needed", name, count,
 			      FEWEST_SWEEPS);

@@ -44,26 +44,6 @@ static void nominal(const struct sensor *sensor, struct calibration *calibration
 	laser_calibration_nominal(calibration);
 }
 
-static int take_calibration(struct lasers *lasers, size_t index, const struct sensor_setup *setup,
-			    struct error *error)
-{
-	struct laser_calibration *laser = &lasers->calibration[index];
-	const enum absorber gas = lasers->path->gas[index];
-	double ramp[2];
-
-	if (laser_calibration_get(setup->calibration, gas, laser, error))
-		return -1;
-	laser_stream_ramp(setup->stream, index, ramp);
-	if (laser->sweep.points != setup->stream->points || ramp[0] != laser->ramp_codes[0] ||
-	    ramp[1] != laser->ramp_codes[1])
-		return refuse(
-			error,
-			"the %s laser sweeps %zu points from code %.0f to %.0f, but is calibrated for %zu from %.0f to %.0f: run breathcart calibrate laser",
-			absorber_name(gas), setup->stream->points, ramp[0], ramp[1],
-			laser->sweep.points, laser->ramp_codes[0], laser->ramp_codes[1]);
-	return 0;
-}
-
 static void close_lasers(void *state)
 {
 	struct lasers *lasers = state;
@@ -75,12 +55,13 @@ static void close_lasers(void *state)
 static void *open_lasers(const struct sensor_setup *setup, struct error *error)
 {
 	struct lasers *lasers = xcalloc(1, sizeof(*lasers));
-	int status = laser_stream_check(setup->stream, setup->sensor->data, error);
+	int status = 0;
 
 	lasers->path = setup->sensor->data;
 	lasers->saturated = conditions_water_fraction(BTPS(setup->room.pressure_pa));
 	for (size_t i = 0; !status && i < lasers->path->lasers; i++)
-		status = take_calibration(lasers, i, setup, error);
+		status = laser_calibration_for(setup->calibration, setup->stream, lasers->path, i,
+					       &lasers->calibration[i], error);
 	if (status) {
 		close_lasers(lasers);
 		return NULL;

@@ -6,6 +6,7 @@
 #include "base/text.h"
 #include "storage/importer.h"
 #include "storage/recording-align.h"
+#include "storage/recording-spectrum.h"
 #include "storage/recording-warnings.h"
 
 #define SQLITE_MAGIC "SQLite format 3"
@@ -194,23 +195,39 @@ static int align(struct import *import, struct error *error)
 	return align_signals(signals, count, import->request->sampling, import->trial, error);
 }
 
-static int convert(struct import *import, struct error *error)
+static int take_signals(struct import *import, struct error *error)
 {
 	const struct stream *as_stamped = NULL;
-	struct trial *trial = import->trial;
-	autofree char *dates = NULL;
-	const char *path;
 
-	if (import->request->sampling == SAMPLING_UNTIMED)
-		return refuse(error, "this method reads a table, not a recording");
 	if (inherit_settings(import, error) || set_up_converters(import, error) ||
 	    choose_signals(import, error))
 		return -1;
 	if (import->request->sampling == SAMPLING_AS_RECORDED)
 		as_stamped = import->choices[0].outlet.converter->stream;
 	if (stored_convert(&import->stored, &import->converters, import->recording->sources,
-			   as_stamped, error) ||
-	    align(import, error))
+			   as_stamped, error))
+		return -1;
+	return align(import, error);
+}
+
+/* The stored settings come last, as the airway's measured pressure goes before the room's. */
+static int take_spectrum(struct import *import, struct error *error)
+{
+	if (set_up_converters(import, error) ||
+	    recording_take_spectrum(import->recording, &import->converters, &import->stored,
+				    import->trial, error))
+		return -1;
+	return inherit_settings(import, error);
+}
+
+static int convert(struct import *import, struct error *error)
+{
+	struct trial *trial = import->trial;
+	autofree char *dates = NULL;
+	const char *path;
+
+	if (import->request->sampling == SAMPLING_UNTIMED ? take_spectrum(import, error) :
+							    take_signals(import, error))
 		return -1;
 
 	recording_annotate(import->recording, &import->converters, &import->stored, trial);

@@ -149,6 +149,23 @@ static bool is_cue(const struct optics_scene *scene, const char *cue)
 	return scene->cue && strcmp(scene->cue, cue) == 0;
 }
 
+static double transmission_at(const struct optics *optics, const struct optics_scene *scene)
+{
+	return scene->time_s >= optics->fault_s ? optics->transmission : 1;
+}
+
+double optics_wavenumber_per_cm(const struct optics *optics, enum absorber laser, size_t point)
+{
+	return optics->diode[laser].wavenumber_per_cm[point];
+}
+
+double optics_offset(const struct optics *optics, enum absorber laser,
+		     const struct optics_scene *scene, size_t point)
+{
+	return LASER_DARK_COUNTS +
+	       transmission_at(optics, scene) * optics->diode[laser].resting[point];
+}
+
 void optics_sweep(struct optics *optics, enum absorber laser, const struct optics_scene *scene,
 		  double counts[LASER_POINTS])
 {
@@ -157,7 +174,7 @@ void optics_sweep(struct optics *optics, enum absorber laser, const struct optic
 	const bool other_covered = is_cue(scene, second ? CUE_COVER_FIRST : CUE_COVER_SECOND);
 	const bool etalon = is_cue(scene, CUE_ETALON);
 	const double faulty_s = scene->time_s - optics->fault_s;
-	const double passed = faulty_s >= 0 ? optics->transmission : 1;
+	const double passed = transmission_at(optics, scene);
 	struct shade state = { .pressure_pa = scene->pressure_pa,
 			       .temperature_k = scene->temperature_k,
 			       .drift_per_cm = optics->drift_per_cm_s * fmax(0, faulty_s) };

@@ -28,6 +28,11 @@ void optics_free(struct optics *optics);
 void optics_sweep(struct optics *optics, enum absorber laser, const struct optics_scene *scene,
 		  double counts[LASER_POINTS]);
 
+/* Where a point of the ramp lies without drift, and its counts with that laser covered. */
+double optics_wavenumber_per_cm(const struct optics *optics, enum absorber laser, size_t point);
+double optics_offset(const struct optics *optics, enum absorber laser,
+		     const struct optics_scene *scene, size_t point);
+
 /* The standard deviation of one point of one sweep, in counts. */
 double optics_noise(const struct optics *optics, enum absorber laser);
 

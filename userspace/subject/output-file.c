@@ -56,7 +56,9 @@ static int write_table(struct simulation *simulation, const char *path, struct e
 	if (!out)
 		return refuse(error, "%s: %s", path, strerror(errno));
 	status = simulation_to_trial(simulation, &trial, error);
-	if (status == 0)
+	if (status == 0 && simulation->sitting.scenario->print_table)
+		simulation->sitting.scenario->print_table(simulation->sitting.subject, out);
+	else if (status == 0)
 		print_table(&trial, out);
 	trial_clear(&trial);
 	failed = ferror(out);

@@ -6,6 +6,7 @@
 #ifndef BREATHCART_SUBJECT_SCENARIO_H
 #define BREATHCART_SUBJECT_SCENARIO_H
 #include <stdint.h>
+#include <stdio.h>
 
 #include "base/settings.h"
 #include "result/result.h"
@@ -36,6 +37,9 @@ struct scenario {
 	 * the end of the protocol and the setting duration_s do.
 	 */
 	bool (*step)(void *subject, const struct stimulus *stimulus, struct mouth *mouth);
+
+	/* Optional: writes the table, for a scenario whose table is not of signals in time. */
+	void (*print_table)(const void *subject, FILE *out);
 
 	/* Adds the true values so far, under the keys and in the units of the method. */
 	void (*truth)(const void *subject, struct result *result);

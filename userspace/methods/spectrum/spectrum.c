@@ -50,6 +50,10 @@ static const struct setting_spec settings[] = {
 	  .help = "The intensity with this laser off, which is subtracted first" },
 	{ "baseline_degree", SETTING_INTEGER, "", 0, BASELINE_MAX_DEGREE, .choices = "auto",
 	  .fallback = "auto", .help = "Degree of the baseline; auto also looks for a fringe" },
+	{ "at_s", SETTING_NUMBER, "s", 0, 1e6,
+	  .help = "Where in a recording the spectrum is taken (default: the middle)" },
+	{ "sweeps", SETTING_INTEGER, "", 1, 10000, .fallback = "2",
+	  .help = "How many of a recording's sweeps are averaged" },
 	{ 0 },
 };
 
