@@ -12,7 +12,7 @@
 #define TEMPERATURE_K 307.0
 
 static const double path_cm[ABSORBER_COUNT] = { 56.7, 56.7, 5.5, 5.5, 500 };
-static const double noise[ABSORBER_COUNT] = { 2.9e-4, 9.5e-4, 5e-5, 5e-5, 5e-5 };
+static const double noise[ABSORBER_COUNT] = { 3.25e-4, 1.01e-3, 5e-5, 5e-5, 5e-5 };
 
 void test_spectrum_init(struct test_spectrum *spectrum, enum absorber gas, double pressure_pa,
 			double fraction)

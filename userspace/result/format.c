@@ -139,6 +139,9 @@ static int column_decimals(const struct table *table, size_t column)
 	/* A late instant needs its fraction of a second as much as an early one. */
 	if (!whole && largest >= 100 && text_equal(table->columns[column].unit, "s"))
 		return 2;
+	/* A whole spectrum lies within the last digit of its wavenumbers. */
+	if (largest >= 1000 && text_equal(table->columns[column].unit, "1/cm"))
+		return 4;
 	return whole ? 0 : format_decimals(largest);
 }
 

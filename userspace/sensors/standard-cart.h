@@ -64,8 +64,8 @@
 #define LASER_BEND_PER_CM	 1e-10
 #define LASER_RESTING_COUNTS	 12000.0 /* from the other laser of a path */
 #define LASER_DARK_COUNTS	 100.0
-#define LASER_C2H2_NOISE_COUNTS	 9.5
-#define LASER_CH4_NOISE_COUNTS	 30.0
+#define LASER_C2H2_NOISE_COUNTS	 10.3
+#define LASER_CH4_NOISE_COUNTS	 32.6
 #define LASER_OTHER_NOISE_COUNTS 2.0
 #define LASER_ETALON_PER_CM	 0.067 /* its free spectral range */
 

@@ -6,6 +6,7 @@
 #include "base/memory.h"
 #include "base/text.h"
 #include "base/units.h"
+#include "numeric/statistics.h"
 #include "sensors/laser-calibration.h"
 #include "sensors/laser-sweeps.h"
 
@@ -70,7 +71,10 @@ static int find_state(const struct recording *recording, struct converters *conv
 	return 0;
 }
 
-/* The resting laser's light is dimmed with the rest, so the sweep fitter is asked by how much. */
+/*
+ * The resting laser's light is dimmed with the rest, so the sweep fitter is asked by how much. The
+ * calibrated baseline's ripple is divided out, but not its slope, which would make the noise uneven.
+ */
 static int fill_trial(const struct choice *choice, const uint16_t *sweeps, size_t count,
 		      struct trial *trial, struct error *error)
 {
@@ -80,6 +84,8 @@ static int fill_trial(const struct choice *choice, const uint16_t *sweeps, size_
 	const struct sweep_reading reading = sweep_fitter_read(
 		fitter, sweeps, sweeps + (count - 1) * sweep->points, &choice->gas);
 	const double transmission = isnan(reading.transmission) ? 1 : reading.transmission;
+	const struct line slope = stats_line(sweep->wavenumber_per_cm + from,
+					     sweep->baseline_counts + from, sweep->points - from);
 	double *wavenumber, *intensity;
 
 	sweep_fitter_free(fitter);
@@ -99,7 +105,8 @@ static int fill_trial(const struct choice *choice, const uint16_t *sweeps, size_
 		for (size_t k = 0; k < count; k++)
 			counts += sweeps[k * sweep->points + i] / (double)count;
 		wavenumber[i - from] = unit_to_si(sweep->wavenumber_per_cm[i], "1/cm");
-		intensity[i - from] = counts / sweep->baseline_counts[i];
+		intensity[i - from] = counts / sweep->baseline_counts[i] *
+				      (slope.intercept + slope.slope * sweep->wavenumber_per_cm[i]);
 	}
 	return 0;
 }

@@ -132,8 +132,12 @@ static double detection_limit_ppm(enum absorber gas)
 
 static void the_default_noise_gives_the_papers_detection_limits(void **state)
 {
-	assert_within_percent(detection_limit_ppm(ABSORBER_C2H2), 15, 2);
-	assert_within_percent(detection_limit_ppm(ABSORBER_CH4), 48, 2);
+	const double acetylene = detection_limit_ppm(ABSORBER_C2H2);
+	const double methane = detection_limit_ppm(ABSORBER_CH4);
+
+	print_message("# detection limits: %.1f ppm of c2h2, %.1f of ch4\n", acetylene, methane);
+	assert_within_percent(acetylene, 15, 2);
+	assert_within_percent(methane, 48, 2);
 }
 
 /* Taking off the whole calibrated offset would read 30 % high here. */

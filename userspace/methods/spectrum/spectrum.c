@@ -242,7 +242,12 @@ static void add_warnings(const struct trial *trial, const struct spectrum *spect
 static double detection_limit(const struct spectrum *spectrum, const struct spectrum_fit *fit,
 			      const struct spectral_line *line)
 {
-	return fit->voigt.residual_sd /
+	double dimness = 0;
+
+	/* The noise is even in the light, and so larger in absorbance where there is less light. */
+	for (size_t i = 0; i < spectrum->points; i++)
+		dimness += pow(fit->baseline[i], -2) / (double)spectrum->points;
+	return fit->voigt.residual_sd * sqrt(dimness) /
 	       (spectrum->path_cm *
 		absorber_absorptivity(
 			spectrum->gas, 0, spectrum->pressure_pa, spectrum->temperature_k,
