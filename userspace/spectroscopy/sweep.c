@@ -20,6 +20,7 @@
 
 /* The fit is repeated if the transmission that it finds is this far from the one it assumed. */
 #define TRANSMISSION_TOLERANCE 0.002
+#define SETTLING_FITS	       8
 
 /* Half widths of the line that must lie between its centre and either end of the sweep. */
 #define MARGIN_WIDTHS 1.5
@@ -194,29 +195,6 @@ static bool residuals_within(const struct sweep_fitter *fitter, double noises)
 	       noises * fitter->prior.noise + SHAPE_ALLOWANCE * fmin(1, fabs(depth));
 }
 
-static bool fit_spectrum(struct sweep_fitter *fitter)
-{
-	if (!fitter->warm)
-		voigt_fit_guess(fitter->fit, fitter->prior.shift_per_cm, &fitter->result);
-	fitter->warm = voigt_fit_run(fitter->fit, &fitter->prior, &fitter->result);
-	if (fitter->pause > 0) {
-		fitter->pause--;
-	} else if (!fitter->warm || !residuals_within(fitter, SEARCH_NOISE)) {
-		const double expected = fitter->prior.shift_per_cm;
-
-		/* From where the line belongs to somewhat beyond the ends of the sweep. */
-		fitter->warm = voigt_search(
-			fitter->fit,
-			fabs(expected) + 0.7 * (fitter->high_per_cm - fitter->low_per_cm),
-			&fitter->prior, &fitter->result);
-		if (!fitter->warm || !residuals_within(fitter, MISFIT_NOISE))
-			fitter->prior.shift_per_cm = expected;
-		if (!fitter->warm || !residuals_within(fitter, SEARCH_NOISE))
-			fitter->pause = SEARCH_PAUSE;
-	}
-	return fitter->warm;
-}
-
 /* The light of both lasers without the gas, over what they gave when calibrated. */
 static double found_transmission(const struct sweep_fitter *fitter)
 {
@@ -227,24 +205,60 @@ static double found_transmission(const struct sweep_fitter *fitter)
 	return light / (1 + fitter->offset_mean);
 }
 
-static enum sweep_fault measure(struct sweep_fitter *fitter, const uint16_t *first,
-				const uint16_t *second)
+/* Fits until the transmission that is found is the one by which the offset was taken off. */
+static enum sweep_fault settle(struct sweep_fitter *fitter, const uint16_t *first,
+			       const uint16_t *second)
 {
-	for (int attempt = 0; attempt < 4; attempt++) {
+	for (int attempt = 0; attempt < SETTLING_FITS; attempt++) {
 		const enum sweep_fault fault = load(fitter, first, second);
 		const double assumed = fitter->transmission;
 
 		if (fault != SWEEP_GOOD)
 			return fault;
-		if (!fit_spectrum(fitter))
+		if (!fitter->warm)
+			voigt_fit_guess(fitter->fit, fitter->prior.shift_per_cm, &fitter->result);
+		fitter->warm = voigt_fit_run(fitter->fit, &fitter->prior, &fitter->result);
+		if (!fitter->warm)
 			break;
 		fitter->transmission =
 			fmax(LEAST_TRANSMISSION, fmin(2, found_transmission(fitter)));
 		if (fabs(fitter->transmission - assumed) < TRANSMISSION_TOLERANCE)
 			return residuals_within(fitter, MISFIT_NOISE) ? SWEEP_GOOD : SWEEP_MISFIT;
-		fitter->pause = 0;
 	}
 	return SWEEP_MISFIT;
+}
+
+/* Looks from where the line belongs to somewhat beyond the ends of the sweep. */
+static enum sweep_fault search(struct sweep_fitter *fitter, const uint16_t *first,
+			       const uint16_t *second)
+{
+	const double expected = fitter->prior.shift_per_cm;
+	enum sweep_fault fault = SWEEP_MISFIT;
+
+	fitter->warm = voigt_search(
+		fitter->fit, fabs(expected) + 0.7 * (fitter->high_per_cm - fitter->low_per_cm),
+		&fitter->prior, &fitter->result);
+	if (fitter->warm)
+		fault = settle(fitter, first, second);
+	if (fault != SWEEP_GOOD)
+		fitter->prior.shift_per_cm = expected;
+	if (fault != SWEEP_GOOD || !residuals_within(fitter, SEARCH_NOISE))
+		fitter->pause = SEARCH_PAUSE;
+	return fault;
+}
+
+/* The search comes last: an offset taken off at the wrong transmission looks like a line's wing. */
+static enum sweep_fault measure(struct sweep_fitter *fitter, const uint16_t *first,
+				const uint16_t *second)
+{
+	const enum sweep_fault fault = settle(fitter, first, second);
+
+	if (fitter->pause > 0)
+		fitter->pause--;
+	else if (fault == SWEEP_MISFIT ||
+		 (fault == SWEEP_GOOD && !residuals_within(fitter, SEARCH_NOISE)))
+		return search(fitter, first, second);
+	return fault;
 }
 
 /* No one breathes gas without oxygen, so there a flat spectrum too means that the line has gone. */

@@ -153,6 +153,27 @@ static void fogged_mirrors_dim_the_resting_laser_too(void **state)
 	bench_free(bench);
 }
 
+static void a_sudden_loss_of_light_is_not_taken_for_a_lost_line(void **state)
+{
+	for (int gas = 0; gas < ABSORBER_COUNT; gas++) {
+		for (int percent = 45; percent < 120; percent += 7) {
+			autofree char *words = xasprintf("laser_transmission=%g laser_fault_s=%g",
+							 percent / 100.0, percent % 2 * 0.025);
+			struct bench *bench = bench_new(gas, words);
+			const double truth = bench->scene.gas.of[gas_of[gas]];
+
+			for (int i = 0; i < 10; i++) {
+				const struct sweep_reading reading = read_next(bench);
+
+				assert_int_equal(reading.fault, SWEEP_GOOD);
+				assert_near(reading.fraction, truth,
+					    0.01 * truth + 4 * reading.fraction_sd);
+			}
+			bench_free(bench);
+		}
+	}
+}
+
 static void assert_fault(enum absorber gas, const char *words, enum sweep_fault fault)
 {
 	struct bench *bench = bench_new(gas, words);
@@ -215,6 +236,7 @@ int main(void)
 			all_five_gases_read_true_in_a_breath_within_their_stated_uncertainty),
 		cmocka_unit_test(the_default_noise_gives_the_papers_detection_limits),
 		cmocka_unit_test(fogged_mirrors_dim_the_resting_laser_too),
+		cmocka_unit_test(a_sudden_loss_of_light_is_not_taken_for_a_lost_line),
 		cmocka_unit_test(a_fault_gives_its_flag_and_no_number),
 		cmocka_unit_test(
 			a_drifting_line_is_followed_until_it_leaves_and_is_then_never_read_as_no_gas),
