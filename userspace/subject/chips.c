@@ -69,9 +69,9 @@ static void put_attribute(struct stream *stream, size_t laser, const char *name,
 	settings_put(&stream->attributes, key, value);
 }
 
-static void add_lasers(struct chips *chips, const struct laser_path *path)
+static void add_lasers(struct layout *layout, const struct laser_path *path)
 {
-	struct stream *stream = standard_cart_add(&chips->layout, chips_laser_device(path));
+	struct stream *stream = standard_cart_add(layout, chips_laser_device(path));
 	autofree char *start = xasprintf("%d", LASER_RAMP_START);
 	autofree char *end = xasprintf("%d", LASER_RAMP_END);
 	autofree char *rate = xasprintf("%g", LASER_SWEEP_HZ);
@@ -82,24 +82,35 @@ static void add_lasers(struct chips *chips, const struct laser_path *path)
 		put_attribute(stream, laser, "ramp_end", end);
 	}
 	settings_put(&stream->attributes, "sweep_frequency", rate);
-	chips->chips[chips->layout.stream_count - 1] =
-		(struct chip){ .path = path, .period_s = 1 / stream->rate_hz };
+}
+
+void chips_describe(struct layout *layout, unsigned int lasers)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(kinds); i++)
+		standard_cart_add(layout, kinds[i].device);
+	for (size_t path = 0; path < LASER_PATHS; path++)
+		if (lasers & 1U << path)
+			add_lasers(layout, &laser_paths[path]);
 }
 
 void chips_init(struct chips *chips, const struct settings *settings, unsigned int lasers)
 {
-	*chips = (struct chips){ .random = random_seeded(scenario_seed(settings, "chips")) };
-	for (size_t i = 0; i < ARRAY_SIZE(kinds); i++) {
-		const struct stream *stream = standard_cart_add(&chips->layout, kinds[i].device);
-		double fast = kinds[i].clock_key ? settings_number(settings, kinds[i].clock_key) :
-						   0;
+	size_t count = 0;
 
-		chips->chips[i] = (struct chip){ .kind = &kinds[i],
-						 .period_s = 1 / (stream->rate_hz * (1 + fast)) };
-	}
+	*chips = (struct chips){ .start_ns = CHIPS_START_NS,
+				 .random = random_seeded(scenario_seed(settings, "chips")) };
+	chips_describe(&chips->layout, lasers);
+	for (; count < ARRAY_SIZE(kinds); count++)
+		chips->chips[count].kind = &kinds[count];
 	for (size_t path = 0; path < LASER_PATHS; path++)
 		if (lasers & 1U << path)
-			add_lasers(chips, &laser_paths[path]);
+			chips->chips[count++].path = &laser_paths[path];
+	for (size_t i = 0; i < count; i++) {
+		const char *clock_key = i < ARRAY_SIZE(kinds) ? kinds[i].clock_key : NULL;
+		double fast = clock_key ? settings_number(settings, clock_key) : 0;
+
+		chips->chips[i].period_s = 1 / (chips->layout.streams[i].rate_hz * (1 + fast));
+	}
 }
 
 void chips_clear(struct chips *chips)
@@ -107,9 +118,9 @@ void chips_clear(struct chips *chips)
 	layout_clear(&chips->layout);
 }
 
-static int64_t stamp_ns(double time_s)
+static int64_t stamp_ns(const struct chips *chips, double time_s)
 {
-	return CHIPS_START_NS + llrint(time_s * NS_PER_S);
+	return chips->start_ns + llrint(time_s * NS_PER_S);
 }
 
 static void convert(struct chips *chips, size_t stream, struct sitting *sitting, row_sink *sink,
@@ -121,7 +132,7 @@ static void convert(struct chips *chips, size_t stream, struct sitting *sitting,
 	double back = (sitting->stimulus.time_s - time_s) / SITTING_STEP_S;
 	double stamp_s = time_s + kind->delay_periods * chip->period_s +
 			 random_uniform(&chips->random, 0, STAMP_JITTER_S);
-	const struct row row = { chip->sequence, stamp_ns(stamp_s), chip->raw };
+	const struct row row = { chip->sequence, stamp_ns(chips, stamp_s), chip->raw };
 	double inputs[ADC_INPUTS] = { 0 };
 
 	for (size_t i = 0; i < kind->input_count; i++) {
@@ -136,13 +147,14 @@ static void convert(struct chips *chips, size_t stream, struct sitting *sitting,
 }
 
 /* A sweep sees the step that is nearest to it. */
-static void sweep(struct chip *chip, size_t stream, struct sitting *sitting, row_sink *sink,
+static void sweep(struct chips *chips, size_t stream, struct sitting *sitting, row_sink *sink,
 		  void *context)
 {
+	struct chip *chip = &chips->chips[stream];
 	size_t laser = (size_t)chip->sequence % chip->path->lasers;
 	double counts[LASER_POINTS];
 	uint16_t points[LASER_POINTS];
-	const struct row row = { chip->sequence, stamp_ns((double)chip->sequence * chip->period_s),
+	const struct row row = { chip->sequence, stamp_ns(chips, (double)chip->sequence * chip->period_s),
 				 chip->raw, points };
 
 	chip->raw[0] = (double)laser;
@@ -158,9 +170,11 @@ void chips_step(struct chips *chips, struct sitting *sitting, row_sink *sink, vo
 		double until_s =
 			sitting->stimulus.time_s + (chip->path ? SITTING_STEP_S / 2 : 1e-9);
 
+		if (chip->resting)
+			continue;
 		for (; (double)chip->sequence * chip->period_s <= until_s; chip->sequence++) {
 			if (chip->path)
-				sweep(chip, i, sitting, sink, context);
+				sweep(chips, i, sitting, sink, context);
 			else
 				convert(chips, i, sitting, sink, context);
 		}

@@ -11,6 +11,7 @@
 struct chip {
 	const struct chip_kind *kind; /* NULL for a laser path */
 	const struct laser_path *path;
+	bool resting; /* It makes no rows. */
 	double period_s;
 	int64_t sequence;
 	double raw[ADC_INPUTS];
@@ -20,6 +21,7 @@ struct chip {
 struct chips {
 	struct layout layout;
 	struct chip chips[LAYOUT_MAX_STREAMS];
+	int64_t start_ns; /* CHIPS_START_NS, unless it is changed before the first step. */
 	struct cart_inputs before;
 	struct random random;
 };
@@ -29,7 +31,8 @@ typedef void row_sink(size_t stream, const struct row *row, void *context);
 /* The label of the device on one of laser_paths. */
 const char *chips_laser_device(const struct laser_path *path);
 
-/* Bit i of "lasers" adds laser_paths[i]; the other devices are always there. */
+/* For both, bit i of "lasers" adds laser_paths[i]; the other devices are always there. */
+void chips_describe(struct layout *layout, unsigned int lasers);
 void chips_init(struct chips *chips, const struct settings *settings, unsigned int lasers);
 void chips_clear(struct chips *chips);
 

@@ -8,8 +8,9 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "base/clock.h"
 #include "base/memory.h"
-#include "kernel/sim/breathcart-sim.h"
+#include "base/text.h"
 #include "subject/chips.h"
 
 static int open_device(const char *device, int flags, struct error *error)
@@ -37,33 +38,56 @@ static int set_clock(const char *device, double fast, struct error *error)
 	return 0;
 }
 
-int emulator_open(struct emulator *emulator, const struct settings *settings, bool lasers,
-		  struct error *error)
-{
-	static const char *const chips[EMULATED_LASERS][2] = {
-		[EMULATED_ADC] = { "adc", "adc_clock_ppm" },
-		[EMULATED_AIRWAY_ADC] = { "adc-airway", "adc_airway_clock_ppm" },
-		[EMULATED_FLOW] = { "flow" },
-		[EMULATED_FORK] = { "fork", "fork_clock_ppm" },
-	};
+static const struct {
+	const char *device, *clock_key;
+} plain_chips[EMULATED_LASERS] = {
+	[EMULATED_ADC] = { "adc", "adc_clock_ppm" },
+	[EMULATED_AIRWAY_ADC] = { "adc-airway", "adc_airway_clock_ppm" },
+	[EMULATED_FLOW] = { "flow" },
+	[EMULATED_FORK] = { "fork", "fork_clock_ppm" },
+};
 
+int emulator_set_clocks(const struct settings *settings, struct error *error)
+{
+	for (size_t i = 0; i < EMULATED_LASERS; i++) {
+		const char *key = plain_chips[i].clock_key;
+
+		if (key && set_clock(plain_chips[i].device, settings_number(settings, key), error))
+			return -1;
+	}
+	return 0;
+}
+
+static int open_queue(struct chip_queue *queue, const char *device, struct error *error)
+{
+	autofree char *counter = xasprintf(BREATHCART_SIM_SYSFS_DIR "/%s/conversions", device);
+
+	*queue = (struct chip_queue){ .device = device,
+				      .fd = open_device(device, O_WRONLY, error) };
+	if (queue->fd < 0)
+		return -1;
+	queue->conversions_fd = open(counter, O_RDONLY | O_CLOEXEC);
+	if (queue->conversions_fd >= 0)
+		return 0;
+	error_set(error, false, "%s: %s", counter, strerror(errno));
+	close(queue->fd);
+	return -1;
+}
+
+int emulator_open(struct emulator *emulator, struct error *error)
+{
 	*emulator = (struct emulator){ .valves_fd = open_device("valves", O_RDONLY | O_NONBLOCK,
 								error) };
 	if (emulator->valves_fd < 0)
 		return -1;
-	for (size_t i = 0; i < (lasers ? EMULATED_CHIPS : EMULATED_LASERS); i++) {
-		struct chip_queue *queue = &emulator->queues[i];
-		const char *clock = i < EMULATED_LASERS ? chips[i][1] : NULL;
+	for (size_t i = 0; i < EMULATED_CHIPS; i++) {
+		const char *device = i < EMULATED_LASERS ?
+					     plain_chips[i].device :
+					     chips_laser_device(&laser_paths[i - EMULATED_LASERS]);
 
-		queue->device = i < EMULATED_LASERS ?
-					chips[i][0] :
-					chips_laser_device(&laser_paths[i - EMULATED_LASERS]);
-		queue->fd = open_device(queue->device, O_WRONLY, error);
-		if (queue->fd < 0)
+		if (open_queue(&emulator->queues[i], device, error) < 0)
 			return -1;
 		emulator->queue_count++;
-		if (clock && set_clock(queue->device, settings_number(settings, clock), error) < 0)
-			return -1;
 	}
 	return 0;
 }
@@ -72,6 +96,7 @@ void emulator_close(struct emulator *emulator)
 {
 	for (size_t i = 0; i < emulator->queue_count; i++) {
 		close(emulator->queues[i].fd);
+		close(emulator->queues[i].conversions_fd);
 		free(emulator->queues[i].records);
 	}
 	if (emulator->valves_fd >= 0)
@@ -129,12 +154,27 @@ static void draw_curve(struct sitting *sitting, enum absorber laser,
 		curve->light[i] = to_counts(counts[i]);
 }
 
+/* Whether the chip has converted since the last call. True at the first. */
+static bool is_in_use(struct chip_queue *queue)
+{
+	char count[sizeof(queue->conversions)] = "";
+
+	if (pread(queue->conversions_fd, count, sizeof(count) - 1, 0) <= 0)
+		return true;
+	if (text_equal(count, queue->conversions))
+		return false;
+	memcpy(queue->conversions, count, sizeof(count));
+	return true;
+}
+
 void emulator_add_light(struct emulator *emulator, struct sitting *sitting, int64_t time_ns)
 {
 	for (size_t i = EMULATED_LASERS; i < emulator->queue_count; i++) {
 		const struct laser_path *path = &laser_paths[i - EMULATED_LASERS];
 		struct breathcart_sim_laser record = { time_ns };
 
+		if (!is_in_use(&emulator->queues[i]))
+			continue;
 		for (size_t laser = 0; laser < path->lasers; laser++)
 			draw_curve(sitting, path->gas[laser], &record.laser[laser]);
 		gather(&emulator->queues[i], &record, sizeof(record));
@@ -160,15 +200,24 @@ int emulator_flush(struct emulator *emulator, struct error *error)
 	return 0;
 }
 
-int emulator_read_valves(struct emulator *emulator, struct sitting *sitting, struct error *error)
+static void pass_on(const struct breathcart_sim_valves *change, struct sitting *sitting, int64_t start_ns)
 {
-	struct breathcart_sim_valves change;
+	static const uint32_t bits[VALVE_COUNT] = { [VALVE_SHUTTER] = BREATHCART_SIM_SHUTTER,
+						    [VALVE_OCCLUDER] = BREATHCART_SIM_OCCLUDER,
+						    [VALVE_GAS] = BREATHCART_SIM_GAS };
 
-	while (read(emulator->valves_fd, &change, sizeof(change)) == sizeof(change)) {
-		sitting_set_valve(sitting, VALVE_SHUTTER, change.levels & BREATHCART_SIM_SHUTTER);
-		sitting_set_valve(sitting, VALVE_OCCLUDER, change.levels & BREATHCART_SIM_OCCLUDER);
-		sitting_set_valve(sitting, VALVE_GAS, change.levels & BREATHCART_SIM_GAS);
-	}
+	for (enum valve valve = 0; valve < VALVE_COUNT; valve++)
+		sitting_set_valve_at(sitting, valve, change->levels & bits[valve],
+				     (double)(change->time_ns - start_ns) / NS_PER_S);
+}
+
+int emulator_read_valves(struct emulator *emulator, struct sitting *sitting, int64_t start_ns,
+			 struct error *error)
+{
+	/* The sitting may be newer than the latest change. */
+	do
+		pass_on(&emulator->valves, sitting, start_ns);
+	while (read(emulator->valves_fd, &emulator->valves, sizeof(emulator->valves)) > 0);
 	if (errno != EAGAIN && errno != EINTR)
 		return refuse(error, "cannot follow the valves: %s", strerror(errno));
 	return 0;

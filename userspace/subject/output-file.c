@@ -7,6 +7,7 @@
 
 #include "base/memory.h"
 #include "base/text.h"
+#include "result/json.h"
 #include "storage/recording.h"
 #include "subject/output.h"
 
@@ -138,4 +139,17 @@ struct result *simulate_to_file(const struct scenario *scenario, const struct se
 		truth = simulation_truth(&simulation);
 	simulation_close(&simulation);
 	return truth;
+}
+
+int truth_save(struct result *truth, const char *path, struct error *error)
+{
+	autofree char *draft = xasprintf("%s.part", path);
+	FILE *out = fopen(draft, "we");
+
+	if (out)
+		json_print(result_to_json(truth), out);
+	result_free(truth);
+	if (!out || fclose(out) != 0 || rename(draft, path) != 0)
+		return refuse(error, "%s: cannot write: %s", path, strerror(errno));
+	return 0;
 }

@@ -17,4 +17,7 @@ int simulation_to_trial(struct simulation *simulation, struct trial *trial, stru
 struct result *simulate_to_file(const struct scenario *scenario, const struct settings *pairs,
 				const char *path, struct error *error);
 
+/* Writes the truth as JSON and frees it. The file is replaced at once, so a reader sees it whole. */
+int truth_save(struct result *truth, const char *path, struct error *error);
+
 #endif

@@ -27,26 +27,12 @@ static void act(const struct action *action, void *context)
 
 	if (action_event(action, &type, &text))
 		emit(simulation, action->time_s, type, text, action->value);
-	switch (action->type) {
-	case ACTION_VALVE:
-		sitting_set_valve(sitting, action->valve, action->value != 0);
+	sitting_obey(sitting, action);
+	if (action->type == ACTION_VALVE)
 		emit(simulation, fmax(action->time_s, sitting->stimulus.time_s),
 		     valve_name(action->valve), "set", action->value);
-		break;
-	case ACTION_PROMPT:
-		sitting_prompt(sitting, action->name);
-		break;
-	case ACTION_TARGET_FLOW:
-	case ACTION_LOAD:
-		sitting->stimulus.target = action->value;
-		break;
-	case ACTION_FINISH:
-		if (action->text && !simulation->failure)
-			simulation->failure = xstrdup(action->text);
-		break;
-	default:
-		break;
-	}
+	if (action->type == ACTION_FINISH && action->text && !simulation->failure)
+		simulation->failure = xstrdup(action->text);
 }
 
 static void calibrate(struct simulation *simulation)

@@ -81,6 +81,7 @@ bool sitting_step(struct sitting *sitting)
 
 void sitting_wait(struct sitting *sitting)
 {
+	sitting->stimulus.time_s = (double)sitting->steps++ * SITTING_STEP_S;
 	sitting->mouth.flow_m3_s = 0;
 	transducers_step(&sitting->transducers, sitting->stimulus.time_s, &sitting->mouth,
 			 &sitting->seen, &sitting->inputs);
@@ -99,12 +100,17 @@ void sitting_sweep(struct sitting *sitting, enum absorber laser, double counts[L
 	optics_sweep(sitting->optics, laser, &scene, counts);
 }
 
-void sitting_set_valve(struct sitting *sitting, enum valve valve, bool on)
+void sitting_set_valve_at(struct sitting *sitting, enum valve valve, bool on, double time_s)
 {
 	if (on == sitting->valve_wanted[valve])
 		return;
 	sitting->valve_wanted[valve] = on;
-	sitting->valve_due_s[valve] = sitting->stimulus.time_s + sitting->valve_delay_s;
+	sitting->valve_due_s[valve] = time_s + sitting->valve_delay_s;
+}
+
+void sitting_set_valve(struct sitting *sitting, enum valve valve, bool on)
+{
+	sitting_set_valve_at(sitting, valve, on, sitting->stimulus.time_s);
 }
 
 void sitting_prompt(struct sitting *sitting, const char *cue)
@@ -113,6 +119,16 @@ void sitting_prompt(struct sitting *sitting, const char *cue)
 		return;
 	snprintf(sitting->cue, sizeof(sitting->cue), "%s", cue);
 	sitting->stimulus.cue_s = 0;
+}
+
+void sitting_obey(struct sitting *sitting, const struct action *action)
+{
+	if (action->type == ACTION_VALVE)
+		sitting_set_valve(sitting, action->valve, action->value != 0);
+	else if (action->type == ACTION_PROMPT)
+		sitting_prompt(sitting, action->name);
+	else if (action->type == ACTION_TARGET_FLOW || action->type == ACTION_LOAD)
+		sitting->stimulus.target = action->value;
 }
 
 struct result *sitting_truth(const struct sitting *sitting)

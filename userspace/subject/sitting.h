@@ -5,12 +5,13 @@
  */
 #ifndef BREATHCART_SUBJECT_SITTING_H
 #define BREATHCART_SUBJECT_SITTING_H
-#include "protocols/protocol.h"
+#include "protocols/runner.h"
 #include "subject/optics.h"
 #include "subject/scenario.h"
 #include "subject/transducers.h"
 
 #define SITTING_STEP_S 0.002
+#define SITTING_STEP_NS INT64_C(2000000)
 
 enum {
 	SITTING_CUE_BYTES = 64
@@ -44,15 +45,19 @@ void sitting_close(struct sitting *sitting);
 /* The first step is at time 0. False when the subject is done, or duration_s has passed. */
 bool sitting_step(struct sitting *sitting);
 
-/* A step in which the sensors see the mouth as it was left, without flow, and no time passes. */
+/* A step without the subject: the sensors see the mouth as it was left, without flow. */
 void sitting_wait(struct sitting *sitting);
 
 /* The light of one laser at the latest step, as optics_sweep() gives it. */
 void sitting_sweep(struct sitting *sitting, enum absorber laser, double counts[LASER_POINTS]);
 
-/* The valve moves valve_delay_s later. */
+/* The valve moves valve_delay_s after the latest step, or after that time. */
 void sitting_set_valve(struct sitting *sitting, enum valve valve, bool on);
+void sitting_set_valve_at(struct sitting *sitting, enum valve valve, bool on, double time_s);
 void sitting_prompt(struct sitting *sitting, const char *cue);
+
+/* Takes a valve, a prompt or a target, and ignores the other actions. */
+void sitting_obey(struct sitting *sitting, const struct action *action);
 
 /* The caller frees it. */
 struct result *sitting_truth(const struct sitting *sitting);
