@@ -4,8 +4,6 @@
 #include "protocols/protocol.h"
 #include "sensors/laser-stages.h"
 
-#define MEASURE_S 2.0
-
 static const struct {
 	const char *cue;
 	const char *text;
@@ -36,15 +34,17 @@ static const struct signal_spec signals[] = {
 static const struct setting_spec settings[] = {
 	{ "setup_s", SETTING_NUMBER, "s", 0.5, 600, .fallback = "20",
 	  .help = "Time to set up each stage, before it is measured" },
+	{ "measure_s", SETTING_NUMBER, "s", 0.2, 60, .fallback = "2", .help = "How long each stage is measured" },
 	{ 0 },
 };
 
 static void step(struct run *run, void *opaque)
 {
 	const double setup_s = settings_number(run_settings(run), "setup_s");
+	const double measure_s = settings_number(run_settings(run), "measure_s");
 	struct state *state = opaque;
 
-	if (state->measuring && run_time(run) - state->stage_s > setup_s + MEASURE_S + 0.1)
+	if (state->measuring && run_time(run) - state->stage_s > setup_s + measure_s + 0.1)
 		*state = (struct state){ .stage = state->stage + 1, .stage_s = run_time(run) };
 	if (state->stage == ARRAY_SIZE(stages)) {
 		run_finish(run);
@@ -54,7 +54,7 @@ static void step(struct run *run, void *opaque)
 	run_valve(run, VALVE_GAS, stages[state->stage].test_gas);
 	if (!state->measuring && run_time(run) - state->stage_s >= setup_s) {
 		state->measuring = true;
-		run_mark(run, stages[state->stage].cue, MEASURE_S);
+		run_mark(run, stages[state->stage].cue, measure_s);
 	}
 }
 

@@ -36,6 +36,7 @@ void laser_calibration_set(struct calibration *calibration, const struct laser_c
 			       sweep->path_cm);
 	calibration_set_number(calibration, LASER_SECTION, key_of(gas, "noise_counts").text,
 			       sweep->noise_counts);
+	calibration_set_number(calibration, LASER_SECTION, key_of(gas, "dark_counts").text, sweep->dark_counts);
 	calibration_set_array(calibration, LASER_SECTION, key_of(gas, "ramp_codes").text,
 			      laser->ramp_codes, 2);
 	calibration_set_array(calibration, LASER_SECTION, key_of(gas, "offset_counts").text,
@@ -58,6 +59,7 @@ void laser_calibration_nominal(struct calibration *calibration)
 		const struct spectral_line *line = absorber_target(gas);
 
 		sweep->gas = gas;
+		sweep->dark_counts = LASER_DARK_COUNTS;
 		sweep->path_cm = path_standard_cm(gas);
 		sweep->noise_counts = gas == ABSORBER_C2H2 ? LASER_C2H2_NOISE_COUNTS :
 				      gas == ABSORBER_CH4  ? LASER_CH4_NOISE_COUNTS :
@@ -120,6 +122,7 @@ int laser_calibration_get(const struct calibration *calibration, enum absorber g
 			       &sweep->path_cm, error) ||
 	    calibration_number(calibration, LASER_SECTION, key_of(gas, "noise_counts").text,
 			       &sweep->noise_counts, error) ||
+	    calibration_number(calibration, LASER_SECTION, key_of(gas, "dark_counts").text, &sweep->dark_counts, error) ||
 	    get_array(calibration, key_of(gas, "ramp_codes"), laser->ramp_codes, 2, &ends, error) ||
 	    get_array(calibration, key_of(gas, "offset_counts"), sweep->offset_counts,
 		      SWEEP_MAX_POINTS, &sweep->points, error) ||

@@ -26,6 +26,7 @@
 
 enum {
 	OFFSET,
+	ALONE, /* the other laser of the path is covered */
 	ETALON,
 	NITROGEN,
 	LINES,
@@ -116,6 +117,7 @@ static int measure_stage(const struct work *work, const char *name, struct stage
 static int find_light(struct work *work, struct error *error)
 {
 	const char *const names[STAGES] = { work->index ? CUE_COVER_SECOND : CUE_COVER_FIRST,
+ work->index ? CUE_COVER_FIRST : CUE_COVER_SECOND,
 					    CUE_ETALON, CUE_NITROGEN, CUE_LINES };
 	struct sweep_calibration *sweep = &work->laser.sweep;
 
@@ -136,6 +138,10 @@ static int find_light(struct work *work, struct error *error)
 				"covering it takes only %.0f counts from point %zu: it is dark, or was not covered",
 				sweep->baseline_counts[i], i);
 	}
+	/* Each laser's light is once in the first two stages together, and the dark counts twice. */
+	sweep->dark_counts = stats_mean(work->stage[OFFSET].counts, sweep->points) +
+			     stats_mean(work->stage[ALONE].counts, sweep->points) -
+			     stats_mean(work->stage[NITROGEN].counts, sweep->points);
 	for (int s = 0; s < LINES; s++)
 		if (work->stage[s].unrest_counts >
 		    MOST_UNREST * stats_mean(sweep->baseline_counts, sweep->points))
@@ -233,6 +239,7 @@ static void add_row(const struct work *work, struct table *table)
 	table_set(table, "path", unit_to_si(sweep->path_cm, "cm"));
 	table_set(table, "light", stats_mean(sweep->baseline_counts + from, count));
 	table_set(table, "offset", stats_mean(sweep->offset_counts + from, count));
+	table_set(table, "dark", sweep->dark_counts);
 	table_set(table, "noise", sweep->noise_counts);
 	table_set(table, "span",
 		  unit_to_si(fabs(sweep->wavenumber_per_cm[sweep->points - 1] -
@@ -280,6 +287,7 @@ static int fit(const struct calibrator *calibrator, const struct calibration_tri
 		{ "path", "Path", "cm" },
 		{ "light", "Light", "" },
 		{ "offset", "Offset", "" },
+		{ "dark", "Dark", "" },
 		{ "noise", "Noise", "" },
 		{ "span", "Span", "1/cm" },
 		{ "fringes", "Fringes", "" },

@@ -52,9 +52,11 @@ struct sweep_fitter {
 	size_t points;
 	double low_per_cm, high_per_cm;
 	double level_counts; /* the baseline's mean, by which the light is divided */
+	double dark;
 	double offset_mean;
 	double term_mean[TERMS];
 	double transmission;
+	double brightness; /* of the last spectrum: the transmission, less what the gas absorbs */
 	struct voigt_prior prior;
 	struct voigt_result result;
 	bool warm;
@@ -93,7 +95,7 @@ static void take_calibration(struct sweep_fitter *fitter,
 				 (fitter->high_per_cm - fitter->low_per_cm);
 
 		envelope[i] = baseline[i] / fitter->level_counts;
-		fitter->offset[i] = (float)(calibration->offset_counts[fitter->skipped + i] /
+		fitter->offset[i] = (float)((calibration->offset_counts[fitter->skipped + i] - calibration->dark_counts) /
 					    fitter->level_counts);
 		fitter->offset_mean += fitter->offset[i] / points;
 		fitter->term_mean[0] += envelope[i] / points;
@@ -113,6 +115,7 @@ struct sweep_fitter *sweep_fitter_new(const struct sweep_calibration *calibratio
 	fitter->points = calibration->points - fitter->skipped;
 	fitter->transmission = 1;
 	take_calibration(fitter, calibration, envelope);
+	fitter->dark = calibration->dark_counts / fitter->level_counts;
 	fitter->prior = (struct voigt_prior){
 		.noise = calibration->noise_counts / M_SQRT2 / fitter->level_counts,
 		.shift_sd_per_cm = SHIFT_SD_PER_CM,
@@ -145,14 +148,14 @@ struct tally {
 /* With a constant @count, the compiler makes vector code of this. */
 static inline void load_points(const uint16_t *restrict first, const uint16_t *restrict second,
 			       const float *restrict offset, float *restrict light, size_t count,
-			       const float scale[2], struct tally *restrict tally)
+			       const float scale[3], struct tally *restrict tally)
 {
-	const float per_count = scale[0], transmission = scale[1];
+	const float per_count = scale[0], transmission = scale[1], dark = scale[2];
 
 	for (size_t i = 0; i < count; i++) {
 		const int32_t a = first[i], b = second[i];
 
-		light[i] = (float)(a + b) * per_count - offset[i] * transmission;
+		light[i] = (float)(a + b) * per_count - dark - offset[i] * transmission;
 		tally->sum[i] += (uint32_t)(a + b);
 		tally->saturated[i] |= (uint32_t)(a >= FULL_SCALE_COUNTS) |
 				       (b >= FULL_SCALE_COUNTS);
@@ -163,7 +166,7 @@ static inline void load_points(const uint16_t *restrict first, const uint16_t *r
 static enum sweep_fault load(struct sweep_fitter *fitter, const uint16_t *first,
 			     const uint16_t *second)
 {
-	const float scale[2] = { (float)(0.5 / fitter->level_counts), (float)fitter->transmission };
+	const float scale[3] = { (float)(0.5 / fitter->level_counts), (float)fitter->transmission, (float)fitter->dark };
 	float *light = voigt_fit_light(fitter->fit);
 	struct tally tally = { 0 };
 	double mean = 0;
@@ -181,8 +184,8 @@ static enum sweep_fault load(struct sweep_fitter *fitter, const uint16_t *first,
 			return SWEEP_SATURATED;
 		mean += tally.sum[i];
 	}
-	mean *= scale[0] / (double)fitter->points;
-	return mean < LEAST_TRANSMISSION * (1 + fitter->offset_mean) ? SWEEP_BLOCKED : SWEEP_GOOD;
+	fitter->brightness = (mean * scale[0] / (double)fitter->points - fitter->dark) / (1 + fitter->offset_mean);
+	return fitter->brightness < LEAST_TRANSMISSION ? SWEEP_BLOCKED : SWEEP_GOOD;
 }
 
 static bool residuals_within(const struct sweep_fitter *fitter, double noises)
@@ -251,8 +254,13 @@ static enum sweep_fault search(struct sweep_fitter *fitter, const uint16_t *firs
 static enum sweep_fault measure(struct sweep_fitter *fitter, const uint16_t *first,
 				const uint16_t *second)
 {
-	const enum sweep_fault fault = settle(fitter, first, second);
+	enum sweep_fault fault = settle(fitter, first, second);
 
+	if (fault == SWEEP_MISFIT) {
+		fitter->transmission = fitter->brightness;
+		fitter->warm = false;
+		fault = settle(fitter, first, second);
+	}
 	if (fitter->pause > 0)
 		fitter->pause--;
 	else if (fault == SWEEP_MISFIT ||

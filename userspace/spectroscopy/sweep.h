@@ -20,6 +20,7 @@ struct sweep_calibration {
 	double path_cm;
 	size_t points;
 	double noise_counts; /* of one point of one sweep */
+	double dark_counts; /* with no light at all: the part of the offset that nothing dims */
 	double offset_counts[SWEEP_MAX_POINTS]; /* with this laser off: the resting laser's light */
 	double baseline_counts[SWEEP_MAX_POINTS]; /* this laser's own light, through nitrogen */
 	double wavenumber_per_cm[SWEEP_MAX_POINTS];

@@ -100,7 +100,7 @@ static int fill_trial(const struct choice *choice, const uint16_t *sweeps, size_
 	wavenumber = trial_add_signal(trial, "wavenumber");
 	intensity = trial_add_signal(trial, "intensity");
 	for (size_t i = from; i < sweep->points; i++) {
-		double counts = -transmission * sweep->offset_counts[i];
+		double counts = -sweep->dark_counts - transmission * (sweep->offset_counts[i] - sweep->dark_counts);
 
 		for (size_t k = 0; k < count; k++)
 			counts += sweeps[k * sweep->points + i] / (double)count;

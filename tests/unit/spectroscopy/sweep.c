@@ -167,7 +167,7 @@ static void a_sudden_loss_of_light_is_not_taken_for_a_lost_line(void **state)
 
 				assert_int_equal(reading.fault, SWEEP_GOOD);
 				assert_near(reading.fraction, truth,
-					    0.01 * truth + 4 * reading.fraction_sd);
+					    0.002 * truth + 4 * reading.fraction_sd);
 			}
 			bench_free(bench);
 		}
