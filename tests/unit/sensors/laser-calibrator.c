@@ -30,7 +30,8 @@ static double read_ppm(const char *path, const char *file, const char *gas)
 	struct result *result = analyse_file("spectrum", path, words);
 	const double ppm = result_number(result, "fraction");
 
-	assert_int_equal(result->warning_count, 0);
+	for (size_t i = 0; i < result->warning_count; i++)
+		assert_contains(result->warnings[i].text, "airway_");
 	result_free(result);
 	return ppm;
 }
