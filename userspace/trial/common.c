@@ -34,6 +34,10 @@ const struct setting_spec input_settings[] = {
 	  .help = "A calibration file to use in place of the one in a recording" },
 	{ "rate_Hz", SETTING_NUMBER, "Hz", 0.001, 1e5,
 	  .help = "The sample rate of a table that has no time column" },
+	{ "decimal_mark", SETTING_CHOICE, .choices = "point|comma",
+	  .help = "The decimal mark of a table (default: as its numbers show)" },
+	{ "sheet", SETTING_TEXT,
+	  .help = "The worksheet to read, by name or number (default: the first with the signals)" },
 	{ 0 },
 };
 

@@ -11,7 +11,7 @@ extern const struct setting_spec subject_settings[];
 /* pressure_kPa, room_temperature_C, room_humidity_pct */
 extern const struct setting_spec room_settings[];
 
-/* How a file is read: inspiration, flow_conditions, gas_delay_s, calibration, rate_Hz */
+/* How a file is read: inspiration, flow_conditions, gas_delay_s, calibration and more */
 extern const struct setting_spec input_settings[];
 
 /* For a method's table of signals. */

@@ -1,0 +1,40 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#ifndef BREATHCART_STORAGE_TABLE_ROWS_H
+#define BREATHCART_STORAGE_TABLE_ROWS_H
+
+/* The rows of a text file or of a worksheet, one after another. */
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "base/error.h"
+
+struct cell {
+	char *text; /* Trimmed, and never NULL. In UTF-8, or in the file's own code page. */
+	bool is_number; /* A worksheet's number: its point is a decimal point in any language. */
+};
+
+struct row {
+	struct cell *cells;
+	size_t count;
+	size_t line; /* From 1. */
+	bool is_comment; /* It started with '#', which is left out. */
+	bool is_unfinished; /* The file ended before the line did. */
+};
+
+struct rows {
+	const char *path;
+	char delimiter; /* 0 for a worksheet. */
+
+	/* 1 with a row that holds until the next call, 0 at the end, or -1. */
+	int (*next)(struct rows *rows, struct row *row, struct error *error);
+	void (*close)(struct rows *rows);
+};
+
+/* "" beyond the row's end. */
+static inline const char *row_text(const struct row *row, size_t column)
+{
+	return column < row->count ? row->cells[column].text : "";
+}
+
+#endif
