@@ -19,10 +19,51 @@
 #define WORST_MISFIT	   0.12 /* root mean square, as a share of the step */
 #define FLOW_ONSET_ERROR_S 0.003
 
+/* Of the starts of inspiration, the cleanest share is timed, and all that are as good as clean. */
+#define CLEAN_SHARE	  0.35
+#define CLEAN_TIDAL_SHARE 0.00003
+
+/* How far before and after the step its two levels are clear of the expiration's front. */
+static double lead_s(const struct gas_steps *steps)
+{
+	return fmin(0.3, 0.3 * steps->expiration_s);
+}
+
+/* The most that was drawn in at one go just before a step, as by a heartbeat in the pause. */
+static double drawn_in_m3(const struct gas_steps *steps, double start)
+{
+	const struct breath_list *list = steps->list;
+	double drawn = 0, most = 0;
+
+	for (size_t i = (size_t)fmax(start - 2 * lead_s(steps) * list->rate_hz, 0);
+	     (double)i < start; i++) {
+		drawn = fmax(drawn - list->flow[i] / list->rate_hz, 0);
+		most = fmax(most, drawn);
+	}
+	return most;
+}
+
+/* Fresh gas that was drawn in early would pass for a short delay and a slow response. */
+static void keep_clean_starts(struct gas_steps *steps, const double *starts)
+{
+	double drawn[GAS_STEPS_MAX] = { 0 }, limit;
+	size_t kept = 0;
+
+	for (size_t i = 0; i < steps->count; i++)
+		drawn[i] = drawn_in_m3(steps, starts[i]);
+	limit = stats_quantile(drawn, steps->count, CLEAN_SHARE) +
+		CLEAN_TIDAL_SHARE * steps->list->tidal_m3;
+	for (size_t i = 0; i < steps->count; i++) {
+		if (drawn[i] <= limit)
+			steps->at[kept++] = steps->at[i];
+	}
+	steps->count = kept;
+}
+
 void gas_steps_collect(struct gas_steps *steps, const struct breath_list *list, const double *gas,
 		       double reinspired_m3)
 {
-	double inspiration[GAS_STEPS_MAX], expiration[GAS_STEPS_MAX];
+	double inspiration[GAS_STEPS_MAX], expiration[GAS_STEPS_MAX], starts[GAS_STEPS_MAX] = { 0 };
 	size_t stride = list->count / GAS_STEPS_MAX + 1;
 
 	*steps = (struct gas_steps){ .list = list, .gas = gas };
@@ -34,10 +75,12 @@ void gas_steps_collect(struct gas_steps *steps, const struct breath_list *list, 
 			continue;
 		inspiration[steps->count] = (breath->expiration_start - at) / list->rate_hz;
 		expiration[steps->count] = (breath->end - breath->expiration_start) / list->rate_hz;
+		starts[steps->count] = breath->inspiration_start;
 		steps->at[steps->count++] = at;
 	}
 	steps->inspiration_s = stats_quantile(inspiration, steps->count, 0.2);
 	steps->expiration_s = stats_quantile(expiration, steps->count, 0.2);
+	keep_clean_starts(steps, starts);
 }
 
 /* The mean between two times after step i; NaN outside the signal. */
@@ -50,12 +93,6 @@ static double level(const struct gas_steps *steps, size_t i, double from_s, doub
 	if (from < 0 || to > (double)list->samples - 1)
 		return NAN;
 	return series_integral(steps->gas, list->samples, from, to) / (to - from);
-}
-
-/* How far before and after the step its two levels are clear of the expiration's front. */
-static double lead_s(const struct gas_steps *steps)
-{
-	return fmin(0.3, 0.3 * steps->expiration_s);
 }
 
 static double tail_s(const struct gas_steps *steps)
@@ -240,7 +277,8 @@ bool gas_steps_fit(const struct gas_steps *steps, struct gas_lag *lag)
 	struct mean_step mean;
 
 	average(&mean, steps);
-	if (mean.count == 0 || !(descend(&mean, &lag_s, &constant_s) < WORST_MISFIT))
+	if (mean.count == 0 || !(descend(&mean, &lag_s, &constant_s) < WORST_MISFIT) ||
+	    constant_s > 0.98 * LONGEST_CONSTANT_S)
 		return false;
 	*lag = (struct gas_lag){
 		.delay_s = lag_s - constant_s,

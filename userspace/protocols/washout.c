@@ -13,9 +13,12 @@
 #include "protocols/protocol.h"
 
 /* Beyond the end point of 2.5 %, so that the method is sure to find its three breaths. */
-#define WASHOUT_TARGET 0.02
+#define WASHOUT_TARGET 0.018
 #define WASH_IN_TARGET 0.008
 #define BREATHS_BELOW  3
+
+/* Gas exchange hides the last 1 % of a wash-in, so this share of its breaths is below the target. */
+#define WASH_IN_EXTRA 0.25
 
 /* A tracer that falls by less than this in so many breaths has levelled off. */
 #define LEVEL_FALL    0.05
@@ -161,14 +164,17 @@ static void wash(struct run *run, struct washout *washout, double alveolar, doub
 			"the gas did not change when the valve turned: check the cylinder and the valve");
 		return;
 	}
-	run_value(run, "tracer_left", left, "%");
-	washout->below =
-		left < (washing_in ? WASH_IN_TARGET : WASHOUT_TARGET) ? washout->below + 1 : 0;
-	stuck = has_levelled_off(washout, left) ||
+	run_value(run, "Tracer left", left, "%");
+	if (left < (washing_in ? WASH_IN_TARGET : WASHOUT_TARGET))
+		washout->below++;
+	else if (!washing_in)
+		washout->below = 0;
+	stuck = has_levelled_off(washout, fmax(left, 0)) ||
 		run_time(run) - washout->stage_s > settings_number(run_settings(run), "longest_s");
-	if (washing_in && (washout->below >= BREATHS_BELOW - 1 || stuck))
+	if (washing_in &&
+	    ((double)washout->below >= WASH_IN_EXTRA * (double)washout->breaths || stuck))
 		enter(run, washout, WASHOUT, alveolar);
-	else if (washout->below >= BREATHS_BELOW)
+	else if (!washing_in && washout->below >= BREATHS_BELOW)
 		run_finish(run);
 	else if (stuck)
 		run_fail(run, "the washout is still at %.1f %% after %zu breaths: look for a leak",

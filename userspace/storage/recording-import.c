@@ -143,6 +143,9 @@ static int choose_one(struct import *import, const struct signal_spec *spec, str
 	struct outlet outlet = converters_find(&import->converters, other ? other : spec->name);
 	const char *unit;
 
+	if (spec->chosen_by &&
+	    !settings_is(&import->trial->settings, spec->chosen_by, spec->choice))
+		return 0;
 	if (!outlet.converter)
 		return other || spec->required ?
 			       converters_refuse(&import->converters, other ? other : spec->name,

@@ -19,6 +19,7 @@ void breath_log_step(struct breath_log *log, const struct person *person,
 		}
 		log->number = person->breathing.count;
 		log->test_gas_m3 = 0;
+		log->reversed = false;
 		*breath = (struct true_breath){
 			.kind = person->breathing.kind,
 			.inspiration_start_s = stimulus->time_s,
@@ -35,8 +36,11 @@ void breath_log_step(struct breath_log *log, const struct person *person,
 		breath->expiration_start_s = stimulus->time_s;
 	breath->expired_m3 += volume;
 	/* Fresh gas that the heart draws in at the very end is not end-tidal. */
-	if (volume > 0 && breath->expired_m3 < 0.98 * person->breathing.expiration_m3 *
-						       (1 - person_leak(person, stimulus)))
+	if (volume < 0 && breath->expired_m3 > person->breathing.expiration_m3 / 2)
+		log->reversed = true;
+	if (volume > 0 && !log->reversed &&
+	    breath->expired_m3 <
+		    0.98 * person->breathing.expiration_m3 * (1 - person_leak(person, stimulus)))
 		breath->end_tidal = mouth->gas;
 }
 

@@ -22,6 +22,7 @@ struct breath_log {
 	struct true_breath present;
 	size_t number;
 	double test_gas_m3;
+	bool reversed; /* The flow has turned, late in this expiration. */
 };
 
 /* Call after each person_breathe(). */

@@ -29,6 +29,8 @@ struct signal_spec {
 	bool required;
 	const char *aliases; /* Further headers, as "a|b", beyond those that the reader knows. */
 	const char *help;
+	const char *chosen_by; /* A recording's is read only if this setting has the value below. */
+	const char *choice;
 };
 
 enum sampling {

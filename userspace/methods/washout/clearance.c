@@ -9,6 +9,9 @@
 
 #define CONFIRMING_BREATHS 3
 
+/* Wang et al. sum the breaths down to 0.1 % of helium, from 79 %. */
+#define PAPER_LOWEST (0.1 / 79)
+
 double clearance_end_tidal(const struct breath_list *list, const struct breath *breath,
 			   const double *excess)
 {
@@ -66,6 +69,16 @@ static double frc_at(const struct clearance *clearance, size_t row)
 	       clearance->apparatus_m3;
 }
 
+static size_t frc_row(const struct clearance *clearance, const struct end_point *end)
+{
+	size_t row = end->row;
+
+	while (clearance->frc_from_all && row + 1 < clearance->count &&
+	       clearance->rows[row + 1].end_tidal > PAPER_LOWEST * clearance->start)
+		row++;
+	return row;
+}
+
 static void fill_end_point(const struct clearance *clearance, double target, struct end_point *end)
 {
 	const struct clearance_row *row = &clearance->rows[end->row];
@@ -73,7 +86,7 @@ static void fill_end_point(const struct clearance *clearance, double target, str
 	double before_m3 = end->row ? row[-1].cev_m3 : 0;
 	double share = (above - target * clearance->start) / (above - row->end_tidal);
 
-	end->frc_m3 = frc_at(clearance, end->row);
+	end->frc_m3 = frc_at(clearance, frc_row(clearance, end));
 	end->lci = row->cev_m3 / end->frc_m3;
 	end->lci_interpolated = (before_m3 + share * (row->cev_m3 - before_m3)) / end->frc_m3;
 }
@@ -122,7 +135,7 @@ double clearance_add_tissue(struct clearance *clearance, double size, double pre
 			stores[k] -= given;
 			row->tissue_m3 += given * flows_ml_min[k] / rates_min[k] * unit_m3;
 		}
-		if (i <= clearance->end.row)
+		if (i <= frc_row(clearance, &clearance->end))
 			total_m3 += row->tissue_m3;
 	}
 	return total_m3;
@@ -137,15 +150,16 @@ static double frc_change_for_lag(const struct clearance *clearance, double lag_s
 	autofree struct clearance_row *rows =
 		xmemdup(clearance->rows, clearance->count, sizeof(*rows));
 	struct clearance shifted = *clearance;
+	size_t last = frc_row(clearance, &clearance->end);
 
 	for (size_t i = 0; i < list->samples; i++) {
 		if (isnan(excess[i]))
 			excess[i] = clearance->excess[i];
 	}
 	shifted.rows = rows;
-	for (size_t i = 0; i <= clearance->end.row; i++)
+	for (size_t i = 0; i <= last; i++)
 		measure_balance(&rows[i], list, excess);
-	return frc_at(&shifted, clearance->end.row) / clearance->end.frc_m3 - 1;
+	return frc_at(&shifted, last) / clearance->end.frc_m3 - 1;
 }
 
 /* The later half of the curve is close to one exponential: its rate, and the scatter about it. */

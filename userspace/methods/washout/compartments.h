@@ -9,6 +9,9 @@
 
 #include "methods/washout/clearance.h"
 
+/* A compartment that is this much slower than the other cannot be told from a leak. */
+#define SLOWEST_RATIO 15.0
+
 enum {
 	FAST,
 	SLOW

@@ -13,7 +13,6 @@
 #define IMBALANCE_SHARE	 0.06
 #define LEVEL_SHIFT	 0.7 /* of a tidal volume */
 #define DEAD_SPACE_SHIFT 0.09
-#define SLOWEST_RATIO	 15.0
 #define SIGH_FACTOR	 1.75
 #define IRREGULAR_CV	 0.20
 

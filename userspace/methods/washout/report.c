@@ -9,6 +9,8 @@
 #define SHAPE_BREATHS	5
 #define EXTENDED_PHASE2 0.5
 
+#define NOTABLE_SHORTFALL 0.04
+
 static void add_slope(struct result *result, const char *key, const char *label, const char *suffix,
 		      const char *note, double value, double error)
 {
@@ -90,6 +92,23 @@ void report_indices(struct result *result, const struct clearance *clearance,
 			    clearance->rows->breath->expired_m3 / clearance->tidal_m3);
 }
 
+/* At the end point a slow compartment holds more tracer than the end-tidal gas shows. */
+static void report_whole_volume(struct result *result, const struct clearance *clearance,
+				const struct compartments *model)
+{
+	double volume_m3 = model->alveolar_m3 + model->dead_space_m3 - clearance->apparatus_m3;
+	double shortfall = 1 - result_number(result, "frc") * LITRE / volume_m3;
+
+	if (compartments_ratio(model) > SLOWEST_RATIO)
+		return;
+	result_add_value(result, "frc_fitted", "FRC of the two compartments", "L", volume_m3);
+	if (shortfall > NOTABLE_SHORTFALL)
+		result_warn(
+			result, "slow_space",
+			"slowly ventilated lung still holds tracer at the end point, so FRC may read %.0f %% low",
+			shortfall / PERCENT);
+}
+
 void report_compartments(struct result *result, const struct clearance *clearance,
 			 const struct compartments *model)
 {
@@ -112,6 +131,7 @@ void report_compartments(struct result *result, const struct clearance *clearanc
 			 compartments_rate(model, clearance, SLOW));
 	result_add_value(result, "ventilation_ratio", "Specific ventilation, fast over slow", "",
 			 compartments_ratio(model));
+	report_whole_volume(result, clearance, model);
 }
 
 void report_breaths(struct result *result, const struct trial *trial,

@@ -174,6 +174,7 @@ int washout_test_phase(const struct washout_test *test, const struct phase *phas
 		.phase = phase,
 		.apparatus_m3 = settings_number(settings, "apparatus_mL"),
 		.reinspired_m3 = settings_number(settings, "reinspired_mL"),
+		.frc_from_all = settings_is(settings, "frc_breaths", "all"),
 	};
 	if (phase->count < LEAST_BREATHS)
 		return refuse(
