@@ -87,12 +87,12 @@ void help_print_program(FILE *out)
 	      out);
 }
 
-static void print_options(const struct command *command, FILE *out)
+void help_print_options(const struct option_spec *options, FILE *out)
 {
-	if (!command->options)
+	if (!options)
 		return;
 	fputs("\nOptions:\n", out);
-	for (const struct option_spec *spec = command->options; spec->name; spec++) {
+	for (const struct option_spec *spec = options; spec->name; spec++) {
 		autofree char *name = help_option_name(spec);
 
 		print_entry(name, spec->help, out);
@@ -110,7 +110,7 @@ void help_print_command(const struct command *command, FILE *out)
 		for (size_t i = 0; topic = (struct topic){ 0 }, command->topic_at(i, &topic); i++)
 			print_entry(topic.name, topic.summary, out);
 	}
-	print_options(command, out);
+	help_print_options(command->options, out);
 	fprintf(out, "\nExample:\n  breathcart %s %s\n", command->name,
 		command->example ? command->example : "");
 }
@@ -138,7 +138,7 @@ void help_print_topic(const struct command *command, const struct topic *topic, 
 			fputs("\nSettings, each given with --set:\n", out);
 		print_entry(name, text, out);
 	}
-	print_options(command, out);
+	help_print_options(command->options, out);
 	if (topic->example)
 		fprintf(out, "\nExample:\n  breathcart %s %s %s\n", command->name, topic->name,
 			topic->example);

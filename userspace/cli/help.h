@@ -5,6 +5,7 @@
 
 #include "cli/command.h"
 
+void help_print_options(const struct option_spec *options, FILE *out);
 void help_print_program(FILE *out);
 void help_print_command(const struct command *command, FILE *out);
 void help_print_topic(const struct command *command, const struct topic *topic, FILE *out);

@@ -1,0 +1,18 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+import js from '@eslint/js';
+import globals from 'globals';
+
+export default [
+	{ ignores: ['build/'] },
+	js.configs.recommended,
+	{
+		languageOptions: { globals: globals.browser },
+		rules: {
+			'eqeqeq': 'error',
+			'prefer-const': 'error',
+			'no-restricted-properties': ['error', ...['innerHTML', 'outerHTML', 'insertAdjacentHTML']
+				.map(property => ({ property, message: "Users' text must stay text: use dom.js." }))],
+		},
+	},
+	{ files: ['tests/**'], languageOptions: { globals: globals.node } },
+];
