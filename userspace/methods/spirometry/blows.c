@@ -13,9 +13,10 @@
 #define MOST_FVC_M3   (12 * LITRE)
 #define MOST_PEF_M3_S (25 * LITRE)
 
-/* A blow has the larger share of the file's best in volume or in flow, and the smaller in both. */
-#define LARGER_SHARE  0.6
-#define SMALLER_SHARE 0.3
+/* A blow is one of the file's deep breaths and fairly fast, or one of its fast ones and fairly deep. */
+#define LARGE_SHARE	  0.6
+#define FAIR_FLOW_SHARE	  0.45
+#define FAIR_VOLUME_SHARE 0.3
 
 /* Regular breaths are quiet under this flow, or when rounder than this. A half sine has 1.6. */
 #define QUIET_M3_S     (1.5 * LITRE)
@@ -43,7 +44,7 @@ static struct extremes extremes_of(const struct spirogram *curve, bool expiring)
 		const struct swing *swing = &curve->swings[i];
 
 		if (swing->expiring == expiring &&
-		    swing->volume_m3 >= SMALLER_SHARE * most.volume_m3 &&
+		    swing->volume_m3 >= FAIR_VOLUME_SHARE * most.volume_m3 &&
 		    (!most.fastest || swing->peak_m3_s > most.fastest->peak_m3_s))
 			most.fastest = swing;
 	}
@@ -55,8 +56,8 @@ static bool is_blow(const struct swing *swing, const struct extremes *most)
 	double volume = swing->volume_m3 / most->volume_m3;
 	double flow = swing->peak_m3_s / most->fastest->peak_m3_s;
 
-	return swing->expiring && fmax(volume, flow) >= LARGER_SHARE &&
-	       fmin(volume, flow) >= SMALLER_SHARE;
+	return swing->expiring && ((volume >= LARGE_SHARE && flow >= FAIR_FLOW_SHARE) ||
+				   (flow >= LARGE_SHARE && volume >= FAIR_VOLUME_SHARE));
 }
 
 /* Peak over mean flow, for the middle 96 % of the volume. */
@@ -78,7 +79,7 @@ static bool is_inverted(const struct spirogram *curve, const struct extremes *ou
 		return true;
 	if (in.fastest->peak_m3_s < fmax(out->fastest->peak_m3_s, QUIET_M3_S))
 		return false;
-	return out->volume_m3 < SMALLER_SHARE * in.volume_m3 ||
+	return out->volume_m3 < FAIR_VOLUME_SHARE * in.volume_m3 ||
 	       (peakness(curve, in.fastest) > ROUND_PEAKNESS &&
 		peakness(curve, out->fastest) < ROUND_PEAKNESS);
 }

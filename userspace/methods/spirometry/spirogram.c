@@ -6,7 +6,7 @@
 #include "base/memory.h"
 #include "base/units.h"
 #include "numeric/series.h"
-#include "numeric/statistics.h"
+#include "sensors/flow-zero.h"
 
 #define SLOWEST_HZ 10
 
@@ -21,10 +21,6 @@
 #define TURN_SHARE    0.05
 #define LEAST_TURN_M3 (0.04 * LITRE)
 #define MOST_TURN_M3  (0.2 * LITRE)
-
-#define IDLE_S		  1.0
-#define LEAST_OFFSET_M3_S (0.001 * LITRE)
-#define MOST_OFFSET_M3_S  (0.2 * LITRE)
 
 size_t spirogram_samples(const struct spirogram *curve, double duration_s)
 {
@@ -63,63 +59,27 @@ double spirogram_largest_m3(const struct spirogram *curve)
 	return largest;
 }
 
-/* White noise, from second differences, which have six times its variance. */
-static double noise_of(const double *flow, size_t count)
-{
-	autofree double *bends = xcalloc(count, sizeof(*bends));
-
-	for (size_t i = 2; i < count; i++)
-		bends[i] = flow[i] - 2 * flow[i - 1] + flow[i - 2];
-	return stats_robust_sd(bends, count) / sqrt(6);
-}
-
-/*
- * A flow that is the same, and steady, in the first second and in the last is the sensor's offset:
- * nobody breathes so. Either second alone could be a hesitation, or the tail of a blow.
- */
-static double offset_of(const struct spirogram *curve, const double *flow)
-{
-	size_t idle = spirogram_samples(curve, IDLE_S), half = idle / 2;
-	const double *tail = flow + curve->count - idle;
-	double parts[4], offset, error;
-
-	if (curve->count < 3 * idle || series_has_gap(flow, idle) || series_has_gap(tail, idle))
-		return 0;
-	parts[0] = stats_mean(flow, half);
-	parts[1] = stats_mean(flow + half, half);
-	parts[2] = stats_mean(tail, half);
-	parts[3] = stats_mean(tail + half, half);
-	offset = stats_mean(parts, ARRAY_SIZE(parts));
-	error = noise_of(flow, idle) / sqrt((double)half);
-	if (fabs(offset) < fmax(LEAST_OFFSET_M3_S, 2 * error) || fabs(offset) > MOST_OFFSET_M3_S)
-		return 0;
-	for (size_t i = 0; i < ARRAY_SIZE(parts); i++)
-		if (fabs(parts[i] - offset) > 0.2 * fabs(offset) + 2 * error)
-			return 0;
-	return offset;
-}
-
 static void add_step(struct spirogram *curve, size_t i, double step_m3)
 {
 	curve->volume[i] = curve->volume[i - 1] + (isnan(step_m3) ? 0 : step_m3);
 }
 
-static void take_flow(struct spirogram *curve, const double *flow)
+static void take_flow(struct spirogram *curve, const double *measured)
 {
+	struct flow_drift drift = flow_drift_of(curve->trial, measured);
 	size_t count = curve->count;
-	double peak = fabs(flow[series_argmax(flow, count)]);
+	autofree double *flow = xcalloc(count, sizeof(*flow));
+	bool noisy;
 
-	curve->zero_m3_s = offset_of(curve, flow);
-	for (size_t i = 1; i < count; i++)
-		add_step(curve, i,
-			 ((flow[i - 1] + flow[i]) / 2 - curve->zero_m3_s) / curve->rate_hz);
-	if (noise_of(flow, count) > NOISY_SHARE * peak)
-		curve->flow =
-			series_smooth(flow, count, spirogram_samples(curve, NOISE_SMOOTHING_S));
-	else
-		curve->flow = xmemdup(flow, count, sizeof(*flow));
 	for (size_t i = 0; i < count; i++)
-		curve->flow[i] -= curve->zero_m3_s;
+		flow[i] = measured[i] - flow_drift_at(&drift, (double)i);
+	for (size_t i = 1; i < count; i++)
+		add_step(curve, i, (flow[i - 1] + flow[i]) / 2 / curve->rate_hz);
+	noisy = flow_noise(flow, count) > NOISY_SHARE * flow[series_argmax(flow, count)];
+	curve->flow =
+		noisy ? series_smooth(flow, count, spirogram_samples(curve, NOISE_SMOOTHING_S)) :
+			xmemdup(flow, count, sizeof(*flow));
+	curve->zero_m3_s = drift.last_m3_s;
 }
 
 static double *slope_of(const struct spirogram *curve, const double *volume)
@@ -133,7 +93,6 @@ static void take_volume(struct spirogram *curve, const double *volume)
 	for (size_t i = 1; i < curve->count; i++)
 		add_step(curve, i, volume[i] - volume[i - 1]);
 	curve->flow = slope_of(curve, volume);
-	curve->from_volume = true;
 }
 
 static void add_swing(struct spirogram *curve, size_t start, size_t end)

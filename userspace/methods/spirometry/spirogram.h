@@ -21,8 +21,7 @@ struct spirogram {
 	double *volume; /* Rises in expiration, and stands still across a gap. */
 	double *flow; /* Fit for reading a peak from. NaN in a gap. */
 	double *steady_flow; /* The volume's slope over 80 ms. */
-	bool from_volume;
-	double zero_m3_s; /* The offset that was taken off the flow; 0 for none. */
+	double zero_m3_s; /* The offset that was taken off the flow at its end; 0 for none. */
 
 	struct swing *swings; /* They alternate in direction. */
 	size_t swing_count;

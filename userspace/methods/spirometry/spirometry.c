@@ -1,10 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include <math.h>
+
 #include "base/memory.h"
 #include "base/text.h"
 #include "methods/method.h"
 #include "methods/spirometry/manoeuvres.h"
 
-#define WANTED_RATE_HZ 99.5
+#define WANTED_RATE_HZ	    99.5
+#define NOTABLE_OFFSET_M3_S (0.005 * LITRE)
 
 /* The flag of the warning with which a recording says that its flow is the thermal sensor's. */
 #define THERMAL_FLAG "digital_flow"
@@ -56,11 +59,9 @@ static void warn_of_signal(const struct spirogram *curve, struct result *result)
 		result_warn(result, "low_rate",
 			    "%s has %.3g samples a second; under 100, peak flow may read low",
 			    curve->trial->name, curve->rate_hz);
-	if (curve->zero_m3_s != 0)
-		result_warn(
-			result, "zero_offset",
-			"%s reads %.1f mL/s at rest, at its start and its end; that was taken off",
-			curve->trial->name, curve->zero_m3_s / MILLILITRE);
+	if (fabs(curve->zero_m3_s) > NOTABLE_OFFSET_M3_S)
+		result_warn(result, "zero_offset", "%s reads %.1f mL/s at rest; that was taken off",
+			    curve->trial->name, curve->zero_m3_s / MILLILITRE);
 }
 
 static int analyse_curves(const struct spirogram *curves, size_t count, const char *manoeuvre,
