@@ -92,3 +92,10 @@ void performer_move(struct performer *performer, double flow_m3_s, double step_s
 {
 	performer->above_rv_m3 -= flow_m3_s * step_s;
 }
+
+void performer_fill_mouth(struct mouth *mouth, double flow_m3_s)
+{
+	mouth->flow_m3_s = flow_m3_s;
+	mouth->gas = mixture_with_water(flow_m3_s > 0 ? &usual_breath : &dry_air,
+					mouth->gas.of[GAS_H2O]);
+}

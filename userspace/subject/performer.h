@@ -36,4 +36,7 @@ double performer_flow(struct performer *performer, const struct stimulus *stimul
 /* Then call this, with that flow or with the scenario's own. */
 void performer_move(struct performer *performer, double flow_m3_s, double step_s);
 
+/* For a scenario without a lung: the flow, with air going in and usual breath coming out. */
+void performer_fill_mouth(struct mouth *mouth, double flow_m3_s);
+
 #endif

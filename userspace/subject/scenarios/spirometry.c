@@ -159,7 +159,8 @@ static bool step(void *state, const struct stimulus *stimulus, struct mouth *mou
 	else if (text_equal(stimulus->cue, CUE_EXHALE_FULL))
 		subject->best_scale = fmax(subject->best_scale, subject->scale);
 	performer_move(&subject->performer, flow, stimulus->step_s);
-	mouth->flow_m3_s = blasting && has(subject, "leak") ? flow * (1 - FAULT_SHARE) : flow;
+	performer_fill_mouth(mouth,
+			     blasting && has(subject, "leak") ? flow * (1 - FAULT_SHARE) : flow);
 	return true;
 }
 
