@@ -64,6 +64,20 @@ static void add_step(struct spirogram *curve, size_t i, double step_m3)
 	curve->volume[i] = curve->volume[i - 1] + (isnan(step_m3) ? 0 : step_m3);
 }
 
+/* The mean decides, so that noise neither lifts an offset out of the zone nor thins a tail. */
+static void apply_dead_zone(const struct spirogram *curve, double *flow)
+{
+	double zone_m3_s = settings_number(&curve->trial->settings, "dead_zone_mL_s");
+	autofree double *mean = NULL;
+
+	if (zone_m3_s == 0)
+		return;
+	mean = series_smooth(flow, curve->count, spirogram_samples(curve, SLOPE_S / 2));
+	for (size_t i = 0; i < curve->count; i++)
+		if (fabs(mean[i]) < zone_m3_s)
+			flow[i] = 0;
+}
+
 static void take_flow(struct spirogram *curve, const double *measured)
 {
 	struct flow_drift drift = flow_drift_of(curve->trial, measured);
@@ -73,6 +87,7 @@ static void take_flow(struct spirogram *curve, const double *measured)
 
 	for (size_t i = 0; i < count; i++)
 		flow[i] = measured[i] - flow_drift_at(&drift, (double)i);
+	apply_dead_zone(curve, flow);
 	for (size_t i = 1; i < count; i++)
 		add_step(curve, i, (flow[i - 1] + flow[i]) / 2 / curve->rate_hz);
 	noisy = flow_noise(flow, count) > NOISY_SHARE * flow[series_argmax(flow, count)];

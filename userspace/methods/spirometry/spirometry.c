@@ -32,6 +32,8 @@ static const struct setting_spec settings[] = {
 	{ "post_from_blow", SETTING_INTEGER, "", 2, 1000, .help = "The first such blow" },
 	{ "response_rule", SETTING_CHOICE, .choices = "2022|2005", .fallback = "2022",
 	  .help = "A response is over 10 % of predicted (2022), or 12 % of baseline and 0.2 L (2005)" },
+	{ "dead_zone_mL_s", SETTING_NUMBER, "mL/s", 0, 15, .fallback = "0",
+	  .help = "Less flow than this counts as none, for a sensor whose zero wanders" },
 	{ "pef_repeat_L_s", SETTING_NUMBER, "L/s", 0, 5, .fallback = "0.67",
 	  .help = "How far the two best peak flows may differ" },
 	{ "mvv_s", SETTING_NUMBER, "s", 5, 60, .fallback = "12",
