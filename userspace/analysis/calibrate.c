@@ -4,6 +4,7 @@
 #include <errno.h>
 #include <unistd.h>
 
+#include "analysis/calibration-log.h"
 #include "base/memory.h"
 #include "base/text.h"
 #include "protocols/protocol.h"
@@ -119,6 +120,18 @@ static int fit(const struct calibration_job *job, const struct inputs *inputs,
 	return job->dry_run ? 0 : calibration_save(calibration, job->file, error);
 }
 
+static int fit_and_log(const struct calibration_job *job, const struct inputs *inputs,
+		       struct calibration *calibration, struct result *result, struct error *error)
+{
+	int status = fit(job, inputs, calibration, result, error);
+	struct error unlogged;
+
+	if (!job->dry_run && !(status && error->wrong_call) &&
+	    calibration_log(job->file, result, status ? error->text : NULL, &unlogged))
+		result_warn(result, "not_logged", "%s", unlogged.text);
+	return status;
+}
+
 struct result *calibration_run(const struct calibration_job *job, struct error *error)
 {
 	struct result *result = result_new(job->calibrator->name, job->calibrator->summary);
@@ -135,7 +148,7 @@ struct result *calibration_run(const struct calibration_job *job, struct error *
 		status = load_input(job, &settings, &inputs, error);
 	if (!status)
 		calibration = load_or_start(job->file, error);
-	if (!calibration || fit(job, &inputs, calibration, result, error)) {
+	if (!calibration || fit_and_log(job, &inputs, calibration, result, error)) {
 		result_free(result);
 		result = NULL;
 	}

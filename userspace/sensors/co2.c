@@ -69,7 +69,7 @@ static int co2_fit(const struct calibrator *calibrator, const struct calibration
 		   size_t count, struct calibration *calibration, struct result *result,
 		   struct error *error)
 {
-	struct two_gas_reading volts, pressure;
+	struct two_levels volts, pressure;
 	double span, span_pa, absorbance;
 
 	if (two_gas_read(&volts, trials, count, "raw_co2", error) ||

@@ -87,7 +87,7 @@ static int fork_fit(const struct calibrator *calibrator, const struct calibratio
 		    size_t count, struct calibration *calibration, struct result *result,
 		    struct error *error)
 {
-	struct two_gas_reading hz, kelvin, pascal;
+	struct two_levels hz, kelvin, pascal;
 	struct mixture zero_gas = two_gas_mixture(0), span_gas;
 	double zero_kg_m3, span_kg_m3, sensitivity;
 

@@ -96,18 +96,29 @@ char *sensor_calibration_warning(const struct sensor *sensor, const struct calib
 				 time_t date)
 {
 	const char *section = sensor_section(sensor);
+	autofree char *check = xasprintf("%s" CHECK_SUFFIX, section);
 	time_t made = calibration_date(calibration, section);
-	double days = fabs(difftime(date, made)) / DAY_S;
+	time_t checked = calibration_date(calibration, check);
+	double days = fabs(difftime(date, made)) / DAY_S, passed = 0;
+	struct error ignored;
 
 	if (!sensor->nominal)
 		return NULL;
 	if (!made)
 		return xasprintf("The sensor '%s' is not calibrated: nominal values are used",
 				 section);
+	if (checked >= made &&
+	    !calibration_number(calibration, check, CHECK_PASSED, &passed, &ignored) && passed == 0)
+		return xasprintf("The sensor '%s' failed its check of %.10s; calibrate it", section,
+				 date_format(checked).text);
+	if (passed != 0)
+		days = fmax(0, fmax(difftime(made, date), difftime(date, checked))) / DAY_S;
 	if (sensor->valid_days > 0 && days > sensor->valid_days)
 		return xasprintf(
-			"The calibration of '%s' is of %.10s, %.1f days away; it holds for %g",
-			section, date_format(made).text, days, sensor->valid_days);
+			"The calibration of '%s' is of %.10s, %.1f days away%s; it holds for %g",
+			section, date_format(made).text, days,
+			passed != 0 && date > checked ? " by its last check" : "",
+			sensor->valid_days);
 	return NULL;
 }
 

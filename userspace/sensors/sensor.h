@@ -102,6 +102,13 @@ void sensors_complete_calibration(const struct layout *layout, struct calibratio
 /* The unit that a sensor shows a signal in, or NULL if no sensor gives that signal. */
 const char *sensors_signal_unit(const char *signal);
 
+/*
+ * The section of a sensor's name with this suffix holds its last check. One that has passed renews
+ * the calibration before it, and one that has failed discredits it.
+ */
+#define CHECK_SUFFIX "_check"
+#define CHECK_PASSED "passed"
+
 /* What is amiss with a sensor's calibration at a date, or NULL. The caller frees it. */
 char *sensor_calibration_warning(const struct sensor *sensor, const struct calibration *calibration,
 				 time_t date);

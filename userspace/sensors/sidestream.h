@@ -3,7 +3,7 @@
 #ifndef BREATHCART_SENSORS_SIDESTREAM_H
 #define BREATHCART_SENSORS_SIDESTREAM_H
 
-#include "sensors/calibrator.h"
+#include "sensors/two-levels.h"
 
 /* The stages of the protocol "two-gas", which are its cues too. */
 #define STAGE_ZERO_GAS "zero-gas"
@@ -12,22 +12,15 @@
 /* span_co2_pct */
 extern const struct setting_spec two_gas_settings[];
 
-/* A signal's steady value in each of the two gases. */
-struct two_gas_reading {
-	double zero, span;
-	double noise; /* The standard deviation of a sample. */
-	double drift; /* The larger change within a gas, from one half of its reading to the other. */
-};
-
 /* From one recording with both stages, or from two recordings: nitrogen, then the span gas. */
-int two_gas_read(struct two_gas_reading *reading, const struct calibration_trial *trials,
-		 size_t count, const char *signal, struct error *error);
+int two_gas_read(struct two_levels *reading, const struct calibration_trial *trials, size_t count,
+		 const char *signal, struct error *error);
 
 /*
  * Refuses a reading that is unsteady, or whose sensitivity is so far from the nominal one that the
  * gases were not those that were named.
  */
-int two_gas_check(const struct two_gas_reading *reading, double sensitivity_over_nominal,
+int two_gas_check(const struct two_levels *reading, double sensitivity_over_nominal,
 		  struct error *error);
 
 /* The span gas or nitrogen as the cells see it, after the ice bath. */

@@ -19,6 +19,7 @@ struct stimulus {
 /* The physical state at the cart's sensors. */
 struct mouth {
 	double flow_m3_s; /* Through the sensor: BTPS, positive in expiration. */
+	bool from_syringe; /* Then the flow is of room air as it is, in both directions. */
 	struct mixture gas; /* At the sampling point, as it is or will be at BTPS. */
 	double supply_water; /* The fraction of water in the inspired gas before it is moistened. */
 	double no; /* A fraction, like the gases. */

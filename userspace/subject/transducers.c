@@ -181,11 +181,12 @@ static double misread_flow(const struct transducers *transducers, double flow)
 static void sense_flow(struct transducers *transducers, const struct mouth *mouth,
 		       struct cart_inputs *inputs)
 {
-	bool inspiring = mouth->flow_m3_s < 0;
-	const struct screen *screen = inspiring ? &transducers->inspired : &transducers->expired;
-	double water = inspiring ? mouth->supply_water : transducers->expired_water;
-	double flow = mouth->flow_m3_s * (1 - mouth->gas.of[GAS_H2O]) / (1 - water) *
-		      screen->temperature_k / BODY_TEMPERATURE_K;
+	bool cool = mouth->flow_m3_s < 0 || mouth->from_syringe;
+	const struct screen *screen = cool ? &transducers->inspired : &transducers->expired;
+	double water = cool ? mouth->supply_water : transducers->expired_water;
+	double shrinkage = (1 - mouth->gas.of[GAS_H2O]) / (1 - water) * screen->temperature_k /
+			   BODY_TEMPERATURE_K;
+	double flow = mouth->flow_m3_s * (mouth->from_syringe ? 1 : shrinkage);
 	struct mixture gas = mixture_with_water(&mouth->gas, water);
 	double viscous =
 		mixture_viscosity(&screen->viscosity, &gas) / transducers->reference_viscosity;
