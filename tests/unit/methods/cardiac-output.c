@@ -63,6 +63,12 @@ static void drop_start(struct trial *trial, double seconds)
 			trial->count * sizeof(double));
 }
 
+static void lose_acetylene(struct trial *trial, double from_s, double length_s)
+{
+	for (size_t i = 0; (double)i < length_s * trial->rate_hz; i++)
+		writable(trial, "c2h2")[(size_t)(from_s * trial->rate_hz) + i] = NAN;
+}
+
 static void uniform_recovers_an_ideal_lung_and_its_tissue(void **state)
 {
 	struct washin_lung lung = resting();
@@ -154,16 +160,40 @@ static void a_record_may_begin_with_the_wash_in_but_not_after_it(void **state)
 	assert_trial_refused(trial, "starts after the wash-in");
 }
 
-static void an_analysers_zero_and_a_known_delay_are_taken_out(void **state)
+/* By 0.2 s, with a zero that is 150 ppm off. */
+static struct trial delayed(const char *words)
 {
 	const struct washin_lung lung = resting();
-	struct trial trial = washin_lung_breathe(&lung, UNIFORM " gas_delay_s=0.4");
+	struct trial trial = washin_lung_breathe(&lung, words);
 
 	for (size_t k = 1; k <= 2; k++)
 		for (size_t i = trial.count; i-- > 0;)
 			trial.signals[k].values[i] =
-				150 * PPM + (i < 20 ? 0 : trial.signals[k].values[i - 20]);
-	assert_output(trial, 6, 5, NULL);
+				150 * PPM + (i < 10 ? 0 : trial.signals[k].values[i - 10]);
+	return trial;
+}
+
+static void an_analysers_zero_and_a_known_or_measured_delay_are_taken_out(void **state)
+{
+	assert_output(delayed(UNIFORM " gas_delay_s=0.2"), 6, 5, NULL);
+	assert_output(delayed(UNIFORM " gas_delay_s=auto"), 6, 5, NULL);
+}
+
+static void a_delay_that_was_not_declared_gets_a_warning(void **state)
+{
+	struct result *result = analyse_and_clear(delayed(UNIFORM));
+
+	assert_true(result_flagged(result, "gas_delay"));
+	result_free(result);
+}
+
+static void a_short_gap_is_bridged_with_a_warning(void **state)
+{
+	const struct washin_lung lung = resting();
+	struct trial trial = washin_lung_breathe(&lung, UNIFORM);
+
+	lose_acetylene(&trial, 22, 0.06);
+	assert_output(trial, 6, 5, "bridged_gaps");
 }
 
 static void rebreathing_and_irregular_breathing_are_refused(void **state)
@@ -193,7 +223,7 @@ static void faults_of_the_signals_are_refused_by_name(void **state)
 	assert_trial_refused(trial, "sign of the flow");
 
 	trial = washin_lung_breathe(&lung, UNIFORM);
-	writable(&trial, "c2h2")[22 * 50] = NAN;
+	lose_acetylene(&trial, 22, 0.3);
 	assert_trial_refused(trial, "samples are missing");
 
 	trial = washin_lung_breathe(&lung, UNIFORM);
@@ -262,7 +292,9 @@ int main(void)
 		cmocka_unit_test(a_higher_solubility_means_less_blood),
 		cmocka_unit_test(inhomogeneous_sees_through_uneven_ventilation_and_recirculation),
 		cmocka_unit_test(a_record_may_begin_with_the_wash_in_but_not_after_it),
-		cmocka_unit_test(an_analysers_zero_and_a_known_delay_are_taken_out),
+		cmocka_unit_test(an_analysers_zero_and_a_known_or_measured_delay_are_taken_out),
+		cmocka_unit_test(a_delay_that_was_not_declared_gets_a_warning),
+		cmocka_unit_test(a_short_gap_is_bridged_with_a_warning),
 		cmocka_unit_test(rebreathing_and_irregular_breathing_are_refused),
 		cmocka_unit_test(faults_of_the_signals_are_refused_by_name),
 		cmocka_unit_test(several_files_give_the_regression_on_oxygen_uptake),

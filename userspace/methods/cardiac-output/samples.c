@@ -151,7 +151,7 @@ static int take_span(struct washin *washin, const struct trial *trial,
 int washin_take_samples(struct washin *washin, const struct trial *trial, struct error *error)
 {
 	struct signals signals = { .flow = trial_signal(trial, "flow") };
-	double delay_s = trial_gas_delay_s(trial);
+	const double delay_s = trial_gas_delay_s(trial);
 	int status;
 
 	if (trial->rate_hz < LEAST_RATE_HZ)
@@ -159,13 +159,6 @@ int washin_take_samples(struct washin *washin, const struct trial *trial, struct
 			error,
 			"%.3g samples a second cannot follow the gas within a breath; 10 are needed",
 			trial->rate_hz);
-	/* The lasers look through the airway itself, so a recording has no delay to measure. */
-	if (isnan(delay_s) && !trial->is_recording)
-		return wrong_call(
-			error,
-			"cardiac-output cannot measure a table's gas delay: give gas_delay_s in seconds");
-	if (isnan(delay_s))
-		delay_s = 0;
 	for (int g = 0; g < TRACERS; g++)
 		signals.gas[g] = series_advance(trial_signal(trial, tracer_signal[g]), trial->count,
 						delay_s * trial->rate_hz);

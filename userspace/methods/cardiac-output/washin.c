@@ -106,7 +106,7 @@ static int find_tracer_breaths(struct washin *washin, struct error *error)
 	if (washin->breaths && taken_up < 0)
 		return refuse(
 			error,
-			"more acetylene is expired than inspired: is the sign of the flow right (inspiration=positive)?");
+			"more acetylene is expired than inspired: is the sign of the flow right (inspiration=positive), and the gas in step with it (gas_delay_s=auto)?");
 	for (size_t b = 0; b < washin->breaths; b++)
 		floor = fmin(floor, inspired_mean(washin, TRACER_CH4, b));
 	if (floor > ONSET_SHARE * supply)

@@ -4,6 +4,7 @@
 #include <math.h>
 
 #include "base/memory.h"
+#include "methods/molecular-flow/timing.h"
 #include "physics/gas.h"
 #include "sensors/standard-cart.h"
 
@@ -83,41 +84,58 @@ static double *molecular_flow(const struct trial *trial, const double *const *si
 	return flow;
 }
 
-static void lend(struct trial *view, const char *name, const double *values)
+static void copy_signal(struct trial *view, const char *name, const double *values)
 {
 	if (values)
-		view->signals[view->signal_count++] =
-			(struct signal){ (char *)name, (double *)values };
+		trial_put_signal(view, name, xmemdup(values, view->count, sizeof(*values)));
 }
 
-int airway_analyse(const struct trial *trial, airway_analysis *analysis, struct result *result,
-		   struct error *error)
+static void view_recording(const struct trial *trial, struct trial *view, struct result *result)
 {
 	const double *signal[SIGNALS];
-	autofree double *flow = NULL;
 	const char *missing = NULL;
-	struct signal lent[SIGNALS];
-	struct trial view = *trial;
 
-	if (!trial->is_recording)
-		return analysis(trial, result, error);
 	for (int i = 0; i < SIGNALS; i++) {
 		signal[i] = trial_signal(trial, names[i]);
 		if (!signal[i] && i < C2H2)
 			missing = names[i];
 	}
-	view.signals = lent;
-	view.signal_count = 0;
-	if (missing)
+	if (missing) {
 		result_warn(result, "assumed_gas",
 			    "the recording has no %s, so the flow is corrected for an assumed gas",
 			    missing);
-	else
-		flow = molecular_flow(trial, signal);
-	lend(&view, "flow", flow ? flow : trial_signal(trial, "flow"));
-	lend(&view, "o2", signal[O2]);
-	lend(&view, "co2", signal[CO2]);
-	lend(&view, "c2h2", signal[C2H2]);
-	lend(&view, "ch4", signal[CH4]);
-	return analysis(&view, result, error);
+		copy_signal(view, "flow", trial_signal(trial, "flow"));
+	} else {
+		trial_put_signal(view, "flow", molecular_flow(trial, signal));
+	}
+	copy_signal(view, "o2", signal[O2]);
+	copy_signal(view, "co2", signal[CO2]);
+}
+
+int airway_analyse(const struct trial *trial, airway_analysis *analysis, struct result *result,
+		   struct error *error)
+{
+	struct trial view = { .name = xstrdup(trial->name ? trial->name : ""),
+			      .is_recording = trial->is_recording,
+			      .count = trial->count,
+			      .start_s = trial->start_s,
+			      .rate_hz = trial->rate_hz };
+	int status;
+
+	settings_copy(&view.settings, &trial->settings);
+	if (trial->is_recording) {
+		view_recording(trial, &view, result);
+	} else {
+		copy_signal(&view, "flow", trial_signal(trial, "flow"));
+		copy_signal(&view, "o2", trial_signal(trial, "o2"));
+		copy_signal(&view, "co2", trial_signal(trial, "co2"));
+	}
+	copy_signal(&view, "c2h2", trial_signal(trial, "c2h2"));
+	copy_signal(&view, "ch4", trial_signal(trial, "ch4"));
+	timing_bridge_gaps(&view, result);
+	status = timing_settle_delay(&view, result, error);
+	if (!status)
+		status = analysis(&view, result, error);
+	trial_clear(&view);
+	return status;
 }

@@ -23,8 +23,8 @@ typedef int airway_analysis(const struct trial *trial, struct result *result, st
 
 /*
  * Runs the analysis on a view of the trial whose flow is the molecular one, and whose o2 and co2 are
- * the lasers'. A table is passed as it is. Other analysers of a recording lag behind the flow,
- * and are left out.
+ * the lasers'; a table keeps its own. Other analysers of a recording lag behind the flow, and are
+ * left out. In the view, short gaps are bridged and gas_delay_s is a number.
  */
 int airway_analyse(const struct trial *trial, airway_analysis *analysis, struct result *result,
 		   struct error *error);

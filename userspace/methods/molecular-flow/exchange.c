@@ -11,6 +11,7 @@
 #include "trial/common.h"
 
 #define FEWEST_BREATHS 4
+#define LEAST_TRACER   (200 * PPM)
 
 /* A nitrogen balance above this share of the ventilation moves VO2 by some 5 %. */
 #define IMBALANCE 0.008
@@ -36,6 +37,15 @@ struct exchange {
 	struct breath_list list;
 };
 
+/* A laser that sees no tracer gives only noise, whose sum is not worth a plot. */
+static bool is_present(const struct trial *trial, int gas)
+{
+	const double *fraction = trial_signal(trial, signal_name[gas]);
+
+	return fraction &&
+	       (gas < C2H2 || stats_quantile(fraction, trial->count, 0.99) > LEAST_TRACER);
+}
+
 static void take_fractions(struct exchange *exchange)
 {
 	const struct trial *trial = exchange->trial;
@@ -47,10 +57,10 @@ static void take_fractions(struct exchange *exchange)
 	exchange->to_standard =
 		pressure_pa / STANDARD_PRESSURE_PA * ZERO_CELSIUS_K / BODY_TEMPERATURE_K;
 	for (int g = 0; g < N2; g++)
-		if (trial_signal(trial, signal_name[g]))
-			exchange->fraction[g] =
-				series_advance(trial_signal(trial, signal_name[g]), trial->count,
-					       isnan(delay_s) ? 0 : delay_s * trial->rate_hz);
+		if (is_present(trial, g))
+			exchange->fraction[g] = series_advance(trial_signal(trial, signal_name[g]),
+							       trial->count,
+							       delay_s * trial->rate_hz);
 	if (!exchange->fraction[O2] || !exchange->fraction[CO2])
 		return;
 	nitrogen = xcalloc(trial->count, sizeof(*nitrogen));
