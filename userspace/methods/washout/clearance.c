@@ -104,6 +104,14 @@ bool clearance_end_point(const struct clearance *clearance, double target, struc
 	return true;
 }
 
+bool clearance_has_levelled_off(const struct clearance *clearance)
+{
+	const struct clearance_row *last = &clearance->rows[clearance->count - 1];
+	const struct clearance_row *earlier = &clearance->rows[clearance->count * 3 / 4];
+
+	return last - earlier > 4 && last->end_tidal > 0.8 * earlier->end_tidal;
+}
+
 void clearance_set_turnovers(struct clearance *clearance)
 {
 	for (size_t i = 0; i < clearance->count; i++)

@@ -59,6 +59,9 @@ void clearance_clear(struct clearance *clearance);
 /* Needs the start. False when end-tidal tracer does not end below that share of it. */
 bool clearance_end_point(const struct clearance *clearance, double target, struct end_point *end);
 
+/* Whether the tracer has all but stopped falling in the last quarter of the breaths. */
+bool clearance_has_levelled_off(const struct clearance *clearance);
+
 /* Needs the end point. */
 void clearance_set_turnovers(struct clearance *clearance);
 

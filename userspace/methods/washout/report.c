@@ -9,7 +9,7 @@
 #define SHAPE_BREATHS	5
 #define EXTENDED_PHASE2 0.5
 
-#define NOTABLE_SHORTFALL 0.04
+#define NOTABLE_SHORTFALL 0.06
 
 static void add_slope(struct result *result, const char *key, const char *label, const char *suffix,
 		      const char *note, double value, double error)

@@ -150,8 +150,7 @@ static int refuse_unfinished(const struct washout_test *test, const struct clear
 		[PHASE_GAP] = "samples are missing",
 	};
 	const struct clearance_row *last = &clearance->rows[clearance->count - 1];
-	const struct clearance_row *earlier = &clearance->rows[clearance->count * 2 / 3];
-	bool level = last - earlier > 4 && last->end_tidal > 0.85 * earlier->end_tidal;
+	bool level = clearance_has_levelled_off(clearance);
 
 	return refuse(
 		error,

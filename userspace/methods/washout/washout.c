@@ -135,7 +135,14 @@ static void report_wash_in(const struct washout_test *test, const struct clearan
 	struct error why;
 
 	if (washout_test_phase(test, phase, &wash_in, &why)) {
-		if (fabs(1 - washout->start / (phase->supply - washout->phase->supply)) > END_POINT)
+		double lacking = 1 - washout->start / (phase->supply - washout->phase->supply);
+
+		if (lacking > END_POINT && wash_in.rows && clearance_has_levelled_off(&wash_in))
+			result_warn(
+				result, "leak",
+				"leak: the wash-in levels off %.0f %% short of the supply, and FRC reads low by about as much",
+				lacking / PERCENT);
+		else if (fabs(lacking) > END_POINT)
 			result_warn(
 				result, "wash_in_incomplete",
 				"the lung was not full of tracer when the washout began, from a leak or too short a wash-in: FRC and LCI may read low");

@@ -105,6 +105,13 @@ static void truth(const void *subject, struct result *result)
 	frc = log->breaths[first].start_volume_m3;
 	result_add_headline(result, "frc", "FRC", "L", frc);
 	result_add_headline(result, "lci", "LCI", "", volume_to_end_point(washout, first) / frc);
+	for (size_t i = 0; i < first; i++) {
+		if (log->breaths[i].test_gas) {
+			result_add_value(result, "frc_washin", "FRC, wash-in", "L",
+					 log->breaths[i].start_volume_m3);
+			break;
+		}
+	}
 	add_compartments(&washout->person.lung.shape, result);
 }
 

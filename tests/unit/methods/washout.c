@@ -1,0 +1,265 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "tests/support/plug-lung.h"
+
+/*
+ * Each breath leaves (2850 + 150) / (2850 + 750) = 5/6 of the tracer, so the 21st ends the test.
+ * The odd period keeps the sharp front from falling on the same side of a sample each time.
+ */
+#define ADULT	  .frc_m3 = 3e-3, .dead_space_m3 = 150e-6, .tidal_m3 = 750e-6, .period_s = 4.0031
+#define ADULT_LCI (21 * 0.75 / 3)
+
+static struct result *analysed(struct plug_lung lung, const char *settings,
+			       struct plug_truth *truth)
+{
+	struct plug_truth unused;
+	struct error error;
+	struct result *result = plug_lung_washout(&lung, settings, truth ? truth : &unused, &error);
+
+	assert_succeeds(result ? 0 : -1, &error);
+	return result;
+}
+
+static void assert_adult(struct plug_lung lung, const char *settings, double percent)
+{
+	struct result *result = analysed(lung, settings, NULL);
+
+	assert_within_percent(result_number(result, "frc"), 3, percent);
+	assert_within_percent(result_number(result, "lci"), ADULT_LCI, percent);
+	assert_false(result_flagged(result, "leak"));
+	result_free(result);
+}
+
+static struct trial adult_trial(const char *settings)
+{
+	struct plug_truth truth;
+
+	return plug_lung_trial(&(struct plug_lung){ ADULT, .breaths_before = 3 }, "washout",
+			       settings, &truth);
+}
+
+static void assert_trial_refused(struct trial *trial, const char *cause)
+{
+	struct error error;
+
+	assert_null(analysis_run_trials(method_find("washout", &error), trial, 1, &error));
+	assert_contains(error.text, cause);
+	trial_clear(trial);
+}
+
+static void scale(struct trial *trial, const char *name, double from_s, double to_s, double factor)
+{
+	double *values = xmemdup(trial_signal(trial, name), trial->count, sizeof(*values));
+
+	for (size_t i = 0; i < trial->count; i++) {
+		if (trial_time(trial, (double)i) >= from_s && trial_time(trial, (double)i) < to_s)
+			values[i] *= factor;
+	}
+	trial_put_signal(trial, name, values);
+}
+
+static void an_even_lung_has_its_closed_form(void **state)
+{
+	struct result *result =
+		analysed((struct plug_lung){ ADULT, .breaths_before = 3 }, NULL, NULL);
+	double rate = log(6.0 / 5) / 0.25, tail = exp(-rate * ADULT_LCI);
+
+	assert_within_percent(result_number(result, "frc"), 3, 0.2);
+	assert_within_percent(result_number(result, "lci"), ADULT_LCI, 0.2);
+	assert_within_percent(result_number(result, "lci_5"), 17 * 0.25, 0.2);
+	assert_within_percent(result_number(result, "lci_interpolated"), log(40) / rate, 0.2);
+	assert_within_percent(result_number(result, "m1_m0"),
+			      1 / rate - ADULT_LCI * tail / (1 - tail), 1);
+	assert_near(result_number(result, "scond"), 0, 1e-4);
+	assert_near(result_number(result, "sacin"), 0, 1e-4);
+	assert_near(result_number(result, "fowler_dead_space"), 150, 3);
+	assert_near(result_number(result, "compartments"), 1, 0);
+	assert_within_percent(result_number(result, "fast_rate"), rate, 1);
+	assert_int_equal(result->warning_count, 0);
+	result_free(result);
+}
+
+static void each_tracer_is_found_by_itself(void **state)
+{
+	assert_adult((struct plug_lung){ ADULT, .breaths_before = 1, .tracer = "sf6",
+					 .level = 0.002 },
+		     NULL, 0.2);
+	assert_adult((struct plug_lung){ ADULT, .breaths_before = 1, .tracer = "n2" }, NULL, 0.2);
+	assert_adult((struct plug_lung){ ADULT, .breaths_before = 1, .tracer = "o2",
+					 .with_co2 = true },
+		     NULL, 0.2);
+}
+
+static void a_file_may_open_on_the_first_breath(void **state)
+{
+	struct result *result = analysed((struct plug_lung){ ADULT }, NULL, NULL);
+
+	assert_true(result_flagged(result, "start_extrapolated"));
+	result_free(result);
+	assert_adult((struct plug_lung){ ADULT }, NULL, 0.3);
+	assert_adult((struct plug_lung){ ADULT, .square = true }, NULL, 1);
+	assert_adult((struct plug_lung){ ADULT }, "start_pct=79", 0.2);
+}
+
+static void a_wash_in_measures_the_same_lung(void **state)
+{
+	const struct plug_lung lung = { ADULT, .wash_in_breaths = 40 };
+	struct result *result = analysed(lung, NULL, NULL);
+
+	assert_within_percent(result_number(result, "frc_washin"), 3, 0.2);
+	assert_within_percent(result_number(result, "lci_washin"), ADULT_LCI, 0.2);
+	result_free(result);
+	assert_adult(lung, "phase=wash-in", 0.2);
+}
+
+static void a_short_wash_in_is_flagged(void **state)
+{
+	struct result *result =
+		analysed((struct plug_lung){ ADULT, .breaths_before = 2, .wash_in_breaths = 10 },
+			 NULL, NULL);
+
+	assert_true(result_flagged(result, "wash_in_incomplete"));
+	assert_null(result_value(result, "frc_washin"));
+	result_free(result);
+}
+
+static void the_lag_is_measured_or_else_noticed(void **state)
+{
+	const struct plug_lung lung = { ADULT, .breaths_before = 2, .delay_s = 0.2, .rise_s = 0.1 };
+	struct result *result = analysed(lung, NULL, NULL);
+
+	assert_true(result_flagged(result, "gas_misaligned"));
+	result_free(result);
+	assert_adult(lung, "gas_delay_s=auto", 0.3);
+	assert_adult(lung, "gas_delay_s=0.2 gas_response_s=0.1", 0.3);
+}
+
+static void apparatus_and_rebreathed_gas_are_taken_off(void **state)
+{
+	struct plug_truth truth;
+	struct result *result =
+		analysed((struct plug_lung){ ADULT, .breaths_before = 2, .reinspired_m3 = 30e-6 },
+			 "reinspired_mL=30 apparatus_mL=40 gas_delay_s=auto", &truth);
+
+	assert_within_percent(result_number(result, "frc"), 3 - 0.04, 0.5);
+	assert_within_percent(result_number(result, "cev"), (double)truth.breaths * (0.75 - 0.07),
+			      0.1);
+	result_free(result);
+}
+
+static void two_compartments_are_recovered(void **state)
+{
+	struct result *result =
+		analysed((struct plug_lung){ ADULT, .breaths_before = 2, .slow_share = 0.4,
+					     .slow_ratio = 3, .irregularity = 0.2 },
+			 NULL, NULL);
+
+	assert_near(result_number(result, "compartments"), 2, 0);
+	assert_within_percent(result_number(result, "slow_share"), 40, 1);
+	assert_within_percent(result_number(result, "ventilation_ratio"), 3, 1);
+	result_free(result);
+}
+
+static void an_unfinished_washout_gives_no_number(void **state)
+{
+	const struct plug_lung lung = { ADULT, .wash_in_breaths = 40, .washout_breaths = 12 };
+	struct plug_truth truth;
+	struct error error;
+
+	assert_null(plug_lung_washout(&lung, NULL, &truth, &error));
+	assert_contains(error.text, "never reaches its end point: helium is still at 11.2 %");
+}
+
+static void faults_are_refused_by_their_cause(void **state)
+{
+	const struct plug_lung quick = { 3e-3,		 150e-6,
+					 750e-6,	 .period_s = 2.5,
+					 .delay_s = 0.2, .breaths_before = 3 };
+	struct trial trial = adult_trial(NULL);
+	struct plug_truth truth;
+
+	scale(&trial, "flow", 0, INFINITY, -1);
+	assert_trial_refused(&trial, "wrong sign");
+	trial = adult_trial("gas_delay_s=auto");
+	scale(&trial, "flow", 0, INFINITY, -1);
+	assert_trial_refused(&trial, "wrong sign");
+	trial = plug_lung_trial(&quick, "washout", "gas_delay_s=auto", &truth);
+	scale(&trial, "flow", 0, INFINITY, -1);
+	assert_trial_refused(&trial, "wrong sign");
+	trial = adult_trial(NULL);
+	scale(&trial, "he", 41, 41.1, NAN);
+	assert_trial_refused(&trial, "samples are missing at 40 s");
+	trial = adult_trial(NULL);
+	scale(&trial, "flow", 41, 41.1, NAN);
+	assert_trial_refused(&trial, "samples are missing at 40 s");
+	trial = adult_trial(NULL);
+	scale(&trial, "he", 0, INFINITY, 0);
+	assert_trial_refused(&trial, "no wash-in or washout");
+	trial = adult_trial("tracer=n2");
+	assert_trial_refused(&trial, "no signal for tracer=n2");
+}
+
+static void expired_gas_that_escapes_is_a_leak(void **state)
+{
+	struct trial trial = adult_trial(NULL);
+	struct result *result;
+
+	scale(&trial, "flow", 33.8, 36, 0.5);
+	scale(&trial, "flow", 37.8, 40, 0.5);
+	result = analyse_trial("washout", &trial);
+	assert_true(result_flagged(result, "leak"));
+	result_free(result);
+	trial_clear(&trial);
+}
+
+static void the_odd_trial_is_left_out(void **state)
+{
+	static const double gains[] = { 1, 1.5, 1.04 };
+	struct trial trials[ARRAY_SIZE(gains)];
+	struct result *result;
+	struct error error;
+
+	for (size_t i = 0; i < ARRAY_SIZE(gains); i++) {
+		trials[i] = adult_trial(NULL);
+		scale(&trials[i], "flow", 0, INFINITY, gains[i]);
+	}
+	result = analysis_run_trials(method_find("washout", &error), trials, ARRAY_SIZE(trials),
+				     &error);
+	assert_non_null(result);
+	assert_within_percent(result_number(result, "frc"), 3 * 1.02, 0.2);
+	assert_true(result_flagged(result, "trial_left_out"));
+	result_free(result);
+	for (size_t i = 0; i < ARRAY_SIZE(gains); i++)
+		trial_clear(&trials[i]);
+}
+
+static void another_group_s_model_gives_its_published_values(void **state)
+{
+	const char *path = shared_path("data/washout/sf6_model.txt");
+	struct result *result = analyse_file("washout", path, "inspiration=positive");
+
+	assert_within_percent(result_number(result, "frc"), 3.185, 3);
+	assert_within_percent(result_number(result, "lci"), 7.13, 5);
+	result_free(result);
+	assert_refused("washout", path, NULL, "set inspiration=positive");
+}
+
+int main(void)
+{
+	const struct CMUnitTest tests[] = {
+		cmocka_unit_test(an_even_lung_has_its_closed_form),
+		cmocka_unit_test(each_tracer_is_found_by_itself),
+		cmocka_unit_test(a_file_may_open_on_the_first_breath),
+		cmocka_unit_test(a_wash_in_measures_the_same_lung),
+		cmocka_unit_test(a_short_wash_in_is_flagged),
+		cmocka_unit_test(the_lag_is_measured_or_else_noticed),
+		cmocka_unit_test(apparatus_and_rebreathed_gas_are_taken_off),
+		cmocka_unit_test(two_compartments_are_recovered),
+		cmocka_unit_test(an_unfinished_washout_gives_no_number),
+		cmocka_unit_test(faults_are_refused_by_their_cause),
+		cmocka_unit_test(expired_gas_that_escapes_is_a_leak),
+		cmocka_unit_test(the_odd_trial_is_left_out),
+		cmocka_unit_test(another_group_s_model_gives_its_published_values),
+	};
+
+	return cmocka_run_group_tests(tests, NULL, NULL);
+}
