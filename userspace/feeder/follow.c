@@ -61,9 +61,9 @@ static int obey(struct follower *follower, json_t *message, struct error *error)
 	if (text_equal(type, "prompt") && message_text(message, "cue"))
 		sitting_prompt(sitting, message_text(message, "cue"));
 	else if (text_equal(type, "target"))
-		sitting->stimulus.target = unit_to_si(message_number(message, "value"), "L/s");
+		sitting->stimulus.target = unit_to_si(message_number(message, "flow_L_s"), "L/s");
 	else if (text_equal(type, "load"))
-		sitting->stimulus.target = message_number(message, "value");
+		sitting->stimulus.target = message_number(message, "load_W");
 	return 0;
 }
 

@@ -154,7 +154,8 @@ static void sweep(struct chips *chips, size_t stream, struct sitting *sitting, r
 	size_t laser = (size_t)chip->sequence % chip->path->lasers;
 	double counts[LASER_POINTS];
 	uint16_t points[LASER_POINTS];
-	const struct row row = { chip->sequence, stamp_ns(chips, (double)chip->sequence * chip->period_s),
+	const struct row row = { chip->sequence,
+				 stamp_ns(chips, (double)chip->sequence * chip->period_s),
 				 chip->raw, points };
 
 	chip->raw[0] = (double)laser;

@@ -62,8 +62,8 @@ static int open_queue(struct chip_queue *queue, const char *device, struct error
 {
 	autofree char *counter = xasprintf(BREATHCART_SIM_SYSFS_DIR "/%s/conversions", device);
 
-	*queue = (struct chip_queue){ .device = device,
-				      .fd = open_device(device, O_WRONLY, error) };
+	*queue =
+		(struct chip_queue){ .device = device, .fd = open_device(device, O_WRONLY, error) };
 	if (queue->fd < 0)
 		return -1;
 	queue->conversions_fd = open(counter, O_RDONLY | O_CLOEXEC);
@@ -200,7 +200,8 @@ int emulator_flush(struct emulator *emulator, struct error *error)
 	return 0;
 }
 
-static void pass_on(const struct breathcart_sim_valves *change, struct sitting *sitting, int64_t start_ns)
+static void pass_on(const struct breathcart_sim_valves *change, struct sitting *sitting,
+		    int64_t start_ns)
 {
 	static const uint32_t bits[VALVE_COUNT] = { [VALVE_SHUTTER] = BREATHCART_SIM_SHUTTER,
 						    [VALVE_OCCLUDER] = BREATHCART_SIM_OCCLUDER,

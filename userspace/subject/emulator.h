@@ -48,6 +48,7 @@ void emulator_add_light(struct emulator *emulator, struct sitting *sitting, int6
 int emulator_flush(struct emulator *emulator, struct error *error);
 
 /* Tells a sitting that began at start_ns how the valves have moved. Never waits. */
-int emulator_read_valves(struct emulator *emulator, struct sitting *sitting, int64_t start_ns, struct error *error);
+int emulator_read_valves(struct emulator *emulator, struct sitting *sitting, int64_t start_ns,
+			 struct error *error);
 
 #endif

@@ -10,7 +10,7 @@
 #include "subject/scenario.h"
 #include "subject/transducers.h"
 
-#define SITTING_STEP_S 0.002
+#define SITTING_STEP_S	0.002
 #define SITTING_STEP_NS INT64_C(2000000)
 
 enum {
