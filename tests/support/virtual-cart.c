@@ -51,7 +51,8 @@ static int begin(struct source *source, const struct source_test *test, struct e
 {
 	struct virtual_cart *cart = cart_of(source);
 
-	if (casting_seat(&cart->casting, test->protocol->name, test->pairs, &cart->sitting, error)) {
+	if (casting_seat(&cart->casting, test->protocol->name, test->pairs, &cart->sitting,
+			 error)) {
 		sitting_close(&cart->sitting);
 		return -1;
 	}
@@ -195,8 +196,8 @@ static const struct source_ops ops = {
 	.valves = valves,
 };
 
-struct source *virtual_cart_open(const struct casting *casting, double speed, const char *truth_path,
-				 struct error *error)
+struct source *virtual_cart_open(const struct casting *casting, double speed,
+				 const char *truth_path, struct error *error)
 {
 	int64_t tick_ns = llround(fmax(1, (double)(TICK_STEPS * SITTING_STEP_NS) / speed));
 	const struct timespec tick = { tick_ns / NS_PER_S, tick_ns % NS_PER_S };

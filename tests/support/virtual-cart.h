@@ -10,7 +10,7 @@
  * Simulates "speed" seconds in each second, or as many as the machine can. The truth of each test
  * goes to that file, unless it is NULL. Both it and the casting's pairs must outlast the source.
  */
-struct source *virtual_cart_open(const struct casting *casting, double speed, const char *truth_path,
-				 struct error *error);
+struct source *virtual_cart_open(const struct casting *casting, double speed,
+				 const char *truth_path, struct error *error);
 
 #endif
