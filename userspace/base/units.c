@@ -24,7 +24,7 @@ static const struct {
 	const char *names;
 	struct unit unit;
 } known[] = {
-	{ "1|fraction|counts|cps|ncps|beats|breaths|years|Td|a.u.", { 1 } },
+	{ "1|fraction|counts|cps|ncps|beats|beat|breaths|breath|br|b|years|Td|a.u.", { 1 } },
 	{ "%|pct|percent|vol%", { PERCENT } },
 	{ "ppm|ppmv", { PPM } },
 	{ "ppb|ppbv", { PPB } },
@@ -50,9 +50,12 @@ static const struct {
 	{ "uL|µL|μL", { 1e-9, 0, { VOLUME } } },
 	{ "nL", { 1e-12, 0, { VOLUME } } },
 	{ "pL", { 1e-15, 0, { VOLUME } } },
+	{ "kph|kmh", { 1e3 / 3600, 0, { 1, 0, -1 } } },
+	{ "mph", { 0.44704, 0, { 1, 0, -1 } } },
 	{ "lpm", { LITRE / MINUTE, 0, { 3, 0, -1 } } },
 	{ "lps", { LITRE, 0, { 3, 0, -1 } } },
 	{ "kg", { 1, 0, { MASS } } },
+	{ "lb|lbs", { 0.45359237, 0, { MASS } } },
 	{ "g", { 1e-3, 0, { MASS } } },
 	{ "mg", { 1e-6, 0, { MASS } } },
 	{ "dyn", { 1e-5, 0, { 1, 1, -2 } } },

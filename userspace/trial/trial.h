@@ -40,6 +40,8 @@ enum sampling {
 	SAMPLING_AS_RECORDED,
 	/* Rows that have no time, such as a spectrum's. */
 	SAMPLING_UNTIMED,
+	/* Uniform where there is flow; else as recorded, for a table with a row for each breath. */
+	SAMPLING_UNIFORM_IF_FLOW,
 };
 
 struct signal {
@@ -71,7 +73,7 @@ struct trial {
 	size_t count;
 	double start_s; /* On the file's own clock. */
 	double rate_hz; /* The mean rate where time_s is set; 0 when untimed. */
-	double *time_s; /* NULL unless SAMPLING_AS_RECORDED. */
+	double *time_s; /* NULL unless it is as recorded. */
 
 	struct signal *signals;
 	size_t signal_count;

@@ -45,7 +45,7 @@ static const char *spec_unit(const struct signal_spec *spec)
 
 static bool is_clock_format(const char *unit)
 {
-	return (strchr(unit, ':') && !unit[strspn(unit, "hHmMsSfFinec0:/.,")]) ||
+	return (strchr(unit, ':') && !unit[strspn(unit, "hHmMsSfFzinec0:/.,")]) ||
 	       text_in_list("clock|utc|iso|iso/8601|iso8601", unit);
 }
 

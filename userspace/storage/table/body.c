@@ -39,7 +39,7 @@ static void find_marks(struct body *body)
 		memset(body->marks, body->mark, count);
 		return;
 	}
-	for (const struct row *row = head->rows + head->body; row < head->rows + head->count;
+	for (const struct table_row *row = head->rows + head->body; row < head->rows + head->count;
 	     row++) {
 		for (size_t i = 0; i < row->count && !body->mark && !row->is_comment; i++)
 			if (!row->cells[i].is_number)
@@ -53,7 +53,7 @@ static void find_marks(struct body *body)
 	}
 }
 
-static int refuse_cell(const struct body *body, const struct row *row, size_t index,
+static int refuse_cell(const struct body *body, const struct table_row *row, size_t index,
 		       const char *problem, struct error *error)
 {
 	const struct series *series = &body->readings->series[index];
@@ -91,7 +91,8 @@ static bool read_percent(const struct series *series, const char *text, char mar
 	       cell_number(cell_trim(copy, copy + length - 1), mark, value);
 }
 
-static int read_cell(struct body *body, const struct row *row, size_t index, struct error *error)
+static int read_cell(struct body *body, const struct table_row *row, size_t index,
+		     struct error *error)
 {
 	struct series *series = &body->readings->series[index];
 	const char *text = row_text(row, series->column);
@@ -127,7 +128,7 @@ static int read_cell(struct body *body, const struct row *row, size_t index, str
 	return refuse_cell(body, row, index, is_time ? "is not a time" : "is not a number", error);
 }
 
-static bool repeats_header(const struct body *body, const struct row *row)
+static bool repeats_header(const struct body *body, const struct table_row *row)
 {
 	size_t column = body->readings->series[0].column;
 	autofree char *text = heading_plain(row_text(row, column));
@@ -137,7 +138,7 @@ static bool repeats_header(const struct body *body, const struct row *row)
 }
 
 /* A row that cannot be read is an error, unless it is a rule, a header again, or a footer. */
-static int set_aside(struct body *body, const struct row *row, struct error *error)
+static int set_aside(struct body *body, const struct table_row *row, struct error *error)
 {
 	const char *first = row_text(row, body->readings->series[0].column);
 
@@ -156,7 +157,7 @@ static int set_aside(struct body *body, const struct row *row, struct error *err
 }
 
 /* Numbers beyond the header mean that the cells have slipped against it. */
-static int check_width(const struct body *body, const struct row *row, struct error *error)
+static int check_width(const struct body *body, const struct table_row *row, struct error *error)
 {
 	for (size_t i = body->head->columns; i < row->count && body->delimiter; i++)
 		if (cell_is_value(row->cells[i].text))
@@ -169,7 +170,7 @@ static int check_width(const struct body *body, const struct row *row, struct er
 	return 0;
 }
 
-static int read_row(struct body *body, const struct row *row, struct error *error)
+static int read_row(struct body *body, const struct table_row *row, struct error *error)
 {
 	struct readings *readings = body->readings;
 	size_t filled = 0;
@@ -233,7 +234,7 @@ int body_read(struct readings *readings, const struct head *head, struct rows *r
 	autofree double *values = xcalloc(readings->series_count, sizeof(*values));
 	struct body body = { readings,	      head,	      trial,
 			     rows->delimiter, .marks = marks, .values = values };
-	struct row row;
+	struct table_row row;
 	int status;
 
 	body.stamps.hours_first = readings->series[0].hours_first;

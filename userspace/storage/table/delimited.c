@@ -21,7 +21,7 @@ struct delimited {
 	bool drained;
 	size_t line;
 
-	struct cell cells[TABLE_MAX_COLUMNS];
+	struct row_cell cells[TABLE_MAX_COLUMNS];
 	size_t count; /* May pass the limit; the cells beyond it are not kept. */
 
 	struct csv_parser parser; /* For lines that have quotes. */
@@ -192,7 +192,7 @@ static char *skip_byte_order_mark(char *start)
 	return *start == '\xef' && strncmp(start, "\ufeff", 3) == 0 ? start + 3 : start;
 }
 
-static int split(struct delimited *file, struct row *row, struct error *error)
+static int split(struct delimited *file, struct table_row *row, struct error *error)
 {
 	char *start, *stop;
 	int status = next_line(file, &start, &stop, error);
@@ -200,7 +200,7 @@ static int split(struct delimited *file, struct row *row, struct error *error)
 	if (status <= 0)
 		return status;
 	start = skip_byte_order_mark(start);
-	*row = (struct row){ file->cells, .line = file->line, .is_unfinished = !*stop };
+	*row = (struct table_row){ file->cells, .line = file->line, .is_unfinished = !*stop };
 	row->is_comment = *start == '#' && (start[1] != file->rows.delimiter || start[1] == ' ') &&
 			  strncmp(start, "#N/A", 4) != 0;
 	start += row->is_comment;
@@ -217,7 +217,7 @@ static int split(struct delimited *file, struct row *row, struct error *error)
 	return 1;
 }
 
-static int next_row(struct rows *rows, struct row *row, struct error *error)
+static int next_row(struct rows *rows, struct table_row *row, struct error *error)
 {
 	struct delimited *file = (struct delimited *)rows;
 	int status = split(file, row, error);

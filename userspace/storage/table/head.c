@@ -19,7 +19,7 @@ const struct signal_spec time_signal = {
 	.required = true,
 	.aliases =
 		"t|timestamp|time stamp|date time|date/time|elapsed|elapsed time|zeit|temps|tiempo|"
-		"tempo|tijd|seconds|secs|sec",
+		"tempo|tijd|seconds",
 };
 
 const char *head_after_signal(const char *heading, const struct signal_spec *spec, bool *by_name)
@@ -79,7 +79,7 @@ static bool is_recognised(const char *text, const struct import_request *request
 }
 
 /* Whether values outnumber words in the chosen columns, or in all where that is NULL. */
-static bool holds_values(const struct row *row, const bool *chosen)
+static bool holds_values(const struct table_row *row, const bool *chosen)
 {
 	size_t values = 0, words = 0;
 
@@ -94,7 +94,7 @@ static bool holds_values(const struct row *row, const bool *chosen)
 	return values && values >= words && !row->is_comment;
 }
 
-static size_t choose_columns(const struct row *row, const struct import_request *request,
+static size_t choose_columns(const struct table_row *row, const struct import_request *request,
 			     bool chosen[TABLE_MAX_COLUMNS])
 {
 	size_t count = 0;
@@ -118,7 +118,7 @@ static bool leads_to_values(const struct head *head, size_t index, const bool *c
 }
 
 /* Where no signal is named: the last row of words, and not of units, before the values. */
-static const struct row *guess_header(const struct head *head)
+static const struct table_row *guess_header(const struct head *head)
 {
 	size_t first = 0;
 
@@ -136,7 +136,7 @@ static void find_header(struct head *head, const struct import_request *request)
 	size_t value_rows = 0;
 
 	for (size_t i = 0; i < head->count && value_rows < SETTLED_ROWS; i++) {
-		const struct row *row = &head->rows[i];
+		const struct table_row *row = &head->rows[i];
 		size_t count = choose_columns(row, request, chosen);
 
 		value_rows = holds_values(row, NULL) ? value_rows + 1 : 0;
@@ -154,7 +154,7 @@ static void find_header(struct head *head, const struct import_request *request)
 		head->header = guess_header(head);
 }
 
-static bool holds_units(const struct row *row, const bool *chosen)
+static bool holds_units(const struct table_row *row, const bool *chosen)
 {
 	for (size_t i = 0; i < row->count && !holds_values(row, chosen); i++) {
 		autofree char *text = heading_plain(row->cells[i].text);
@@ -170,7 +170,7 @@ static bool holds_units(const struct row *row, const bool *chosen)
 
 static void take_headings(struct head *head, const struct import_request *request)
 {
-	const struct row *units = NULL;
+	const struct table_row *units = NULL;
 	bool chosen[TABLE_MAX_COLUMNS];
 
 	if (head->header) {
@@ -189,10 +189,10 @@ static void take_headings(struct head *head, const struct import_request *reques
 }
 
 /* Gives the bytes that the copy takes. */
-static size_t keep_row(struct head *head, const struct row *row)
+static size_t keep_row(struct head *head, const struct table_row *row)
 {
 	size_t bytes = 0;
-	struct row *copy;
+	struct table_row *copy;
 
 	for (size_t i = 0; i < row->count; i++)
 		bytes += strlen(row->cells[i].text);
@@ -210,7 +210,7 @@ int head_read(struct head *head, struct rows *rows, const struct import_request 
 	      struct error *error)
 {
 	size_t bytes = 0;
-	struct row row;
+	struct table_row row;
 	int status = 1;
 
 	*head = (struct head){ 0 };

@@ -11,10 +11,10 @@
 extern const struct signal_spec time_signal;
 
 struct head {
-	struct row *rows; /* Empty rows are left out. */
+	struct table_row *rows; /* Empty rows are left out. */
 	size_t count;
 
-	const struct row *header; /* NULL for a table without one. */
+	const struct table_row *header; /* NULL for a table without one. */
 	size_t recognised; /* How many of its cells name a signal. */
 	size_t body; /* The index of the row after the header and its units. */
 

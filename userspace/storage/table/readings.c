@@ -118,17 +118,21 @@ static int check_magnitude(const struct readings *readings, const struct series 
 	const struct known_signal *known = signal_known(series->name);
 	const char *unit = signal_unit(series->name);
 	double peak = unit_from_si(series->values[peak_row], unit);
+	bool is_large = !isfinite(peak) ||
+			(known && known->greatest_peak && fabs(peak) > known->greatest_peak);
+	bool is_small = known && peak != 0 && fabs(peak) < known->least_peak;
 
-	if (!isfinite(peak) || (known && known->greatest_peak && fabs(peak) > known->greatest_peak))
+	if (is_large ||
+	    (is_small && series->assumed_unit && (series->required || series->kind != SIGNAL_GAS)))
 		return refuse(
 			error,
-			"%s:%zu: '%s' reaches %.4g %s, which is implausible: %s; a unit is given as in --column '%s=%s [UNIT]'",
+			"%s:%zu: '%s' peaks at %.4g %s, which is implausible: %s; a unit is given as in --column '%s=%s [UNIT]'",
 			readings->path, readings_line(readings, peak_row), series->heading, peak,
 			unit,
 			series->assumed_unit ? "the column names no unit" :
 					       "check that value, and the column's unit",
 			series->name, series->heading);
-	if (known && peak != 0 && fabs(peak) < known->least_peak)
+	if (is_small)
 		trial_warn(trial, "magnitude",
 			   "'%s' never passes %.3g %s, which is implausibly small: check its unit",
 			   series->heading, fabs(peak), unit);
@@ -191,6 +195,14 @@ static int check_rate(const struct readings *readings, struct trial *trial, stru
 	return 0;
 }
 
+static bool has_flow(const struct readings *readings)
+{
+	for (size_t i = 0; i < readings->series_count; i++)
+		if (text_equal(readings->series[i].name, "flow"))
+			return true;
+	return false;
+}
+
 int readings_to_trial(struct readings *readings, enum sampling sampling, struct trial *trial,
 		      struct error *error)
 {
@@ -200,8 +212,11 @@ int readings_to_trial(struct readings *readings, enum sampling sampling, struct 
 	if (readings->count < 2)
 		return refuse(error, "%s: the table has %s under its header", readings->path,
 			      readings->count ? "only one row of numbers" : "no rows of numbers");
-	if (convert_all(readings, &settings, trial, error) ||
-	    timebase_fill_trial(readings, sampling, rate_hz, trial, error))
+	if (convert_all(readings, &settings, trial, error))
+		return -1;
+	if (sampling == SAMPLING_UNIFORM_IF_FLOW)
+		sampling = has_flow(readings) ? SAMPLING_UNIFORM : SAMPLING_AS_RECORDED;
+	if (timebase_fill_trial(readings, sampling, rate_hz, trial, error))
 		return -1;
 	return sampling == SAMPLING_UNIFORM ? check_rate(readings, trial, error) : 0;
 }

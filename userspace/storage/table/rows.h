@@ -9,13 +9,13 @@
 
 #include "base/error.h"
 
-struct cell {
+struct row_cell {
 	char *text; /* Trimmed, and never NULL. In UTF-8, or in the file's own code page. */
 	bool is_number; /* A worksheet's number: its point is a decimal point in any language. */
 };
 
-struct row {
-	struct cell *cells;
+struct table_row {
+	struct row_cell *cells;
 	size_t count;
 	size_t line; /* From 1. */
 	bool is_comment; /* It started with '#', which is left out. */
@@ -27,12 +27,12 @@ struct rows {
 	char delimiter; /* 0 for a worksheet. */
 
 	/* 1 with a row that holds until the next call, 0 at the end, or -1. */
-	int (*next)(struct rows *rows, struct row *row, struct error *error);
+	int (*next)(struct rows *rows, struct table_row *row, struct error *error);
 	void (*close)(struct rows *rows);
 };
 
 /* "" beyond the row's end. */
-static inline const char *row_text(const struct row *row, size_t column)
+static inline const char *row_text(const struct table_row *row, size_t column)
 {
 	return column < row->count ? row->cells[column].text : "";
 }

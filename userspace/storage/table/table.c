@@ -1,9 +1,42 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-/* Tables of samples, as text. */
+#include "storage/table/table.h"
+
+#include <string.h>
+
+#include "base/memory.h"
 #include "storage/table/binding.h"
 #include "storage/table/body.h"
 #include "storage/table/decoder.h"
 #include "storage/table/delimited.h"
+#include "storage/table/preamble.h"
+
+#define SIGNATURE(bytes, advice)                 \
+	{                                        \
+		bytes, sizeof(bytes) - 1, advice \
+	}
+
+/* Files that people take for tables. */
+static const struct {
+	const char *start;
+	size_t length;
+	const char *advice;
+} lookalikes[] = {
+	SIGNATURE("\xd0\xcf\x11\xe0",
+		  "an old or password-protected Office file: save it as xlsx or CSV"),
+	SIGNATURE("\x1f\x8b", "packed with gzip: unpack it first"),
+	SIGNATURE("%PDF-", "a PDF document: export the samples as CSV or xlsx"),
+	SIGNATURE("<?xml", "an XML document: open it in a spreadsheet, and save it as xlsx or CSV"),
+	SIGNATURE("{\\rtf", "a document in rich text: save it as plain text"),
+};
+
+static const char *lookalike_advice(const void *head, size_t size)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(lookalikes); i++)
+		if (size >= lookalikes[i].length &&
+		    memcmp(head, lookalikes[i].start, lookalikes[i].length) == 0)
+			return lookalikes[i].advice;
+	return NULL;
+}
 
 static int read_table(const struct head *head, struct rows *rows,
 		      const struct import_request *request, struct trial *trial,
@@ -13,8 +46,8 @@ static int read_table(const struct head *head, struct rows *rows,
 	int status;
 
 	if (!head->count)
-		return refuse(error, "%s: the file is empty, apart from blank lines",
-			      request->path);
+		return refuse(error, "%s: the file is empty, apart from blanks", request->path);
+	preamble_read(head, trial);
 	status = binding_make(&readings, head, request, trial, error) ||
 		 body_read(&readings, head, rows, trial, error) ||
 		 readings_to_trial(&readings, request->sampling, trial, error);
@@ -22,9 +55,9 @@ static int read_table(const struct head *head, struct rows *rows,
 	return status ? -1 : 0;
 }
 
-static int load_text(const struct import_request *request, struct trial *trial, struct error *error)
+int table_import(struct rows *rows, const struct import_request *request, struct trial *trial,
+		 struct error *error)
 {
-	struct rows *rows = delimited_open(request->path, 0, error);
 	struct head head;
 	int status;
 
@@ -38,9 +71,26 @@ static int load_text(const struct import_request *request, struct trial *trial, 
 	return status;
 }
 
+static int load_text(const struct import_request *request, struct trial *trial, struct error *error)
+{
+	struct decoder *decoder = decoder_open(request->path, error);
+	const char *advice;
+	char start[16];
+	ssize_t size;
+
+	if (!decoder)
+		return -1;
+	size = decoder_read(decoder, start, sizeof(start), error);
+	decoder_close(decoder);
+	advice = size > 0 ? lookalike_advice(start, size) : NULL;
+	if (advice)
+		return refuse(error, "%s: this is %s", request->path, advice);
+	return table_import(delimited_open(request->path, 0, error), request, trial, error);
+}
+
 static int recognise_text(const unsigned char *head, size_t size)
 {
-	return decoder_recognises(head, size);
+	return decoder_recognises(head, size) || lookalike_advice(head, size);
 }
 
 const struct importer table_importer = {

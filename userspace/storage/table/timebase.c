@@ -11,6 +11,8 @@
 
 #define FILLED_SPAN_S	0.025 /* A hole this short, or of one sample, is interpolated. */
 #define FILLED_STEPS	2.5
+#define CLOCKED_SHARE	0.9
+#define UNCLOCKED_GAP	5 /* usual steps; less may be one slow breath */
 #define SAME_TIME	1e-3 /* of a step */
 #define MOST_REPEATS	0.1 /* The share of rows that may repeat the time before them. */
 #define GRID_PER_ROW	20 /* With GRID_ALLOWANCE, how far gaps may stretch a table. */
@@ -75,9 +77,21 @@ static int check_order(const struct readings *readings, struct error *error)
 	return 0;
 }
 
+/* Rows that a clock made, and not, say, the subject's breaths. */
+static bool is_clocked(const double *time_s, size_t count)
+{
+	double usual_s = spacing_usual_step(time_s, count);
+	size_t regular = 0;
+
+	for (size_t i = 1; i < count; i++)
+		regular += fabs(time_s[i] - time_s[i - 1] - usual_s) < 0.1 * usual_s;
+	return (double)regular >= CLOCKED_SHARE * (double)(count - 1);
+}
+
 static void report_time_gaps(const struct readings *readings, bool fills, struct trial *trial)
 {
 	const double *time_s = readings->series[0].values;
+	bool any_length = fills || is_clocked(time_s, readings->count);
 	struct holes open = { 0 }, filled = { 0 };
 
 	for (size_t i = 1; i < readings->count; i++) {
@@ -86,7 +100,7 @@ static void report_time_gaps(const struct readings *readings, bool fills, struct
 
 		if (usual_s && fills && is_filled(span_s, usual_s))
 			add_hole(&filled, i, time_s[i - 1], span_s - usual_s);
-		else if (usual_s)
+		else if (usual_s && (any_length || span_s > UNCLOCKED_GAP * usual_s))
 			add_gap(&open, i, time_s[i - 1], span_s - usual_s, "time", trial);
 	}
 	report_holes(readings, &open, readings->series[0].heading, false, trial);
