@@ -13,6 +13,7 @@ struct scene {
 	double noise;
 	double cubic, fringe;
 	double offset, ceiling;
+	bool lone_line; /* the target without its neighbours */
 	uint64_t seed;
 };
 
@@ -33,6 +34,13 @@ static struct scene scene_of(enum absorber gas, double ppm, double path_cm)
 
 static double absorbance(const struct scene *scene, enum absorber gas, double fraction, double at)
 {
+	struct line_conditions conditions;
+	struct line_shape shape;
+
+	line_conditions_set(&conditions, scene->pressure_kpa * 1e3, scene->temperature_k);
+	shape = line_shape_at(absorber_target(gas), &conditions);
+	if (scene->lone_line)
+		return fraction * scene->path_cm * line_shape_absorptivity(&shape, fraction, at);
 	return fraction * scene->path_cm *
 	       absorber_absorptivity(gas, fraction, scene->pressure_kpa * 1e3, scene->temperature_k,
 				     at - scene->shift_per_cm);
@@ -139,6 +147,19 @@ static void a_cubic_baseline_a_fringe_and_a_shifted_axis_are_found(void **state)
 	result_free(result);
 }
 
+static void weak_lines_that_are_not_as_listed_do_not_bias_the_strong_one(void **state)
+{
+	struct scene scene = scene_of(ABSORBER_C2H2, 3000, 56.7);
+	struct result *result;
+
+	scene.lone_line = true;
+	scene.noise = 1e-4;
+	result = analyse_scene(&scene, NULL);
+	assert_within_percent(result_number(result, "fraction"), 3000, 1);
+	assert_true(result_flagged(result, "weak_lines"));
+	result_free(result);
+}
+
 static void water_in_a_wide_sweep_of_carbon_dioxide_is_fitted_too(void **state)
 {
 	struct scene scene = scene_of(ABSORBER_CO2, 5000, 30);
@@ -223,6 +244,7 @@ int main(void)
 		cmocka_unit_test(each_gas_reads_true_without_noise),
 		cmocka_unit_test(a_doppler_line_and_a_nearly_black_one_read_true),
 		cmocka_unit_test(a_cubic_baseline_a_fringe_and_a_shifted_axis_are_found),
+		cmocka_unit_test(weak_lines_that_are_not_as_listed_do_not_bias_the_strong_one),
 		cmocka_unit_test(water_in_a_wide_sweep_of_carbon_dioxide_is_fitted_too),
 		cmocka_unit_test(the_interval_covers_the_truth_with_and_without_gas),
 		cmocka_unit_test(the_offset_and_the_cells_geometry_are_settings),

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "numeric/series.h"
 #include "numeric/statistics.h"
 #include "spectroscopy/search.h"
 
@@ -28,9 +29,17 @@
 #define OTHER_GAS_FRACTION 0.1
 #define OTHER_GAS_PASSES   4
 
+/*
+ * Weak lines, such as hot bands, are the least sure in any line list. Their common strength is freed
+ * if that brings this fall in chi-squared; else the baseline would bend to hide them, and bias the fit.
+ */
+#define WEAK_SHARE   0.2
+#define WEAK_PENALTY 16.0
+
 struct form {
 	int degree;
 	double fringes; /* across the spectrum; 0 for none */
+	bool free_weak_lines;
 };
 
 struct candidate {
@@ -45,6 +54,7 @@ struct search {
 	struct voigt_prior prior;
 	enum absorber other_gas;
 	double *other_absorbance; /* of the pure gas, at the widths of a trace */
+	double *weak_absorbance; /* of the sought gas's weak lines, likewise */
 	double *envelope; /* the baseline so far, which multiplies the added terms */
 	double *scratch;
 	struct candidate best;
@@ -66,28 +76,34 @@ static double roughness(const double *values, size_t count)
 	return stats_robust_sd(difference, count - 4) / sqrt(70);
 }
 
-static void find_other_absorbance(struct search *search, enum absorber gas, double shift_per_cm)
+/* Of those lines of a gas that are weaker than @strongest_cm. */
+static void find_absorbance(const struct spectrum *spectrum, enum absorber gas, double strongest_cm,
+			    double shift_per_cm, double *absorbance)
 {
-	const struct spectrum *spectrum = search->spectrum;
 	struct line_conditions conditions;
 
 	line_conditions_set(&conditions, spectrum->pressure_pa, spectrum->temperature_k);
-	memset(search->other_absorbance, 0, spectrum->points * sizeof(double));
+	memset(absorbance, 0, spectrum->points * sizeof(double));
 	for (size_t k = 0; k < line_table_count; k++) {
 		const struct line_shape shape = line_shape_at(&line_table[k], &conditions);
 		const double distance = fabs(shape.centre_per_cm - spectrum->wavenumber_per_cm[0] -
 					     span_of(spectrum) / 2);
 
 		/* The wings of lines further out cannot be told from the baseline. */
-		if (line_table[k].absorber != gas ||
+		if (line_table[k].absorber != gas || line_table[k].strength_cm > strongest_cm ||
 		    distance > span_of(spectrum) / 2 + 2 * shape.air_width_per_cm)
 			continue;
 		for (size_t i = 0; i < spectrum->points; i++)
-			search->other_absorbance[i] +=
-				spectrum->path_cm *
-				line_shape_absorptivity(
-					&shape, 0, spectrum->wavenumber_per_cm[i] - shift_per_cm);
+			absorbance[i] += spectrum->path_cm *
+					 line_shape_absorptivity(&shape, 0,
+								 spectrum->wavenumber_per_cm[i] -
+									 shift_per_cm);
 	}
+}
+
+static void find_other_absorbance(struct search *search, enum absorber gas, double shift_per_cm)
+{
+	find_absorbance(search->spectrum, gas, INFINITY, shift_per_cm, search->other_absorbance);
 }
 
 static void choose_other_gas(struct search *search)
@@ -104,9 +120,14 @@ static void choose_other_gas(struct search *search)
 	}
 }
 
+static size_t baseline_terms_of(struct form form)
+{
+	return (size_t)form.degree + 1 + (form.fringes > 0 ? 2 : 0);
+}
+
 static size_t terms_of(const struct search *search, struct form form)
 {
-	return (size_t)form.degree + 1 + (form.fringes > 0 ? 2 : 0) +
+	return baseline_terms_of(form) + form.free_weak_lines +
 	       (search->other_gas != ABSORBER_COUNT);
 }
 
@@ -119,7 +140,15 @@ static void set_gas(const struct search *search, struct voigt_fit *fit, double o
 			  fractions);
 }
 
-/* After the polynomials come the fringe's two phases, then a change in the other gas. */
+static void set_absorbing_term(const struct search *search, struct voigt_fit *fit, size_t term,
+			       const double *absorbance)
+{
+	for (size_t i = 0; i < search->spectrum->points; i++)
+		search->scratch[i] = -search->envelope[i] * absorbance[i];
+	voigt_fit_set_term(fit, term, search->scratch);
+}
+
+/* After the polynomials come the fringe's two phases, then changes in the weak lines and other gas. */
 static struct voigt_fit *make_fit(const struct search *search, struct form form)
 {
 	const struct spectrum *spectrum = search->spectrum;
@@ -141,11 +170,10 @@ static struct voigt_fit *make_fit(const struct search *search, struct form form)
 							  phase * M_PI_2);
 		voigt_fit_set_term(fit, term++, search->scratch);
 	}
-	if (search->other_gas != ABSORBER_COUNT) {
-		for (size_t i = 0; i < spectrum->points; i++)
-			search->scratch[i] = -search->envelope[i] * search->other_absorbance[i];
-		voigt_fit_set_term(fit, term, search->scratch);
-	}
+	if (form.free_weak_lines)
+		set_absorbing_term(search, fit, term++, search->weak_absorbance);
+	if (search->other_gas != ABSORBER_COUNT)
+		set_absorbing_term(search, fit, term, search->other_absorbance);
 	for (size_t i = 0; i < spectrum->points; i++)
 		voigt_fit_light(fit)[i] = (float)spectrum->light[i];
 	set_gas(search, fit, search->best.other_fraction);
@@ -177,7 +205,8 @@ static double score_of(const struct search *search, const struct candidate *cand
 
 	return points * log(squares / points + LEAST_NOISE * LEAST_NOISE) +
 	       candidate->form.degree * log(points) +
-	       (candidate->form.fringes > 0) * FRINGE_PENALTY;
+	       (candidate->form.fringes > 0) * FRINGE_PENALTY +
+	       candidate->form.free_weak_lines * WEAK_PENALTY;
 }
 
 /* Fits from the best so far, and becomes the best if it is better. Returns its score. */
@@ -239,13 +268,35 @@ static void try_fringes(struct search *search, int degree)
 		try_degrees(search, fringes);
 }
 
+static void try_weak_lines(struct search *search)
+{
+	const struct spectrum *spectrum = search->spectrum;
+	const double fringes = search->best.form.fringes;
+	const int least = spectrum->degree >= 0 ? spectrum->degree : LEAST_DEGREE;
+	const int most = spectrum->degree >= 0 ? spectrum->degree : BASELINE_MAX_DEGREE;
+	double *weak = search->weak_absorbance;
+
+	find_absorbance(spectrum, spectrum->gas,
+			WEAK_SHARE * absorber_target(spectrum->gas)->strength_cm,
+			search->best.voigt.parameter[VOIGT_SHIFT], weak);
+	if (search->best.voigt.parameter[VOIGT_FRACTION] *
+		    weak[series_argmax(weak, spectrum->points)] <
+	    search->prior.noise / 2 + LEAST_NOISE)
+		return;
+	for (int degree = least; degree <= most; degree++) {
+		try_form(search, (struct form){ degree, 0, true });
+		if (fringes > 0)
+			try_form(search, (struct form){ degree, fringes, true });
+	}
+}
+
 /* The model's light, and its baseline: the terms' derivatives are the terms, dimmed by the gas. */
 static void evaluate(const struct search *search, double *model, double *baseline,
 		     struct spectrum_fit *found)
 {
 	const struct candidate *best = &search->best;
 	struct voigt_fit *fit = make_fit(search, best->form);
-	const size_t terms = terms_of(search, best->form) - (search->other_gas != ABSORBER_COUNT);
+	const size_t terms = baseline_terms_of(best->form);
 	const float *derivative[VOIGT_MAX_PARAMETERS];
 	const float *residual = voigt_fit_evaluate(fit, best->voigt.parameter, derivative);
 
@@ -285,22 +336,29 @@ static void choose_form(struct search *search, struct spectrum_fit *fit)
 	find_other_absorbance(search, search->other_gas, search->prior.shift_per_cm);
 	search->best.score = INFINITY;
 	try_form(search, search->best.form);
-	if (search->spectrum->degree >= 0)
-		return;
-	try_degrees(search, 0);
-	try_fringes(search, LEAST_DEGREE + 1);
+	if (search->spectrum->degree < 0) {
+		try_degrees(search, 0);
+		try_fringes(search, LEAST_DEGREE + 1);
+	}
+	/* The second pass has the weak lines at the shift that the first one found. */
+	try_weak_lines(search);
+	if (search->best.form.free_weak_lines) {
+		search->best.score = INFINITY;
+		try_weak_lines(search);
+	}
 }
 
 bool spectrum_fit_find(const struct spectrum *spectrum, struct spectrum_fit *fit)
 {
 	const size_t points = spectrum->points;
-	autofree double *memory = xcalloc(3 * points, sizeof(*memory));
+	autofree double *memory = xcalloc(4 * points, sizeof(*memory));
 	struct search search = {
 		.spectrum = spectrum,
 		.prior = { .noise = roughness(spectrum->light, points), .width_sd = WIDTH_SD },
 		.other_absorbance = memory,
 		.envelope = memory + points,
 		.scratch = memory + 2 * points,
+		.weak_absorbance = memory + 3 * points,
 		.best.form.degree = spectrum->degree >= 0 ? spectrum->degree : LEAST_DEGREE + 1,
 	};
 
@@ -320,6 +378,12 @@ bool spectrum_fit_find(const struct spectrum *spectrum, struct spectrum_fit *fit
 	fit->degree = search.best.form.degree;
 	fit->other_gas = search.other_gas;
 	fit->other_fraction = search.best.other_fraction;
+	fit->weak_line_ratio = NAN;
+	if (search.best.form.free_weak_lines)
+		fit->weak_line_ratio =
+			1 +
+			fit->voigt.parameter[VOIGT_BASELINE + baseline_terms_of(search.best.form)] /
+				fit->voigt.parameter[VOIGT_FRACTION];
 	if (search.best.form.fringes > 0)
 		fit->fringe_period_per_cm = span_of(spectrum) / search.best.form.fringes;
 	return isfinite(search.best.score);

@@ -24,6 +24,7 @@ struct spectrum_fit {
 	double fringe_period_per_cm; /* 0 without a fringe */
 	enum absorber other_gas; /* ABSORBER_COUNT when no other's lines matter */
 	double other_fraction;
+	double weak_line_ratio; /* their strength over the listed one, if it had to be freed; or NaN */
 	struct line_shape target;
 	double half_width_per_cm;
 	double noise; /* from the roughness of the residuals: their sd, if the model is right */

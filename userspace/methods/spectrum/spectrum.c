@@ -27,6 +27,9 @@
 /* Widths this far from HITRAN's mean a wrong pressure or axis more often than a strange gas. */
 #define ODD_WIDTH 0.12
 
+/* No diode's power bends so within a sweep. */
+#define ODD_DEGREE 6
+
 /* So many equal values at the top are a converter's limit, if the spectrum is otherwise noisy. */
 #define CLIPPED_POINTS 5
 
@@ -231,6 +234,16 @@ static void add_warnings(const struct trial *trial, const struct spectrum *spect
 		result_warn(result, "not_detected",
 			    "no %s is seen: the fraction is within the noise",
 			    absorber_name(spectrum->gas));
+	if (!isnan(fit->weak_line_ratio))
+		result_warn(
+			result, "weak_lines",
+			"the weak lines nearby are %.2f times as strong as listed; the fraction is that of the strong line",
+			fit->weak_line_ratio);
+	if (spectrum->degree < 0 && fit->degree >= ODD_DEGREE)
+		result_warn(
+			result, "odd_baseline",
+			"the baseline needs degree %d, and may be hiding an unlisted line: compare with baseline_degree=2",
+			fit->degree);
 	if (fabs(width - 1) > ODD_WIDTH)
 		result_warn(
 			result, "odd_width",
