@@ -3,11 +3,16 @@
 #include <stdio.h>
 
 #include "base/parallel.h"
+#include "base/text.h"
+#include "numeric/random.h"
 #include "numeric/statistics.h"
+#include "storage/importer.h"
+#include "subject/output.h"
 #include "tests/support/analyse.h"
 #include "tests/support/washin-lung.h"
 
-#define SUBJECTS 100
+#define MOST_SUBJECTS 100
+#define CART_SUBJECTS 50
 
 /* The priors and weights of model=inhomogeneous were chosen on seeds below 100. */
 #define FIRST_SEED 10000
@@ -27,10 +32,11 @@ typedef struct trial (*make_subject)(unsigned long seed, struct truth *truth);
 
 /* Relative errors; NaN for a refusal, which counts as a miss. */
 struct outcome {
-	double output[SUBJECTS];
-	double volume[SUBJECTS];
-	double covered[SUBJECTS];
-	double half_width[SUBJECTS];
+	size_t count;
+	double output[MOST_SUBJECTS];
+	double volume[MOST_SUBJECTS];
+	double covered[MOST_SUBJECTS];
+	double half_width[MOST_SUBJECTS];
 };
 
 struct study {
@@ -39,6 +45,8 @@ struct study {
 };
 
 static const char *const model_name[MODELS] = { "uniform", "inhomogeneous" };
+
+static const char *recordings;
 
 static void run_subject(size_t index, void *context)
 {
@@ -76,27 +84,27 @@ static double share_within(const struct outcome *outcome, double percent)
 {
 	size_t within = 0;
 
-	for (size_t i = 0; i < SUBJECTS; i++)
+	for (size_t i = 0; i < outcome->count; i++)
 		within += fabs(outcome->output[i]) <= percent / 100;
-	return (double)within / SUBJECTS;
+	return (double)within / (double)outcome->count;
 }
 
-static struct study run_study(const char *name, make_subject make)
+static struct study run_study(const char *name, make_subject make, size_t count)
 {
-	struct study study = { .make = make };
+	struct study study = { make, { { count }, { count } } };
 
-	parallel_for(SUBJECTS, run_subject, &study);
+	parallel_for(count, run_subject, &study);
 	for (int m = 0; m < MODELS; m++) {
 		const struct outcome *outcome = &study.outcome[m];
 
 		printf("# %s, %s: bias %+.1f %%, SD %.1f %%, within 5 %%: %.0f %%, within 8 %%: %.0f %%, FRC bias %+.1f %%",
-		       name, model_name[m], 100 * stats_mean(outcome->output, SUBJECTS),
-		       100 * stats_sd(outcome->output, SUBJECTS), 100 * share_within(outcome, 5),
-		       100 * share_within(outcome, 8), 100 * stats_mean(outcome->volume, SUBJECTS));
+		       name, model_name[m], 100 * stats_mean(outcome->output, count),
+		       100 * stats_sd(outcome->output, count), 100 * share_within(outcome, 5),
+		       100 * share_within(outcome, 8), 100 * stats_mean(outcome->volume, count));
 		if (m == INHOMOGENEOUS)
 			printf(", interval of +-%.1f %% covers %.0f %%",
-			       100 * stats_median(outcome->half_width, SUBJECTS),
-			       100 * stats_mean(outcome->covered, SUBJECTS));
+			       100 * stats_median(outcome->half_width, count),
+			       100 * stats_mean(outcome->covered, count));
 		printf("\n");
 	}
 	return study;
@@ -141,34 +149,97 @@ static struct trial make_matched(unsigned long seed, struct truth *truth)
 	return make_extreme(seed, 1, truth);
 }
 
+/* The virtual subject, from photodiode counts in a recording. This runs in threads, so it cannot assert. */
+static struct trial record(unsigned long seed, bool uneven, struct truth *truth)
+{
+	struct random random = random_seeded(seed);
+	const double l_min = random_uniform(&random, 3, 15),
+		     frc_l = random_uniform(&random, 2.2, 3.8);
+	autofree char *words =
+		xasprintf("seed=%lu air_s=20 washin_s=65 cardiac_output_L_min=%.6f frc_L=%.6f",
+			  seed, l_min, frc_l);
+	autofree char *path = xasprintf("%s-%lu.bcr", recordings, seed);
+	struct settings pairs = { 0 }, settings = { 0 };
+	struct trial trial = { 0 };
+	struct error error;
+	const struct method *method = method_find("cardiac-output", &error);
+	struct result *simulated;
+
+	if (uneven) {
+		text_append(&words, " unevenness=%.3f", random_uniform(&random, 0.25, 0.6));
+		text_append(&words, " matching=%.3f", random_uniform(&random, 0, 1));
+		text_append(&words, " sequence=%.3f", random_uniform(&random, 0, 0.3));
+		text_append(&words, " lung_tissue=%.3f", random_uniform(&random, 0.17, 0.23));
+	} else {
+		text_append(&words, " recirculation=no");
+	}
+	put_pairs(&pairs, words);
+	method_declare_settings(method, &settings);
+	simulated = simulate_to_file(scenario_find("cardiac-output", &error), &pairs, path, &error);
+	if (!simulated ||
+	    import_trial(&(struct import_request){ .path = path, .signals = method->signals },
+			 &settings, &trial, &error)) {
+		fprintf(stderr, "%s: %s\n", words, error.text);
+		abort();
+	}
+	remove(path);
+	result_free(simulated);
+	settings_clear(&pairs);
+	*truth = (struct truth){ l_min, frc_l };
+	return trial;
+}
+
+static struct trial record_ideal(unsigned long seed, struct truth *truth)
+{
+	return record(seed, false, truth);
+}
+
+static struct trial record_uneven(unsigned long seed, struct truth *truth)
+{
+	return record(seed, true, truth);
+}
+
+static void the_targets_hold_from_the_photodiodes_counts(void **state)
+{
+	struct study study;
+
+	recordings = scratch_path("washin");
+	study = run_study("cart, ideal", record_ideal, CART_SUBJECTS);
+	assert_true(share_within(&study.outcome[UNIFORM], 5) >= 0.9);
+	assert_true(share_within(&study.outcome[INHOMOGENEOUS], 5) >= 0.9);
+	study = run_study("cart, uneven", record_uneven, CART_SUBJECTS);
+	assert_true(share_within(&study.outcome[INHOMOGENEOUS], 8) >= 0.9);
+}
+
 static void both_models_are_within_5_percent_on_ideal_lungs(void **state)
 {
-	const struct study study = run_study("ideal", make_ideal);
+	const struct study study = run_study("ideal", make_ideal, MOST_SUBJECTS);
 
 	assert_true(share_within(&study.outcome[UNIFORM], 5) >= 0.9);
 	assert_true(share_within(&study.outcome[INHOMOGENEOUS], 5) >= 0.9);
-	assert_true(stats_mean(study.outcome[INHOMOGENEOUS].covered, SUBJECTS) >= 0.88);
+	assert_true(stats_mean(study.outcome[INHOMOGENEOUS].covered, MOST_SUBJECTS) >= 0.88);
 }
 
 static void inhomogeneous_is_within_8_percent_on_uneven_lungs(void **state)
 {
-	const struct study study = run_study("uneven", make_uneven);
+	const struct study study = run_study("uneven", make_uneven, MOST_SUBJECTS);
 
 	assert_true(share_within(&study.outcome[INHOMOGENEOUS], 8) >= 0.9);
-	assert_true(stats_mean(study.outcome[INHOMOGENEOUS].covered, SUBJECTS) >= 0.88);
+	assert_true(stats_mean(study.outcome[INHOMOGENEOUS].covered, MOST_SUBJECTS) >= 0.88);
 }
 
 /* The wash-in says little about where the blood goes. At the extremes 8 % is not reached. */
 static void at_the_extremes_of_perfusion_inhomogeneous_is_still_the_nearer(void **state)
 {
 	const struct study studies[] = {
-		run_study("spread 0.5, blood flow as volume", make_unmatched),
-		run_study("spread 0.5, blood flow as ventilation", make_matched)
+		run_study("spread 0.5, blood flow as volume", make_unmatched, MOST_SUBJECTS),
+		run_study("spread 0.5, blood flow as ventilation", make_matched, MOST_SUBJECTS)
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(studies); i++)
-		assert_true(fabs(stats_mean(studies[i].outcome[INHOMOGENEOUS].output, SUBJECTS)) <
-			    fabs(stats_mean(studies[i].outcome[UNIFORM].output, SUBJECTS)));
+		assert_true(
+			fabs(stats_mean(studies[i].outcome[INHOMOGENEOUS].output, MOST_SUBJECTS)) <
+			fabs(stats_mean(studies[i].outcome[UNIFORM].output, MOST_SUBJECTS)));
 }
 
 int main(void)
@@ -176,6 +247,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(both_models_are_within_5_percent_on_ideal_lungs),
 		cmocka_unit_test(inhomogeneous_is_within_8_percent_on_uneven_lungs),
+		cmocka_unit_test(the_targets_hold_from_the_photodiodes_counts),
 		cmocka_unit_test(at_the_extremes_of_perfusion_inhomogeneous_is_still_the_nearer),
 	};
 

@@ -23,6 +23,8 @@ static void add_plateaus(const struct expirates *expirates, struct result *resul
 	static const char *const fit_label[TRACERS] = { "C2H2 fit", "CH4 fit" };
 	struct plot *plot = result_add_plot(result, "plateaus", "Alveolar plateaus",
 					    AXIS("Time", "s"), AXIS("Share of the supply", "%"));
+	struct plot *misfits = result_add_plot(result, "misfits", "Fit less measurement",
+					       AXIS("Time", "s"), AXIS("Share of the supply", "%"));
 	autofree double *time_s = xcalloc(3 * expirates->count, sizeof(*time_s));
 	double *measured = time_s + expirates->count, *fitted = measured + expirates->count;
 
@@ -38,6 +40,10 @@ static void add_plateaus(const struct expirates *expirates, struct result *resul
 		plot_add_curve(plot, tracer_label[g], CURVE_POINTS, time_s, measured,
 			       expirates->count);
 		plot_add_curve(plot, fit_label[g], CURVE_DASHED, time_s, fitted, expirates->count);
+		for (size_t p = 0; p < expirates->count; p++)
+			fitted[p] -= measured[p];
+		plot_add_curve(misfits, tracer_label[g], CURVE_POINTS, time_s, fitted,
+			       expirates->count);
 	}
 }
 

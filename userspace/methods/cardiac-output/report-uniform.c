@@ -45,7 +45,7 @@ static void add_breaths(const struct modified_breaths *modified,
 	struct table *table =
 		result_add_table(result, "modified_breaths", "Modified breaths", columns);
 	struct plot *plot = result_add_plot(result, "regression", "Uptake at the adjusted FRC",
-					    AXIS("Time", "s"), AXIS("Uptake", "mL"));
+					    AXIS("Time", "s"), AXIS("Uptake, BTPS", "mL"));
 	double time_s[MODIFIED_BREATHS_MAX], measured[TRACERS][MODIFIED_BREATHS_MAX];
 	double fitted[TRACERS][MODIFIED_BREATHS_MAX];
 
@@ -88,6 +88,10 @@ static void add_breath_sweep(const struct modified_breaths *modified,
 	};
 	struct table *table =
 		result_add_table(result, "breath_sweep", "By number of breaths", columns);
+	struct plot *plot = result_add_plot(result, "breath_sweep", "By number of breaths",
+					    AXIS("Last breath", ""),
+					    AXIS("Cardiac output", "L/min"));
+	double breaths[MODIFIED_BREATHS_MAX] = { 0 }, output[MODIFIED_BREATHS_MAX] = { 0 };
 
 	for (size_t last = first + 1; last <= modified->count; last++) {
 		const struct uniform_estimate estimate = uniform_estimate(
@@ -97,7 +101,10 @@ static void add_breath_sweep(const struct modified_breaths *modified,
 		table_set(table, "last_breath", (double)last);
 		table_set(table, "cardiac_output", estimate.blood_flow_m3_s);
 		table_set(table, "adjusted_frc", estimate.volume_m3);
+		breaths[table->row_count - 1] = (double)last;
+		output[table->row_count - 1] = estimate.blood_flow_m3_s;
 	}
+	plot_add_curve(plot, "", CURVE_LINE, breaths, output, table->row_count);
 }
 
 double best_tissue_fraction(const double *squares)
