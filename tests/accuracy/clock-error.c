@@ -7,6 +7,7 @@
 
 #include "numeric/series.h"
 #include "storage/importer.h"
+#include "storage/recording.h"
 #include "tests/support/simulate.h"
 
 #define HOUR	 "duration_s=3600 noise=no "
@@ -18,7 +19,24 @@ static const struct signal_spec signals[] = {
 	{ 0 },
 };
 
-static struct trial record(const char *words)
+/* How many more rows a chip made than an exact clock would have. */
+static double surplus_rows(const char *path, const char *chip)
+{
+	struct error error;
+	struct recording *recording = recording_open(path, &error);
+	const struct stream_source *source;
+	double rows;
+
+	assert_succeeds(recording ? 0 : -1, &error);
+	source = &recording->sources[layout_find_stream(recording->header.layout, chip)];
+	rows = -3600 * source->stream->rate_hz;
+	for (size_t i = 0; i < source->block_count; i++)
+		rows += (double)source->spans[i].rows;
+	recording_close(recording);
+	return rows;
+}
+
+static struct trial record(const char *words, const char *chip, double surplus)
 {
 	const struct import_request request = { .path = simulate_file("tidal", words, "hour.bcr",
 								      NULL),
@@ -28,6 +46,7 @@ static struct trial record(const char *words)
 	struct error error;
 	struct trial trial;
 
+	assert_near(surplus_rows(request.path, chip), surplus, 3);
 	assert_succeeds(import_trial(&request, &settings, &trial, &error), &error);
 	return trial;
 }
@@ -62,17 +81,22 @@ static double shift_s(const struct trial *exact, const struct trial *off, const 
 
 static void signals_stay_aligned_within_2_ms(void **state)
 {
-	static const char *const clocks[] = { HOUR "adc_clock_ppm=100",
-					      HOUR "fork_clock_ppm=-100" };
-	struct trial exact = record(HOUR);
+	static const struct {
+		const char *words, *chip;
+		double surplus_rows;
+	} clocks[] = {
+		{ HOUR "adc_clock_ppm=100", "adc", 0.36 * 500 },
+		{ HOUR "fork_clock_ppm=-100", "fork", -0.36 * 128 },
+	};
+	struct trial exact = record(HOUR, "adc", 0);
 
 	for (size_t i = 0; i < ARRAY_SIZE(clocks); i++) {
-		struct trial off = record(clocks[i]);
+		struct trial off = record(clocks[i].words, clocks[i].chip, clocks[i].surplus_rows);
 		double flow = shift_s(&exact, &off, "flow"),
 		       fork = shift_s(&exact, &off, "fork_frequency");
 
 		printf("# %s: flow is off by %.1f ms, the fork by %.1f ms\n",
-		       clocks[i] + strlen(HOUR), flow * 1e3, fork * 1e3);
+		       clocks[i].words + strlen(HOUR), flow * 1e3, fork * 1e3);
 		assert_near(flow, 0, 0.002);
 		assert_near(fork, 0, 0.002);
 		assert_near(flow, fork, 0.002);

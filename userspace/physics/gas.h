@@ -41,7 +41,7 @@ struct mixture {
 extern const struct mixture dry_air;
 
 /*
- * Mixed expired gas, dry (Guyton and Hall, Textbook of Medical Physiology). It is over 1 % less
+ * What mixed expired gas is assumed to be, dry: 3.8 % CO2 and 16.7 % O2. It is over 1 % less
  * viscous than air, and taking it for air would make every expired volume that much too small.
  */
 extern const struct mixture usual_breath;
