@@ -39,12 +39,12 @@ enum breathcart_counter {
 #define BREATHCART_COUNT(_n, _label) \
 	.type = IIO_COUNT, .indexed = 1, .channel = (_n), .datasheet_name = (_label)
 
-#define BREATHCART_SEQUENCE(_index) \
-	BREATHCART_COUNT(0, "sequence"), BREATHCART_SCANNED(_index, 'u', 32, 32)
+#define BREATHCART_SEQUENCE(_index)                                                  \
+	.type = IIO_COUNT, .indexed = 1, .channel = 0, .datasheet_name = "sequence", \
+	BREATHCART_SCANNED(_index, 'u', 32, 32)
 
-#define BREATHCART_TIMESTAMP(_index)                                         \
-	.type = IIO_TIMESTAMP, .channel = -1, .datasheet_name = "timestamp", \
-	BREATHCART_SCANNED(_index, 's', 64, 64)
+#define BREATHCART_TIMESTAMP(_index) \
+	.type = IIO_TIMESTAMP, .channel = -1, BREATHCART_SCANNED(_index, 's', 64, 64)
 
 /**
  * struct breathcart_stream - the buffered side of an IIO device

@@ -1,0 +1,45 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+/* A suspend in the middle of a stream. */
+#include "lib/cart.h"
+#include "lib/valve.h"
+
+/* The kernel's test mode suspends every device, and resumes it. */
+TEST_F(cart, is_safe_in_suspend_and_resumes_after_a_hole)
+{
+	int solenoids = solenoids_open(), request = valve_request(OCCLUDER, true);
+	int64_t resumed_ns;
+
+	solenoids_expect(solenoids, OCCLUDER, true);
+	sysfs_write("/sys/module/suspend/parameters", "pm_test_delay", "0");
+	sysfs_write("/sys/power", "pm_test", "devices");
+	sysfs_write("/sys/power", "state", "freeze");
+	sysfs_write("/sys/power", "pm_test", "none");
+	resumed_ns = monotonic_ns();
+
+	ASSERT_TRUE(solenoids_moved(solenoids));
+	solenoids_expect(solenoids, OCCLUDER, false);
+	sleep_until(resumed_ns + OCCLUDER_REST_MS * NS_PER_MS);
+	valve_set(request, true);
+	EXPECT_FALSE(valve_get(request));
+
+	for (size_t i = 0; i < ARRAY_SIZE(labels); i++) {
+		struct capture *capture = &self->captures[i];
+		enum kind kind = capture->device->kind;
+
+		if (kind == VALVES) {
+			EXPECT_EQ(SET, capture_next(capture)->valves.cause);
+			EXPECT_EQ(SUSPENDED, capture_next(capture)->valves.cause);
+			continue;
+		}
+
+		while (capture->last.time_ns < resumed_ns)
+			capture_next(capture);
+		EXPECT_TRUE(kind == LASER || capture->holes > 0);
+	}
+
+	valve_set(request, false);
+	valve_set(request, true);
+	EXPECT_TRUE(valve_get(request));
+}
+
+TEST_HARNESS_MAIN
