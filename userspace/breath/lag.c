@@ -6,6 +6,7 @@
 #include "base/memory.h"
 #include "breath/step.h"
 #include "numeric/series.h"
+#include "numeric/statistics.h"
 #include "trial/common.h"
 
 /* The slope that undoes the response is taken over this share of a time constant on each side. */
@@ -13,6 +14,11 @@
 
 /* A delay beyond this may be no delay at all, but half a breath. */
 #define SUSPECT_DELAY_S 0.9
+
+#define SLOW_RISE_S 0.25
+
+/* Steps that scatter by less tell nothing of their cause. */
+#define LEAST_SCATTER_S 0.002
 
 int gas_lag_measure(struct gas_lag *lag, const struct breath_list *list, const double *gas,
 		    double reinspired_m3, struct error *error)
@@ -28,6 +34,26 @@ int gas_lag_measure(struct gas_lag *lag, const struct breath_list *list, const d
 		error,
 		"cannot measure the gas delay: the gas shows no clear step within %.0f s of the start of inspiration; check the sampling line, or set gas_delay_s",
 		GAS_LAG_MAX_DELAY_S);
+}
+
+double gas_lag_rebreathed_m3(const struct gas_lag *lag, const struct breath_list *list,
+			     const double *gas)
+{
+	autofree double *volumes = xcalloc(list->count, sizeof(*volumes));
+	double samples = (lag->delay_s + lag->time_constant_s) * list->rate_hz, volume_m3;
+	struct gas_lag by_volume;
+	struct error unused;
+
+	for (size_t i = 0; i < list->count; i++) {
+		double start = list->breaths[i].inspiration_start;
+
+		volumes[i] = -breath_list_volume(list, start, start + samples);
+	}
+	volume_m3 = stats_median(volumes, list->count);
+	if (lag->scatter_s < LEAST_SCATTER_S || !(volume_m3 > 0) ||
+	    gas_lag_measure(&by_volume, list, gas, volume_m3, &unused))
+		return NAN;
+	return by_volume.scatter_s < lag->scatter_s / 2 ? volume_m3 : NAN;
 }
 
 static double setting_or_nan(const struct trial *trial, const char *key)
@@ -78,7 +104,7 @@ int gas_lag_of_trial(struct gas_lag *lag, const struct trial *trial, const struc
 {
 	double time_constant_s = setting_or_nan(trial, "gas_response_s") / RISE_TIME_CONSTANTS;
 
-	*lag = (struct gas_lag){ trial_gas_delay_s(trial), fmax(time_constant_s, 0), 0, 0 };
+	*lag = (struct gas_lag){ trial_gas_delay_s(trial), fmax(time_constant_s, 0) };
 	if (isfinite(lag->delay_s))
 		return 0;
 	if (measure_and_check_sign(lag, trial, list, gas, error))
@@ -99,6 +125,11 @@ void gas_lag_report(const struct gas_lag *lag, struct result *result)
 			      lag->uncertainty_s);
 	result_add_value(result, "gas_response", "Gas rise time, 10 to 90 %", "s",
 			 lag->time_constant_s * RISE_TIME_CONSTANTS);
+	if (lag->time_constant_s * RISE_TIME_CONSTANTS > SLOW_RISE_S)
+		result_warn(
+			result, "slow_analyser",
+			"the gas takes %.2f s to rise, which can be undone only in part: slopes and dead space are less sure",
+			lag->time_constant_s * RISE_TIME_CONSTANTS);
 }
 
 double *gas_lag_correct(const struct gas_lag *lag, const double *gas, size_t count, double rate_hz)

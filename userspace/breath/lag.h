@@ -21,6 +21,7 @@ struct gas_lag {
 	double time_constant_s;
 	double uncertainty_s; /* Standard, of their sum. 0 for what was not measured. */
 	size_t breaths; /* How many it was measured on; 0 when it was given. */
+	double scatter_s; /* The part of the uncertainty that is from differences between them. */
 };
 
 /*
@@ -30,6 +31,13 @@ struct gas_lag {
  */
 int gas_lag_measure(struct gas_lag *lag, const struct breath_list *list, const double *gas,
 		    double reinspired_m3, struct error *error);
+
+/*
+ * Rebreathed gas puts the step off too, but by a volume and not by a time. Gives that volume if it
+ * explains a measured lag clearly better, and else NaN.
+ */
+double gas_lag_rebreathed_m3(const struct gas_lag *lag, const struct breath_list *list,
+			     const double *gas);
 
 /* gas_response_s and reinspired_mL, for a method's own table of settings. */
 #define GAS_LAG_SETTINGS                                                                      \

@@ -6,7 +6,6 @@
 #include "base/memory.h"
 #include "breath/gas.h"
 #include "breath/lag.h"
-#include "breath/survey.h"
 #include "numeric/series.h"
 #include "trial/common.h"
 
@@ -57,12 +56,12 @@ void breath_list_find(struct breath_list *list, const double *flow, size_t sampl
 		.flow = flow,
 		.samples = samples,
 		.rate_hz = rate_hz,
-		.dropouts = survey.dropout_count,
+		.dropouts = survey.dropouts,
+		.dropout_count = survey.dropout_count,
 	};
 	if (survey.tidal_m3 > 0)
 		detect(list, &survey);
 	list->tidal_m3 = list->count > 0 ? median_expired_m3(list) : survey.tidal_m3;
-	free(survey.dropouts);
 }
 
 static int check_found(const struct breath_list *list, struct error *error)
@@ -118,6 +117,7 @@ void breath_list_clear(struct breath_list *list)
 {
 	free(list->breaths);
 	free(list->cut);
+	free(list->dropouts);
 	*list = (struct breath_list){ 0 };
 }
 
@@ -125,6 +125,18 @@ bool breath_list_follows(const struct breath_list *list, size_t i)
 {
 	return i > 0 && i < list->count &&
 	       list->breaths[i].inspiration_start == list->breaths[i - 1].end;
+}
+
+bool breath_list_is_lost(const struct breath_list *list, double index)
+{
+	if (!(index >= 0 && index < (double)list->samples))
+		return false;
+	for (size_t i = 0; i < list->dropout_count && (double)list->dropouts[i].from <= index;
+	     i++) {
+		if (index < (double)list->dropouts[i].to)
+			return true;
+	}
+	return isnan(list->flow[(size_t)index]);
 }
 
 double breath_list_volume(const struct breath_list *list, double from, double to)

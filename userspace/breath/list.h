@@ -4,6 +4,7 @@
 #define BREATHCART_BREATH_LIST_H
 
 #include "breath/detector.h"
+#include "breath/survey.h"
 #include "trial/trial.h"
 
 struct breath_list {
@@ -16,7 +17,8 @@ struct breath_list {
 	size_t samples;
 	double rate_hz;
 	double tidal_m3; /* The typical breath; 0 when the flow shows no breathing. */
-	size_t dropouts; /* Times that the sensor fell silent at zero, which count as gaps. */
+	struct span *dropouts; /* Where the sensor fell silent at zero, which counts as a gap. */
+	size_t dropout_count;
 };
 
 /* The list may come out empty. */
@@ -32,6 +34,9 @@ void breath_list_clear(struct breath_list *list);
 
 /* Whether breath i starts where breath i - 1 ended, with nothing lost between them. */
 bool breath_list_follows(const struct breath_list *list, size_t i);
+
+/* Whether the flow at that index is missing, or in a dropout. False outside the signal. */
+bool breath_list_is_lost(const struct breath_list *list, double index);
 
 /* The net volume expired between two indices. */
 double breath_list_volume(const struct breath_list *list, double from, double to);

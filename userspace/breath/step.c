@@ -285,6 +285,7 @@ bool gas_steps_fit(const struct gas_steps *steps, struct gas_lag *lag)
 		.time_constant_s = constant_s,
 		.uncertainty_s = hypot(hypot(mean.scatter_s, sample_error_s), FLOW_ONSET_ERROR_S),
 		.breaths = mean.count,
+		.scatter_s = mean.scatter_s,
 	};
 	return true;
 }

@@ -13,6 +13,7 @@
 #define TIDAL_QUANTILE	   0.35
 
 #define SHORTEST_DROPOUT_S 0.5
+#define LAST_FLOW_S	   0.2 /* A monitor's own filter takes a moment to settle. */
 
 /* The lobes of flow between zero crossings, by the logarithm of their volume. */
 struct lobes {
@@ -62,6 +63,15 @@ static size_t tidal_bin(const struct lobes *lobes)
 	return bin;
 }
 
+static double largest_before(const double *flow, size_t index, size_t count)
+{
+	double largest = 0;
+
+	for (size_t i = index > count ? index - count : 0; i < index; i++)
+		largest = fmax(largest, fabs(flow[i]));
+	return largest;
+}
+
 /*
  * A monitor that zeroes its sensor, or loses it, holds the flow at a constant near zero, and cuts
  * into or out of a breath to do so. A tidal volume in ten seconds is "near zero".
@@ -79,7 +89,8 @@ static void find_dropouts(struct flow_survey *survey, const double *flow, size_t
 		    to + margin > samples || !(fabs(flow[from]) < quiet))
 			continue;
 		flats++;
-		if (fabs(flow[from - margin]) > step || fabs(flow[to + margin - 1]) > step)
+		if (largest_before(flow, from, (size_t)(LAST_FLOW_S * rate_hz) + 1) > step ||
+		    fabs(flow[to + margin - 1]) > step)
 			*array_append(survey->dropouts, survey->dropout_count) =
 				(struct span){ from, to };
 	}

@@ -129,7 +129,7 @@ static void a_sensor_that_falls_silent_is_a_gap(void **state)
 
 	memset(flow + 900, 0, 170 * sizeof(*flow));
 	breath_list_find(&list, flow, samples_of(&pattern), RATE_HZ);
-	assert_int_equal(list.dropouts, 1);
+	assert_int_equal(list.dropout_count, 1);
 	assert_int_equal(list.count, 4);
 	breath_list_clear(&list);
 }

@@ -239,6 +239,7 @@ static void another_group_s_model_gives_its_published_values(void **state)
 
 	assert_within_percent(result_number(result, "frc"), 3.185, 3);
 	assert_within_percent(result_number(result, "lci"), 7.13, 5);
+	assert_false(result_flagged(result, "leak") || result_flagged(result, "gas_misaligned"));
 	result_free(result);
 	assert_refused("washout", path, NULL, "set inspiration=positive");
 }

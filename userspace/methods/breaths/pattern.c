@@ -80,11 +80,11 @@ static void warn_of_flow(struct result *result, const struct breath_list *list, 
 
 	for (size_t i = 1; i < list->count; i++)
 		breaks += !breath_list_follows(list, i);
-	if (list->dropouts > 0)
+	if (list->dropout_count > 0)
 		result_warn(
 			result, "flow_dropout",
 			"the flow sensor fell silent at zero %zu time%s; a breath across that is not counted as whole",
-			list->dropouts, list->dropouts == 1 ? "" : "s");
+			list->dropout_count, list->dropout_count == 1 ? "" : "s");
 	else if (breaks > 0)
 		result_warn(result, "breath_gap",
 			    "the flow has %zu gap%s; a breath across one is not counted as whole",

@@ -5,17 +5,19 @@
 #include "base/memory.h"
 #include "breath/lag.h"
 #include "methods/breaths/pattern.h"
+#include "methods/capnography/hidden.h"
 #include "methods/capnography/volumetric.h"
 #include "methods/method.h"
 #include "numeric/series.h"
 #include "physics/gas.h"
 
-#define PEAK_WINDOW_S  0.15
-#define LATEST_PEAK_S  1.0 /* after the breath, for a gas whose delay nobody stated */
-#define MISALIGNED_S   0.15
-#define LOWEST_CO2     0.003
-#define HIGHEST_CO2    0.20
-#define REBREATHED_CO2 0.005
+#define PEAK_WINDOW_S	 0.15
+#define LATEST_PEAK_S	 1.0 /* after the breath, for a gas whose delay nobody stated */
+#define MISALIGNED_S	 0.15
+#define LOWEST_CO2	 0.003
+#define HIGHEST_CO2	 0.20
+#define REBREATHED_CO2	 0.005
+#define LEAST_DEAD_SHARE 0.025
 
 struct capnography {
 	const struct trial *trial;
@@ -93,6 +95,7 @@ static int add_against_time(const struct capnography *c, const struct aligned *c
 {
 	autofree double *peaks = xcalloc(c->row_count, sizeof(*peaks));
 	autofree double *pressure = xcalloc(c->list.samples, sizeof(*pressure));
+	const double *measured = trial_signal(c->trial, "co2");
 	struct plot *plot;
 	double median;
 
@@ -114,12 +117,12 @@ static int add_against_time(const struct capnography *c, const struct aligned *c
 			    median * c->pressure_pa);
 
 	for (size_t i = 0; i < c->list.samples; i++)
-		pressure[i] = co2->values[i] * c->pressure_pa;
+		pressure[i] = measured[i] * c->pressure_pa;
 	plot = result_add_plot(c->result, "co2_time", "Capnogram", AXIS("Time", "s"),
 			       AXIS("CO2", "kPa"));
 	plot->wide = true;
-	plot_add_samples(plot, "", CURVE_LINE, c->trial->start_s, 1 / c->list.rate_hz, pressure,
-			 c->list.samples);
+	plot_add_samples(plot, "", CURVE_LINE, c->trial->start_s - co2->lag.delay_s,
+			 1 / c->list.rate_hz, pressure, c->list.samples);
 	return 0;
 }
 
@@ -175,6 +178,12 @@ static void add_against_volume(const struct capnography *c, const double *co2, s
 	struct result *result = c->result;
 	double pa = c->pressure_pa;
 
+	if (median.fowler_m3 < LEAST_DEAD_SHARE * c->list.tidal_m3) {
+		result_warn(
+			result, "gas_misaligned",
+			"CO2 rises as soon as expiration starts, which no airway allows, so nothing is given against volume: the gas delay is too long, as when gas is rebreathed (reinspired_mL)");
+		return;
+	}
 	add_volume_columns(c, all, table);
 	result_add_headline(result, "vco2", "CO2 output, STPD", "mL/min", co2_output_m3_s(c, co2));
 	result_add_headline(result, "fowler_dead_space", "Fowler dead space", "mL",
@@ -249,8 +258,11 @@ static int analyse_breaths(struct capnography *c, struct error *error)
 	struct table *table = pattern_add_table(c->result);
 	bool has_co2 = trial_signal(c->trial, "co2");
 
-	for (size_t i = 0; i < c->row_count; i++)
+	for (size_t i = 0; i < c->row_count; i++) {
 		pattern_add_row(table, c->trial, &c->rows[i]);
+		if (breath_list_is_lost(&c->list, c->rows[i].expiration_start))
+			table_set_text(table, "note", "timed by CO2");
+	}
 	if (has_co2 && add_co2(c, table, error))
 		return -1;
 	if (trial_signal(c->trial, "molar_mass") && add_molar_mass(c, error)) {
@@ -278,6 +290,9 @@ static int analyse(const struct trial *trial, struct result *result, struct erro
 	if (breath_list_of_trial(&c.list, trial, error))
 		return -1;
 	c.rows = pattern_rows(&c.list, &c.row_count);
+	if (trial_signal(trial, "co2"))
+		c.rows = add_hidden_expirations(c.rows, &c.row_count, &c.list,
+						trial_signal(trial, "co2"));
 	status = analyse_breaths(&c, error);
 	free(c.rows);
 	breath_list_clear(&c.list);

@@ -39,6 +39,7 @@ struct clearance {
 	size_t count;
 	double apparatus_m3; /* Between the lips and the sampling point. */
 	double reinspired_m3; /* Beyond it. */
+	bool counts_tissue; /* The rows' tissue nitrogen is taken to be real. */
 	bool frc_from_all; /* The sum for FRC goes on past the end point. */
 	double tidal_m3; /* The median. */
 

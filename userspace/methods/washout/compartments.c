@@ -13,7 +13,11 @@
 
 #define DEAD_SPACE_BREATHS 6
 
-/* A second compartment must pass all three. */
+#define MOST_TISSUE  2.0
+#define TISSUE_STEPS 40
+
+/* A second compartment must pass all four. */
+#define GOOD_FIT       0.015 /* One that fits as closely as this is enough. */
 #define SIGNIFICANCE   0.01
 #define SMALLEST_RATIO 1.5
 #define SMALLEST_SHARE 0.04
@@ -41,7 +45,7 @@ void compartments_predict(const struct compartments *model, const struct clearan
 			double share = model->ventilation_share[k];
 
 			level[k] = (volume_m3 * level[k] + share * returned_m3 +
-				    model->volume_share[k] * row->tissue_m3) /
+				    model->volume_share[k] * model->tissue * row->tissue_m3) /
 				   (volume_m3 + share * tidal_m3);
 			mixed += share * level[k];
 		}
@@ -109,13 +113,35 @@ static double solve(struct problem *problem, size_t count, double slow_logit)
 	return fit.sum_of_squares;
 }
 
+/* Nitrogen from the body looks like a slow compartment, so one gets any amount that a body may give. */
+static double solve_one(struct problem *problem)
+{
+	const struct clearance *clearance = problem->clearance;
+	double best = solve(problem, 1, 0);
+
+	for (int step = 0;
+	     step <= TISSUE_STEPS && clearance->rows[clearance->end.row].tissue_m3 > 0; step++) {
+		struct problem tried = *problem;
+		double squares;
+
+		tried.model.tissue = MOST_TISSUE * step / TISSUE_STEPS;
+		squares = solve(&tried, 1, 0);
+		if (squares < best) {
+			*problem = tried;
+			best = squares;
+		}
+	}
+	return best;
+}
+
 static bool needs_two(const struct problem *two, double two_squares, double one_squares)
 {
 	const struct compartments *model = &two->model;
 	double freedom = (double)(model->rows - parameter_count(two));
 	double f = (one_squares - two_squares) / 2 / (two_squares / freedom);
 
-	return f > 0 && (isinf(f) || gsl_cdf_fdist_Q(f, 2, freedom) < SIGNIFICANCE) &&
+	return one_squares > (double)model->rows * GOOD_FIT * GOOD_FIT && f > 0 &&
+	       (isinf(f) || gsl_cdf_fdist_Q(f, 2, freedom) < SIGNIFICANCE) &&
 	       compartments_ratio(model) >= SMALLEST_RATIO &&
 	       fmin(model->volume_share[FAST], model->volume_share[SLOW]) >= SMALLEST_SHARE;
 }
@@ -125,7 +151,9 @@ struct compartments compartments_fit(const struct clearance *clearance)
 	const struct clearance_row *rows = clearance->rows;
 	size_t early = clearance->count < DEAD_SPACE_BREATHS ? clearance->count :
 							       DEAD_SPACE_BREATHS;
-	struct problem one = { clearance, { .start = clearance->start }, isnan(clearance->start) };
+	struct problem one = { clearance,
+			       { .start = clearance->start, .tissue = clearance->counts_tissue },
+			       isnan(clearance->start) };
 	struct problem best;
 	double one_squares, best_squares = INFINITY;
 
@@ -144,7 +172,7 @@ struct compartments compartments_fit(const struct clearance *clearance)
 			best_squares = squares;
 		}
 	}
-	one_squares = solve(&one, 1, 0);
+	one_squares = solve_one(&one);
 	if (isfinite(best_squares) && needs_two(&best, best_squares, one_squares))
 		return best.model;
 	if (isinf(one_squares))

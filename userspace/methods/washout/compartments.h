@@ -22,6 +22,7 @@ struct compartments {
 	double volume_share[2], ventilation_share[2];
 	double alveolar_m3, dead_space_m3;
 	double start; /* The tracer before the first breath. */
+	double tissue; /* How many times the rows' tissue nitrogen it is given. */
 	double misfit; /* The root mean square of the relative residuals. */
 	size_t rows; /* The first so many were fitted. */
 };

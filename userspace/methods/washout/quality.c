@@ -49,6 +49,21 @@ static double largest_shift(const double *values, size_t count, size_t *at)
 	return largest;
 }
 
+/* An uneven lung's dead space for the tracer grows steadily as it washes out. */
+static void remove_trend(double *values, size_t count)
+{
+	autofree double *steps = xcalloc(count, sizeof(*steps));
+	double trend;
+
+	if (count <= WINDOW)
+		return;
+	for (size_t i = WINDOW; i < count; i++)
+		steps[i - WINDOW] = (values[i] - values[i - WINDOW]) / WINDOW;
+	trend = stats_median(steps, count - WINDOW);
+	for (size_t i = 0; i < count; i++)
+		values[i] -= trend * (double)i;
+}
+
 static bool is_usual(const struct clearance *clearance, const struct clearance_row *row)
 {
 	return fabs(row->breath->expired_m3 / clearance->tidal_m3 - 1) < 0.35;
@@ -134,8 +149,10 @@ static void check_dead_space(const struct check *check, const double *co2)
 			volumes[i] = NAN;
 		changes[i] = i ? volumes[i] - volumes[i - 1] : NAN;
 	}
-	shift = fabs(largest_shift(volumes, count, &at));
 	usual = stats_median(volumes, count);
+	if (!co2)
+		remove_trend(volumes, count);
+	shift = fabs(largest_shift(volumes, count, &at));
 	if (shift > DEAD_SPACE_SHIFT * usual && shift > 3 * stats_robust_sd(changes, count))
 		result_warn(
 			check->result, "leak",

@@ -99,8 +99,6 @@ static void report_whole_volume(struct result *result, const struct clearance *c
 	double volume_m3 = model->alveolar_m3 + model->dead_space_m3 - clearance->apparatus_m3;
 	double shortfall = 1 - result_number(result, "frc") * LITRE / volume_m3;
 
-	if (compartments_ratio(model) > SLOWEST_RATIO)
-		return;
 	result_add_value(result, "frc_fitted", "FRC of the two compartments", "L", volume_m3);
 	if (shortfall > NOTABLE_SHORTFALL)
 		result_warn(
@@ -112,7 +110,7 @@ static void report_whole_volume(struct result *result, const struct clearance *c
 void report_compartments(struct result *result, const struct clearance *clearance,
 			 const struct compartments *model)
 {
-	if (model->count == 0) {
+	if (model->count == 0 || (model->count == 2 && compartments_ratio(model) > SLOWEST_RATIO)) {
 		result_warn(result, "no_compartments",
 			    "no compartments are given: the model does not fit these %zu breaths",
 			    model->rows);

@@ -47,7 +47,7 @@ static double nitrogen_share(const struct washout_test *test, const struct phase
 	return phase->wash_in ? fmin(phase->supply / ALVEOLAR_N2, 1) : 0;
 }
 
-/* The lung volume that nitrogen from the body passes for. The rows keep it if it is subtracted. */
+/* The lung volume that nitrogen from the body passes for. */
 static double tissue_volume_m3(const struct washout_test *test, struct clearance *clearance)
 {
 	const struct settings *settings = &test->trial->settings;
@@ -59,17 +59,15 @@ static double tissue_volume_m3(const struct washout_test *test, struct clearance
 	/* The start is also the fall of the lung's nitrogen, which drives it out of the body. */
 	size *= nitrogen_share(test, clearance->phase) * fmin(clearance->start / ALVEOLAR_N2, 1);
 	nitrogen_m3 = clearance_add_tissue(clearance, size, pressure_pa);
-	if (!washout_corrects(test->trial, "subtract_tissue"))
-		clearance_add_tissue(clearance, 0, pressure_pa);
+	clearance->counts_tissue = washout_corrects(test->trial, "subtract_tissue");
 	return nitrogen_m3 / (clearance->start - clearance->rows[clearance->end.row].end_tidal);
 }
 
 /* People's stores of nitrogen differ by about a third. */
-static struct value *add_frc(const struct washout_test *test, const struct clearance *clearance,
-			     double tissue_m3, const char *key, const char *label,
-			     struct result *result)
+static struct value *add_frc(const struct clearance *clearance, double tissue_m3, const char *key,
+			     const char *label, struct result *result)
 {
-	double taken_m3 = washout_corrects(test->trial, "subtract_tissue") ? tissue_m3 : 0;
+	double taken_m3 = clearance->counts_tissue ? tissue_m3 : 0;
 	struct value *frc =
 		result_add_value(result, key, label, "L", clearance->end.frc_m3 - taken_m3);
 
@@ -77,12 +75,12 @@ static struct value *add_frc(const struct washout_test *test, const struct clear
 	return frc;
 }
 
-static void report_tissue(const struct washout_test *test, const struct clearance *clearance,
-			  double tissue_m3, struct result *result)
+static void report_tissue(const struct clearance *clearance, double tissue_m3,
+			  struct result *result)
 {
 	if (tissue_m3 < 0.002 * clearance->end.frc_m3)
 		return;
-	if (!washout_corrects(test->trial, "subtract_tissue")) {
+	if (!clearance->counts_tissue) {
 		result_add_finding(result, "tissue_n2", "Tissue nitrogen",
 				   "not subtracted; subtract_tissue=yes lowers FRC by %.2f L",
 				   tissue_m3 / LITRE);
@@ -100,7 +98,7 @@ static void report_volume(const struct washout_test *test, struct clearance *cle
 {
 	const struct settings *settings = &test->trial->settings;
 	double tissue_m3 = tissue_volume_m3(test, clearance);
-	struct value *frc = add_frc(test, clearance, tissue_m3, "frc", "FRC", result);
+	struct value *frc = add_frc(clearance, tissue_m3, "frc", "FRC", result);
 	struct value *lci = result_add_headline(result, "lci", "LCI", "", clearance->end.lci);
 
 	frc->loinc = "19843-2";
@@ -108,7 +106,7 @@ static void report_volume(const struct washout_test *test, struct clearance *cle
 	value_set_uncertainty(lci, clearance->lci_error);
 	reference_attach(result, frc, settings, "gli2024", "FRC");
 	reference_attach(result, lci, settings, "gli2024", "LCI");
-	report_tissue(test, clearance, tissue_m3, result);
+	report_tissue(clearance, tissue_m3, result);
 	if (!clearance->end.confirmed)
 		result_warn(
 			result, "end_point_unconfirmed",
@@ -152,7 +150,7 @@ static void report_wash_in(const struct washout_test *test, const struct clearan
 			result, "wash_in", "Wash-in",
 			"not analysed: the lung's tracer rises above the supply's, which needs o2 and co2 to explain");
 	} else {
-		double frc_m3 = LITRE * add_frc(test, &wash_in, tissue_volume_m3(test, &wash_in),
+		double frc_m3 = LITRE * add_frc(&wash_in, tissue_volume_m3(test, &wash_in),
 						"frc_washin", "FRC, wash-in", result)
 						->value;
 
@@ -170,12 +168,34 @@ static void report_wash_in(const struct washout_test *test, const struct clearan
 	clearance_clear(&wash_in);
 }
 
+/* A late step is either a delay, which spoils FRC, or rebreathed gas, which the sums allow for. */
+static void check_alignment(const struct washout_test *test, struct result *result)
+{
+	double reinspired_m3 = settings_number(&test->trial->settings, "reinspired_mL");
+	const double *tracer = test->tracer.fraction;
+	struct error unused;
+	struct gas_lag seen;
+
+	if (test->tracer.lag.breaths > 0 ||
+	    gas_lag_measure(&seen, &test->list, tracer, reinspired_m3, &unused) ||
+	    fabs(seen.delay_s + seen.time_constant_s) < MISALIGNED_S)
+		return;
+	reinspired_m3 = reinspired_m3 > 0 ? NAN : gas_lag_rebreathed_m3(&seen, &test->list, tracer);
+	if (isfinite(reinspired_m3))
+		result_add_finding(
+			result, "rebreathed", "Rebreathed",
+			"about %.0f mL a breath, allowed for in FRC; reinspired_mL takes it from LCI too",
+			reinspired_m3 / MILLILITRE);
+	else
+		result_warn(
+			result, "gas_misaligned",
+			"the tracer steps %.2f s after inspiration starts; unless that is rebreathed gas (reinspired_mL), FRC and LCI are wrong: set gas_delay_s=auto",
+			seen.delay_s + seen.time_constant_s);
+}
+
 static void report_tracer(const struct washout_test *test, struct result *result)
 {
 	const struct tracer *tracer = &test->tracer;
-	const struct settings *settings = &test->trial->settings;
-	struct error unused;
-	struct gas_lag seen;
 
 	if (tracer->exchange_assumed)
 		result_warn(
@@ -185,14 +205,7 @@ static void report_tracer(const struct washout_test *test, struct result *result
 		result_add_value(result, "exchange_slope", "Q_r, fall of O2 for CO2", "",
 				 tracer->exchange_slope);
 	gas_lag_report(&tracer->lag, result);
-	if (tracer->lag.breaths == 0 &&
-	    !gas_lag_measure(&seen, &test->list, tracer->fraction,
-			     settings_number(settings, "reinspired_mL"), &unused) &&
-	    fabs(seen.delay_s + seen.time_constant_s) > MISALIGNED_S)
-		result_warn(
-			result, "gas_misaligned",
-			"the tracer steps %.2f s after inspiration starts; unless that is rebreathed gas (reinspired_mL), FRC and LCI are wrong: set gas_delay_s=auto",
-			seen.delay_s + seen.time_constant_s);
+	check_alignment(test, result);
 }
 
 static void report(const struct washout_test *test, struct clearance *clearance,
