@@ -1,9 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "analysis/calibrate.h"
 
-#include <errno.h>
-#include <unistd.h>
-
 #include "analysis/calibration-log.h"
 #include "base/memory.h"
 #include "base/text.h"
@@ -86,13 +83,6 @@ static void note_input(const struct trial *trial, struct result *result)
 			result_warn(result, warning->flag, "%s", warning->text);
 }
 
-static struct calibration *load_or_start(const char *path, struct error *error)
-{
-	if (access(path, F_OK) && errno == ENOENT)
-		return calibration_new();
-	return calibration_load(path, error);
-}
-
 static void make_section(struct calibration *calibration, const char *section)
 {
 	for (const struct sensor *const *sensor = sensor_table; *sensor; sensor++)
@@ -147,7 +137,7 @@ struct result *calibration_run(const struct calibration_job *job, struct error *
 	while (!status && inputs.count < job->path_count)
 		status = load_input(job, &settings, &inputs, error);
 	if (!status)
-		calibration = load_or_start(job->file, error);
+		calibration = calibration_load_or_new(job->file, error);
 	if (!calibration || fit_and_log(job, &inputs, calibration, result, error)) {
 		result_free(result);
 		result = NULL;

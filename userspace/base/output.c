@@ -58,6 +58,13 @@ const char *path_extension(const char *path)
 	return dot && !strchr(dot, '/') ? dot + 1 : "";
 }
 
+char *path_absolute(const char *path)
+{
+	autofree char *folder = *path == '/' ? NULL : getcwd(NULL, 0);
+
+	return folder ? xasprintf("%s/%s", folder, path) : xstrdup(path);
+}
+
 bool path_same_file(const char *a, const char *b)
 {
 	struct stat first, second;

@@ -23,6 +23,9 @@ int output_close(FILE *stream, struct error *error);
 /* What follows the last dot of the file's name, or "". */
 const char *path_extension(const char *path);
 
+/* The caller frees it. The file need not exist. */
+char *path_absolute(const char *path);
+
 bool path_same_file(const char *a, const char *b);
 
 #endif

@@ -3,9 +3,9 @@
 #define BREATHCART_CART_CONFIG_H
 
 /* The configuration file as sections of keys, each with its line. docs/configuration.md has the keys. */
-#include "base/error.h"
-
 #include <stddef.h>
+
+#include "base/error.h"
 
 struct config_entry {
 	char *key, *value;
@@ -31,10 +31,15 @@ struct config {
 int config_load(struct config *config, const char *path, struct error *error);
 void config_clear(struct config *config);
 
-/* Each gives NULL when there is none, and the second also for a NULL section. */
+/* Each gives NULL when there is none. Here and below, a NULL section is an empty one. */
 const struct config_section *config_section(const struct config *config, const char *kind,
 					    const char *name);
+const struct config_entry *config_entry(const struct config_section *section, const char *key);
 const char *config_text(const struct config_section *section, const char *key);
+
+/* Leaves the number as it was if the key is not given. */
+int config_number(const struct config_section *section, const char *key, double least, double most,
+		  double *number, struct error *error);
 
 /* Refuses any key that is not one of "a|b|c". */
 int config_check_keys(const struct config_section *section, const char *keys, struct error *error);

@@ -25,6 +25,7 @@ struct source_sink {
 	/* Told to the operator and recorded. A fatal one ends the test. */
 	void (*fault)(void *context, bool fatal, const char *text);
 	void *context;
+	int64_t now_ns; /* By the clock of the cart's timestamps, when the loop woke. */
 };
 
 enum health_state {

@@ -26,7 +26,7 @@ struct run {
 	struct live *live;
 	const struct live_signal **signals; /* NULL where the cart lacks one. */
 	size_t signal_count;
-	bool needs_stream[LAYOUT_MAX_STREAMS];
+	bool needs_stream[LAYOUT_MAX_STREAMS], requires_stream[LAYOUT_MAX_STREAMS];
 	void *state;
 	bool started, finished;
 
@@ -55,29 +55,38 @@ static int take_settings(struct run *run, struct error *error)
 	return 0;
 }
 
-static int take_signals(struct run *run, struct error *error)
+/* Wants the required signals or the others, and notes the streams that are in use by then. */
+static int want_signals(struct run *run, bool required, bool *streams, struct error *error)
 {
 	const struct signal_spec *specs = run->setup.protocol->signals;
-	struct live_setup setup = { run->setup.layout, run->setup.calibration, &run->settings,
-				    run->setup.start_ns };
 
-	run->live = live_new(&setup, error);
-	if (!run->live)
-		return -1;
-	for (const struct signal_spec *spec = specs; spec->name; spec++) {
-		const struct live_signal **signal = array_append(run->signals, run->signal_count);
-
-		if (spec != specs && !spec->required && !live_offers(run->live, spec->name))
+	for (size_t i = 0; i < run->signal_count; i++) {
+		if ((!i || specs[i].required) != required ||
+		    (!required && !live_offers(run->live, specs[i].name)))
 			continue;
-		*signal = live_want(run->live, spec->name, error);
-		if (!*signal) {
+		run->signals[i] = live_want(run->live, specs[i].name, error);
+		if (!run->signals[i]) {
 			error_prefix(error, "%s cannot run", run->setup.protocol->name);
 			return -1;
 		}
 	}
 	for (size_t i = 0; i < run->setup.layout->stream_count; i++)
-		run->needs_stream[i] = live_uses_stream(run->live, i);
+		streams[i] = live_uses_stream(run->live, i);
 	return 0;
+}
+
+static int take_signals(struct run *run, struct error *error)
+{
+	struct live_setup setup = { run->setup.layout, run->setup.calibration, &run->settings,
+				    run->setup.start_ns };
+
+	while (run->setup.protocol->signals[run->signal_count].name)
+		run->signal_count++;
+	run->signals = xcalloc(run->signal_count, sizeof(const struct live_signal *));
+	run->live = live_new(&setup, error);
+	if (!run->live || want_signals(run, true, run->requires_stream, error))
+		return -1;
+	return want_signals(run, false, run->needs_stream, error);
 }
 
 static int start(struct run *run, struct error *error)
@@ -153,7 +162,7 @@ void run_push(struct run *run, size_t stream, const struct row *row)
 	const struct stream *source = &run->setup.layout->streams[stream];
 	double before_s = pace->time_s;
 
-	if (stream == pace->stream && !isnan(run->time_s) &&
+	if (stream == pace->stream && !isnan(run->time_s) && !run->in_gap &&
 	    live_gap_before(run->live, stream, row))
 		step(run,
 		     stream_gap_time(source, run->time_s,
@@ -164,6 +173,14 @@ void run_push(struct run *run, size_t stream, const struct row *row)
 		step(run, pace->time_s, false);
 }
 
+void run_interrupt(struct run *run)
+{
+	const struct stream *source = &run->setup.layout->streams[run_pacing_stream(run)];
+
+	if (!isnan(run->time_s) && !run->in_gap)
+		step(run, stream_gap_time(source, run->time_s, INFINITY), true);
+}
+
 bool run_finished(const struct run *run)
 {
 	return run->finished;
@@ -172,6 +189,11 @@ bool run_finished(const struct run *run)
 bool run_needs_stream(const struct run *run, size_t stream)
 {
 	return run->needs_stream[stream];
+}
+
+bool run_requires_stream(const struct run *run, size_t stream)
+{
+	return run->requires_stream[stream];
 }
 
 size_t run_pacing_stream(const struct run *run)

@@ -43,10 +43,14 @@ void run_free(struct run *run);
 
 /* Rows come in order within each stream, and in about the order of time between streams. */
 void run_push(struct run *run, size_t stream, const struct row *row);
+
+/* The pacing stream has fallen silent: makes the step of its gap now, not when rows come again. */
+void run_interrupt(struct run *run);
 bool run_finished(const struct run *run);
 
-/* Whether the protocol's signals come from that stream, and whether it paces the steps. */
+/* Whether any of the protocol's signals comes from that stream, and whether a required one does. */
 bool run_needs_stream(const struct run *run, size_t stream);
+bool run_requires_stream(const struct run *run, size_t stream);
 size_t run_pacing_stream(const struct run *run);
 
 /* The signals as they are now. A display may want more of them. */

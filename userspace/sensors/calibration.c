@@ -144,6 +144,13 @@ struct calibration *calibration_load(const char *path, struct error *error)
 	return NULL;
 }
 
+struct calibration *calibration_load_or_new(const char *path, struct error *error)
+{
+	if (access(path, F_OK) && errno == ENOENT)
+		return calibration_new();
+	return calibration_load(path, error);
+}
+
 char *calibration_format(const struct calibration *calibration)
 {
 	char *text = json_dumps(calibration->document, JSON_INDENT(2));

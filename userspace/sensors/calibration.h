@@ -9,6 +9,7 @@
 #include "base/error.h"
 
 #define CALIBRATION_VERSION 1
+#define CALIBRATION_FILE    "/var/lib/breathcart/calibration.json"
 
 struct calibration;
 
@@ -19,6 +20,9 @@ void calibration_free(struct calibration *calibration);
 /* The origin names the text in errors. */
 struct calibration *calibration_parse(const char *text, const char *origin, struct error *error);
 struct calibration *calibration_load(const char *path, struct error *error);
+
+/* Where there is no file yet, an empty one. */
+struct calibration *calibration_load_or_new(const char *path, struct error *error);
 
 /* The caller frees the text. */
 char *calibration_format(const struct calibration *calibration);

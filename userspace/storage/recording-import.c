@@ -2,6 +2,7 @@
 /* From a recording to a trial. */
 #include <string.h>
 
+#include "base/date.h"
 #include "base/memory.h"
 #include "base/text.h"
 #include "storage/importer.h"
@@ -237,6 +238,7 @@ static int convert(struct import *import, struct error *error)
 	dates = recording_check_calibration(import->recording, &import->converters, trial);
 	path = settings_text(&trial->settings, "calibration");
 	trial->calibration = xasprintf("%s%s%s", path ? path : "stored", *dates ? ": " : "", dates);
+	trial->started = xstrdup(date_format(import->recording->header.started).text);
 	trial->is_recording = true;
 	return 0;
 }

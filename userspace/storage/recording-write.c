@@ -96,13 +96,26 @@ static bool write_header(struct recorder *recorder, const struct recording_heade
 	sensors_complete_calibration(header->layout, calibration);
 	calibration_text = calibration_format(calibration);
 	calibration_free(calibration);
-	sqlite3_busy_timeout(recorder->db, BUSY_MS);
 	return execute(recorder, "PRAGMA synchronous = OFF; PRAGMA cache_size = -256") &&
 	       execute(recorder, begin) && execute(recorder, schema) &&
 	       put_info(recorder, "header", text) &&
 	       put_info(recorder, "calibration", calibration_text) &&
 	       execute(recorder, "COMMIT; PRAGMA journal_mode = WAL;"
 				 "PRAGMA wal_autocheckpoint = 256");
+}
+
+/* A failure to open shows in the first statement. */
+static struct recorder *recorder_open(const char *path)
+{
+	struct recorder *recorder = xcalloc(1, sizeof(*recorder));
+
+	/* To SQLite, some relative names mean a URI or a database in memory. */
+	autofree char *plain = xasprintf("%s%s", *path == '/' ? "" : "./", path);
+
+	recorder->path = xstrdup(path);
+	sqlite3_open_v2(plain, &recorder->db, SQLITE_OPEN_READWRITE, NULL);
+	sqlite3_busy_timeout(recorder->db, BUSY_MS);
+	return recorder;
 }
 
 static void recorder_free(struct recorder *recorder)
@@ -137,17 +150,13 @@ static int claim(const char *path, struct error *error)
 struct recorder *recorder_create(const char *path, const struct recording_header *header,
 				 struct error *error)
 {
-	/* To SQLite, some relative names mean a URI or a database in memory. */
-	autofree char *plain = xasprintf("%s%s", *path == '/' ? "" : "./", path);
 	struct recorder *recorder;
 
 	if (claim(path, error))
 		return NULL;
-	recorder = xcalloc(1, sizeof(*recorder));
-	recorder->path = xstrdup(path);
+	recorder = recorder_open(path);
 	layout_copy(&recorder->layout, header->layout);
-	if (sqlite3_open_v2(plain, &recorder->db, SQLITE_OPEN_READWRITE, NULL) == SQLITE_OK &&
-	    write_header(recorder, header))
+	if (write_header(recorder, header))
 		return recorder;
 	fail(recorder, error);
 	recorder_free(recorder);
@@ -294,4 +303,65 @@ int recorder_close(struct recorder *recorder, const char *ending, struct error *
 	seal(recorder);
 	recorder_free(recorder);
 	return status;
+}
+
+static int64_t last_id(struct recorder *recorder, const char *sql)
+{
+	sqlite3_stmt *select = prepare(recorder, sql);
+	int64_t id = sqlite3_step(select) == SQLITE_ROW ? sqlite3_column_int64(select, 0) : 0;
+
+	sqlite3_finalize(select);
+	return id;
+}
+
+int recording_close_cut(const char *path, struct error *error)
+{
+	static const char fault[] =
+		"the recording was cut off: the daemon or the machine went down";
+	struct recording *recording = recording_open(path, error);
+	struct recorder *recorder;
+	double duration_s;
+	bool is_cut;
+
+	if (!recording)
+		return -1;
+	is_cut = !recording->ending;
+	duration_s = recording->duration_s;
+	recording_close(recording);
+	recorder = recorder_open(path);
+	if (!is_cut) {
+		seal(recorder);
+		recorder_free(recorder);
+		return 0;
+	}
+	recorder->block_count = last_id(recorder, "SELECT max(id) FROM blocks");
+	recorder->event_count = last_id(recorder, "SELECT max(id) FROM events");
+	recorder_add_event(recorder, duration_s, "fault", fault, NAN);
+	if (recorder_close(recorder, fault, error))
+		return -1;
+	error_set(error, false, "%s: %s; its first %.1f s are kept", path, fault, duration_s);
+	return 1;
+}
+
+int recording_copy(const char *from, const char *to, struct error *error)
+{
+	struct recorder *source, *copy;
+	sqlite3_backup *backup;
+	int code;
+
+	if (claim(to, error))
+		return -1;
+	source = recorder_open(from);
+	copy = recorder_open(to);
+	backup = sqlite3_backup_init(copy->db, "main", source->db, "main");
+	code = backup ? sqlite3_backup_step(backup, -1) : SQLITE_CANTOPEN;
+	sqlite3_backup_finish(backup);
+	if (code == SQLITE_DONE)
+		seal(copy);
+	recorder_free(copy);
+	recorder_free(source);
+	if (code == SQLITE_DONE)
+		return 0;
+	unlink(to);
+	return refuse(error, "%s: cannot make the copy: %s", to, sqlite3_errstr(code));
 }

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
  * A recording: raw counts, with the calibration, settings and events in force, in an SQLite file.
- * docs/recording-format.md describes it. Methods get one as a trial, through its importer.
+ * docs/recording.md describes it. Methods get one as a trial, through its importer.
  */
 #ifndef BREATHCART_STORAGE_RECORDING_H
 #define BREATHCART_STORAGE_RECORDING_H
@@ -45,6 +45,15 @@ int recorder_commit(struct recorder *recorder, struct error *error);
 
 /* Commits, notes how it ended ("finished", "stopped", or the fault), and frees the recorder. */
 int recorder_close(struct recorder *recorder, const char *ending, struct error *error);
+
+/*
+ * Makes one whole file of a recording whose writer died, and records that as its fault. Gives 1 with
+ * the fault in the error's text, 0 if it had been closed after all, or -1.
+ */
+int recording_close_cut(const char *path, struct error *error);
+
+/* One whole file, even of a recording that was cut off. Never overwrites. */
+int recording_copy(const char *from, const char *to, struct error *error);
 
 /* A recording as it was when it was opened; it may still be growing. */
 struct recording {
