@@ -21,7 +21,8 @@ ifdef SYSROOT
 PKG_CONFIG := PKG_CONFIG_SYSROOT_DIR=$(SYSROOT) \
 	PKG_CONFIG_LIBDIR=$(SYSROOT)/usr/lib/$(TRIPLET)/pkgconfig:$(SYSROOT)/usr/share/pkgconfig \
 	pkg-config
-TARGET_FLAGS := --sysroot=$(SYSROOT)
+# The cross compiler would put its own C library's headers first, and they may be of another version.
+TARGET_FLAGS := --sysroot=$(SYSROOT) $(foreach dir,include/$(TRIPLET) include,-isystem $(SYSROOT)/usr/$(dir))
 TARGET_LDFLAGS := $(foreach dir,lib usr/lib,-L$(SYSROOT)/$(dir)/$(TRIPLET) \
 	-Wl,-rpath-link,$(SYSROOT)/$(dir)/$(TRIPLET))
 endif
