@@ -137,7 +137,7 @@ void emulator_add_inputs(struct emulator *emulator, struct sitting *sitting, int
 
 static uint16_t to_counts(double value)
 {
-	return value <= 0 ? 0 : value >= UINT16_MAX ? UINT16_MAX : (uint16_t)(value + 0.5);
+	return value <= 0 ? 0 : value >= UINT16_MAX ? UINT16_MAX : (uint16_t)lrint(value);
 }
 
 static void draw_curve(struct sitting *sitting, enum absorber laser,

@@ -254,7 +254,7 @@ static void blend(struct mixture *into, double share, const struct mixture *adde
  */
 static struct mixture move_gas(struct lung *lung, double expired, const struct mixture *supply)
 {
-	double volumes[LUNG_MAX_UNITS], pooled = 0;
+	double volumes[LUNG_MAX_UNITS] = { 0 }, pooled = 0;
 	struct mixture junction = *supply;
 
 	lung->above_frc_m3 -= expired;
