@@ -38,14 +38,37 @@ static const struct signal_spec signals[] = {
 	{ 0 },
 };
 
+static const struct signal_spec signals_with_co2[] = {
+	FLOW_SIGNAL(true),
+	{ "co2", .required = true },
+	{ 0 },
+};
+
+#define TIDAL .settings = settings, .state_size = sizeof(struct tidal), .start = start, .step = step
+
 const struct protocol tidal_protocol = {
 	.name = "tidal",
 	.summary = "Quiet breathing for a set time",
 	.example = "-o rest.bcr --set duration_s=120",
 	.method = "breaths",
-	.settings = settings,
 	.signals = signals,
-	.state_size = sizeof(struct tidal),
-	.start = start,
-	.step = step,
+	TIDAL,
+};
+
+const struct protocol breaths_protocol = {
+	.name = "breaths",
+	.summary = "The same as tidal, under the name of its method",
+	.example = "-o rest.bcr --set duration_s=120",
+	.method = "breaths",
+	.signals = signals,
+	TIDAL,
+};
+
+const struct protocol capnography_protocol = {
+	.name = "capnography",
+	.summary = "Quiet breathing for a set time, with CO2",
+	.example = "-o co2.bcr --set duration_s=90",
+	.method = "capnography",
+	.signals = signals_with_co2,
+	TIDAL,
 };

@@ -79,15 +79,25 @@ static void destroy(void *subject)
 	free(tidal);
 }
 
+#define TIDAL(named)                                                                     \
+	.name = (named), .protocol = (named), .settings = { settings, person_settings }, \
+	.signals = "flow|co2|o2", .create = create, .step = step, .truth = truth,        \
+	.destroy = destroy
+
 const struct scenario tidal_scenario = {
-	.name = "tidal",
+	TIDAL("tidal"),
 	.summary = "Breathing room air, at rest or at work",
 	.example = "-o child.csv --set frc_L=0.9 --set coughs=0.05",
-	.settings = { settings, person_settings },
-	.protocol = "tidal",
-	.signals = "flow|co2|o2",
-	.create = create,
-	.step = step,
-	.truth = truth,
-	.destroy = destroy,
+};
+
+const struct scenario breaths_scenario = {
+	TIDAL("breaths"),
+	.summary = "The same as tidal, under the name of its method",
+	.example = "-o rest.bcr --set irregularity=0.2",
+};
+
+const struct scenario capnography_scenario = {
+	TIDAL("capnography"),
+	.summary = "Breathing room air, for a capnogram",
+	.example = "-o co2.bcr --set airway_mL=180 --set unevenness=0.5 --set sequence=0.5",
 };
