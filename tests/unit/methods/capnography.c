@@ -4,6 +4,7 @@
 #include "numeric/statistics.h"
 #include "physics/gas.h"
 #include "tests/support/plug-lung.h"
+#include "tests/support/simulate.h"
 
 #define ADULT                                                                          \
 	.frc_m3 = 3e-3, .dead_space_m3 = 150e-6, .tidal_m3 = 600e-6, .with_co2 = true, \
@@ -91,6 +92,57 @@ static void an_inverted_flow_is_refused(void **state)
 	trial_clear(&trial);
 }
 
+static void an_expiration_that_the_flow_lost_is_timed_by_co2(void **state)
+{
+	struct plug_truth truth;
+	struct trial trial =
+		plug_lung_trial(&(struct plug_lung){ ADULT }, "capnography", NULL, &truth);
+	double *flow = xmemdup(trial_signal(&trial, "flow"), trial.count, sizeof(*flow));
+	struct result *result;
+	struct table *table;
+
+	for (size_t i = 1700; i < 1850; i++)
+		flow[i] = NAN;
+	trial_put_signal(&trial, "flow", flow);
+	result = analyse_trial("capnography", &trial);
+	table = result_table(result, "breaths");
+	assert_int_equal(table->row_count, 10);
+	assert_near(table_number(table, 4, "expiration_start"), 4 * 4 + 1.8, 0.02);
+	assert_within_percent(table_number(table, 4, "end_tidal_co2"), 0.05 * 101.325, 0.1);
+	assert_true(isnan(table_number(table, 4, "expired_volume")));
+	assert_string_equal(table_cell(table, 4, "note")->text, "timed by CO2");
+	result_free(result);
+	trial_clear(&trial);
+}
+
+static void a_delay_that_leaves_no_dead_space_gives_nothing_by_volume(void **state)
+{
+	struct result *result = analysed((struct plug_lung){ ADULT }, "gas_delay_s=0.7");
+
+	assert_true(result_flagged(result, "gas_misaligned"));
+	assert_null(result_value(result, "vco2"));
+	result_free(result);
+}
+
+static void a_recorded_child_with_heartbeats_gives_the_truth(void **state)
+{
+	struct result *truth,
+		*result = analyse_file("capnography",
+				       simulate_file("capnography",
+						     "frc_L=0.8 cardiac_mL_s=20 duration_s=40",
+						     "child.bcr", &truth),
+				       NULL);
+	double dead_space = result_number(truth, "fowler_dead_space");
+
+	assert_near(result_number(result, "end_tidal_co2"), result_number(truth, "end_tidal_co2"),
+		    0.1);
+	assert_within_percent(result_number(result, "fowler_dead_space"), dead_space, 5);
+	assert_within_percent(result_number(result, "molar_mass_dead_space"), dead_space, 10);
+	assert_near(result_number(result, "gas_delay"), 0.35, 0.01);
+	result_free(result);
+	result_free(truth);
+}
+
 struct score {
 	size_t labelled, found, reported;
 };
@@ -160,6 +212,9 @@ int main(void)
 		cmocka_unit_test(a_lagging_gas_gives_nothing_by_volume_until_it_is_timed),
 		cmocka_unit_test(the_slopes_are_those_of_the_curve),
 		cmocka_unit_test(an_inverted_flow_is_refused),
+		cmocka_unit_test(an_expiration_that_the_flow_lost_is_timed_by_co2),
+		cmocka_unit_test(a_delay_that_leaves_no_dead_space_gives_nothing_by_volume),
+		cmocka_unit_test(a_recorded_child_with_heartbeats_gives_the_truth),
 		cmocka_unit_test(real_breaths_agree_with_their_raters),
 	};
 

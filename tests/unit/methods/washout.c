@@ -232,6 +232,33 @@ static void the_odd_trial_is_left_out(void **state)
 		trial_clear(&trials[i]);
 }
 
+static void rebreathed_gas_is_not_taken_for_a_delay(void **state)
+{
+	struct result *result =
+		analysed((struct plug_lung){ ADULT, .breaths_before = 2, .reinspired_m3 = 40e-6,
+					     .square = true, .irregularity = 0.3 },
+			 NULL, NULL);
+
+	assert_within_percent(result_number(result, "frc"), 3, 0.5);
+	assert_false(result_flagged(result, "gas_misaligned"));
+	assert_non_null(result_finding(result, "rebreathed"));
+	result_free(result);
+}
+
+static void a_slow_space_is_missed_by_the_standard_sum_alone(void **state)
+{
+	const struct plug_lung lung = { ADULT, .breaths_before = 2, .slow_share = 0.2,
+					.slow_ratio = 10, .washout_breaths = 250 };
+	struct result *standard = analysed(lung, NULL, NULL),
+		      *all = analysed(lung, "frc_breaths=all", NULL);
+
+	assert_true(result_flagged(standard, "slow_space"));
+	assert_within_percent(result_number(standard, "frc_fitted"), 3, 1);
+	assert_within_percent(result_number(all, "frc"), 3, 1.5);
+	result_free(standard);
+	result_free(all);
+}
+
 static void another_group_s_model_gives_its_published_values(void **state)
 {
 	const char *path = shared_path("data/washout/sf6_model.txt");
@@ -259,6 +286,8 @@ int main(void)
 		cmocka_unit_test(faults_are_refused_by_their_cause),
 		cmocka_unit_test(expired_gas_that_escapes_is_a_leak),
 		cmocka_unit_test(the_odd_trial_is_left_out),
+		cmocka_unit_test(rebreathed_gas_is_not_taken_for_a_delay),
+		cmocka_unit_test(a_slow_space_is_missed_by_the_standard_sum_alone),
 		cmocka_unit_test(another_group_s_model_gives_its_published_values),
 	};
 

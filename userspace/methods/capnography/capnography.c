@@ -171,6 +171,12 @@ static void add_volume_columns(const struct capnography *c, const struct capnogr
 	}
 }
 
+static bool lacks_dead_space(const struct capnography *c, const struct capnogram *median)
+{
+	return median->fowler_m3 < LEAST_DEAD_SHARE * c->list.tidal_m3 ||
+	       median->first_expired > 0.6 * median->mixed_expired;
+}
+
 static void add_against_volume(const struct capnography *c, const double *co2, struct table *table)
 {
 	autofree struct capnogram *all = capnograms(c, co2);
@@ -178,10 +184,10 @@ static void add_against_volume(const struct capnography *c, const double *co2, s
 	struct result *result = c->result;
 	double pa = c->pressure_pa;
 
-	if (median.fowler_m3 < LEAST_DEAD_SHARE * c->list.tidal_m3) {
+	if (lacks_dead_space(c, &median)) {
 		result_warn(
 			result, "gas_misaligned",
-			"CO2 rises as soon as expiration starts, which no airway allows, so nothing is given against volume: the gas delay is too long, as when gas is rebreathed (reinspired_mL)");
+			"CO2 rises as soon as expiration starts, which no airway allows, so nothing is given against volume: the gas is ahead of the flow; check gas_delay_s, and reinspired_mL if gas is rebreathed");
 		return;
 	}
 	add_volume_columns(c, all, table);

@@ -11,7 +11,7 @@
 #define DRAWN_BREATHS 12
 #define TYPICAL_SHARE 0.15 /* How near to the median a drawn breath's volume is. */
 
-static const struct capnogram unknown = { NAN, NAN, NAN, NAN, NAN, NAN, NAN };
+static const struct capnogram unknown = { NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN };
 
 struct capnogram capnogram_of(const struct breath_list *list, const struct breath *breath,
 			      const double *signal)
@@ -24,6 +24,7 @@ struct capnogram capnogram_of(const struct breath_list *list, const struct breat
 	if (!breath_is_whole(breath) || !expirogram_of(&curve, list, breath, signal))
 		return found;
 	found.inspired = breath_mean_inspired(list, breath, signal, 0.8, 0.98);
+	found.first_expired = breath_mean_expired(list, breath, signal, 0, 0.03);
 	found.mixed_expired = breath_mean_expired(list, breath, signal, 0, 1);
 	shape = expirogram_shape(&curve, found.inspired, NAN);
 	if (!(shape.dead_space_m3 < LARGEST_DEAD_SHARE * curve.expired_m3))
@@ -45,9 +46,9 @@ struct capnogram capnogram_of(const struct breath_list *list, const struct breat
 struct capnogram capnogram_median(const struct capnogram *breaths, size_t count)
 {
 	return (struct capnogram){
-		MEDIAN(inspired),     MEDIAN(mixed_expired), MEDIAN(phase2_slope),
-		MEDIAN(phase3_slope), MEDIAN(fowler_m3),     MEDIAN(bohr_m3),
-		MEDIAN(bohr_share),
+		MEDIAN(inspired),     MEDIAN(first_expired), MEDIAN(mixed_expired),
+		MEDIAN(phase2_slope), MEDIAN(phase3_slope),  MEDIAN(fowler_m3),
+		MEDIAN(bohr_m3),      MEDIAN(bohr_share),
 	};
 }
 

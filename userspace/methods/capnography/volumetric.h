@@ -8,8 +8,8 @@
 
 /* One breath. All is NaN when it lacks samples or never reaches alveolar gas. */
 struct capnogram {
-	double inspired; /* In the signal's own unit, as the next two are. */
-	double mixed_expired;
+	double inspired; /* In the signal's own unit, as the next are. */
+	double first_expired, mixed_expired;
 	double phase2_slope, phase3_slope; /* per m3 */
 	double fowler_m3, bohr_m3;
 	double bohr_share; /* of the expired volume */
