@@ -29,7 +29,7 @@ static void forget_breath(struct coach *coach)
 	coach->volume_m3 = coach->moved_m3 = coach->progress_m3 = coach->flowing_s = 0;
 }
 
-static void next_step(struct coach *coach, struct run *run)
+void coach_next(struct coach *coach, struct run *run)
 {
 	if (coach->step && coach->step[1].cue)
 		coach->step++;
@@ -76,7 +76,7 @@ static void zero_sensor(struct coach *coach, struct run *run)
 	if (coach->round)
 		run_finish(run);
 	else
-		next_step(coach, run);
+		coach_next(coach, run);
 }
 
 void coach_advance(struct coach *coach, struct run *run)
@@ -95,7 +95,7 @@ void coach_advance(struct coach *coach, struct run *run)
 
 	if (step->wait == COACH_TIME ? elapsed_s >= step->duration_s :
 				       breath_has_ended(coach, run, isnan(flow) ? 0 : flow))
-		next_step(coach, run);
+		coach_next(coach, run);
 	else if (elapsed_s > step->duration_s + PATIENCE_S)
 		run_fail(run, "no deep breath came in %.0f s after the prompt '%s'", elapsed_s,
 			 step->text);

@@ -40,4 +40,7 @@ void coach_init(struct coach *coach, const struct run *run, const struct coach_s
 /* Call at each step, with flow as the protocol's first signal. It prompts, and ends the run. */
 void coach_advance(struct coach *coach, struct run *run);
 
+/* Ends the present step now: for one that waits on something that only the protocol sees. */
+void coach_next(struct coach *coach, struct run *run);
+
 #endif

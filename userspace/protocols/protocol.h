@@ -30,6 +30,9 @@ const char *valve_name(enum valve valve);
 #define CUE_HOLD	  "hold"
 #define CUE_FOLLOW_TARGET "follow-target" /* keep to the target flow */
 #define CUE_PANT	  "pant"
+#define CUE_RELAX	  "relax" /* let the breath go, with the glottis open */
+#define CUE_SUCK	  "suck" /* in, as hard as possible, against the occluder */
+#define CUE_STRAIN	  "strain" /* out, likewise */
 #define CUE_MVV		  "mvv" /* in and out, as fast and as deep as possible */
 #define CUE_OFF		  "off" /* nobody on the mouthpiece, no flow */
 #define CUE_OPERATOR	  "operator" /* for the operator; the subject goes on as before */

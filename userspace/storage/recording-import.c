@@ -5,6 +5,7 @@
 #include "base/date.h"
 #include "base/memory.h"
 #include "base/text.h"
+#include "sensors/body-box.h"
 #include "storage/importer.h"
 #include "storage/recording-align.h"
 #include "storage/recording-spectrum.h"
@@ -84,6 +85,9 @@ static int set_up_converters(struct import *import, struct error *error)
 	keep_streams_with_rows(import);
 	status = converters_init(&import->converters, &import->layout,
 				 other ? other : header->calibration, &settings, error);
+	if (!status)
+		status =
+			body_box_inherit(import->trial, other ? other : header->calibration, error);
 	settings_clear(&settings);
 	calibration_free(other);
 	return status;

@@ -27,6 +27,8 @@ struct scenario {
 	const struct setting_spec *settings[SCENARIO_TABLES];
 	const char *protocol; /* The one that prompts it; NULL if it needs no prompt or valve. */
 	const char *signals; /* The columns of its table, as "flow|co2|he"; see mouth_signal(). */
+	/* Its own settings that the operator knows and the method takes, as "a|b"; may be NULL. */
+	const char *known;
 
 	/* NULL after an error. The settings outlive what it returns. */
 	void *(*create)(const struct settings *settings, struct error *error);

@@ -5,6 +5,7 @@
 
 #include "base/memory.h"
 #include "base/progress.h"
+#include "base/text.h"
 #include "sensors/sensor.h"
 
 /* Without duration_s, a test that is still going on after this long is taken never to end. */
@@ -51,6 +52,8 @@ static void calibrate(struct simulation *simulation)
 static void store_known_settings(struct simulation *simulation, const struct settings *pairs)
 {
 	struct settings known = { .tables = { subject_settings, room_settings } };
+	const struct sitting *sitting = &simulation->sitting;
+	const struct setting_spec *spec;
 
 	if (simulation->protocol)
 		settings_declare(&known, simulation->protocol->settings);
@@ -58,6 +61,10 @@ static void store_known_settings(struct simulation *simulation, const struct set
 		if (settings_spec(&known, pairs->given[i].key))
 			settings_put(&simulation->stored, pairs->given[i].key,
 				     pairs->given[i].value);
+	for (size_t i = 0; (spec = settings_spec_at(&sitting->settings, i)); i++)
+		if (text_in_list(sitting->scenario->known, spec->key))
+			settings_put(&simulation->stored, spec->key,
+				     settings_text(&sitting->settings, spec->key));
 }
 
 static void drop_cart(struct simulation *simulation)

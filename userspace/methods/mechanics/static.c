@@ -1,0 +1,268 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+/*
+ * Static compliance, from an expiration from full that is interrupted, or very slow. The curve is
+ * that of Salazar and Knowles 1964: V = Vmax - B exp(-K P).
+ */
+#include <math.h>
+
+#include "base/memory.h"
+#include "methods/mechanics/session.h"
+#include "numeric/series.h"
+#include "numeric/statistics.h"
+
+#define CHORD_M3	   (0.5 * LITRE)
+#define DEEP_BREATHS	   2.0
+#define LEAST_DEFLATION_M3 (0.8 * LITRE)
+#define PAUSE_M3_S	   (40 * MILLILITRE)
+#define SHORTEST_PAUSE_S   0.25
+#define SETTLING_SHARE	   0.25 /* of a pause */
+#define LEAST_POINTS	   4
+#define SLOW_M3_S	   (0.5 * LITRE)
+#define SLOW_POINTS	   20
+#define BELOW_REST_M3	   (0.15 * LITRE)
+#define STRAY_PA	   120.0
+#define SHAPE_STEPS	   400
+
+/* Volumes are above the resting level. */
+struct points {
+	double *volume, *pressure;
+	size_t count, pressure_count;
+	size_t deflations;
+	bool quasi_static;
+};
+
+/* P = intercept + slope * -ln(1 - bend V) / bend, where bend is 1 / Vmax. */
+struct curve_fit {
+	double bend;
+	struct line line;
+};
+
+struct deflation {
+	const struct trace *trace;
+	const double *pressure;
+	struct excursion part;
+	struct resting resting;
+};
+
+static void add_point(struct points *points, const struct deflation *deflation, size_t from,
+		      size_t to, double resistance)
+{
+	const struct trace *trace = deflation->trace;
+	double volume = trace_above_rest(trace, &deflation->resting, (from + to) / 2);
+
+	if (to <= from || volume < -BELOW_REST_M3 ||
+	    trace_has_gap(trace, deflation->pressure, from, to))
+		return;
+	*array_append(points->volume, points->count) = volume;
+	*array_append(points->pressure, points->pressure_count) =
+		stats_mean(deflation->pressure + from, to - from) +
+		resistance * stats_mean(trace->flow + from, to - from);
+}
+
+static void add_pauses(struct points *points, const struct deflation *deflation)
+{
+	const struct trace *trace = deflation->trace;
+	size_t shortest = trace_samples(trace, SHORTEST_PAUSE_S), from = deflation->part.from;
+	size_t edge = trace_samples(trace, 0.04), to = deflation->part.to;
+
+	/* The pauses at its ends belong to it, wherever noise has put the turning points. */
+	while (from > 0 && fabs(trace->calm_flow[from - 1]) < PAUSE_M3_S)
+		from--;
+	while (to + 1 < trace->trial->count && fabs(trace->calm_flow[to]) < PAUSE_M3_S)
+		to++;
+	for (size_t i = from; i <= to; i++) {
+		if (i < to && fabs(trace->calm_flow[i]) < PAUSE_M3_S)
+			continue;
+		if (i - from >= shortest)
+			add_point(points, deflation,
+				  from + (size_t)(SETTLING_SHARE * (double)(i - from)), i - edge,
+				  0);
+		from = i + 1;
+	}
+}
+
+static void add_slow_points(struct points *points, const struct deflation *deflation,
+			    double resistance)
+{
+	struct excursion part = trace_flowing(deflation->trace, deflation->part);
+	size_t span = part.to - part.from;
+
+	if (-part.volume_m3 * deflation->trace->trial->rate_hz > SLOW_M3_S * (double)span)
+		return;
+	for (size_t i = 0; i < SLOW_POINTS; i++)
+		add_point(points, deflation, part.from + span * i / SLOW_POINTS,
+			  part.from + span * (i + 1) / SLOW_POINTS, resistance);
+	points->quasi_static = true;
+}
+
+static void take_occlusions(const struct record *record, struct excursion part)
+{
+	size_t margin = trace_samples(&record->trace, 0.5);
+
+	for (size_t i = 0; i < record->occlusions.count; i++)
+		if (record->occlusions.list[i].to + margin > part.from &&
+		    record->occlusions.list[i].from < part.to + margin)
+			record->taken[i] = true;
+}
+
+static void add_record(struct points *points, const struct record *record, struct result *result)
+{
+	const struct trace *trace = &record->trace;
+	autofree double *pressure = record_transpulmonary(record);
+	double resistance =
+		unit_to_si(fmax(result_number(result, "lung_resistance"), 0), "kPa s/L");
+
+	for (size_t i = 0; i < trace->excursion_count; i++) {
+		struct deflation deflation = { trace, pressure, trace->excursions[i] };
+		double depth = -deflation.part.volume_m3;
+		size_t before = points->count;
+		bool rested;
+
+		if (depth < LEAST_DEFLATION_M3)
+			continue;
+		deflation.resting = trace_resting(trace, 0, deflation.part.from);
+		rested = deflation.resting.breaths >= 2;
+		if (rested && depth < DEEP_BREATHS * deflation.resting.tidal_m3)
+			continue;
+		if (!rested)
+			deflation.resting =
+				(struct resting){ .level_m3 = trace->volume[deflation.part.to] };
+		add_pauses(points, &deflation);
+		if (points->count < before + LEAST_POINTS) {
+			points->count = points->pressure_count = before;
+			add_slow_points(points, &deflation, resistance);
+		}
+		if (points->count == before)
+			continue;
+		points->deflations++;
+		take_occlusions(record, deflation.part);
+		if (!rested)
+			result_warn(
+				result, "no_resting_level",
+				"no quiet breaths come before a deflation, so its end was taken for FRC");
+	}
+}
+
+static double stretched(double volume, double bend)
+{
+	return bend > 0 ? -log1p(-bend * volume) / bend : volume;
+}
+
+static double curve_pressure(const struct curve_fit *fit, double volume)
+{
+	return fit->line.intercept + fit->line.slope * stretched(volume, fit->bend);
+}
+
+/* Vmax is searched for, from a straight line to just above the highest point; the rest is linear. */
+static struct curve_fit fit_curve(const struct points *points)
+{
+	double highest = points->volume[series_argmax(points->volume, points->count)];
+	autofree double *x = xcalloc(points->count, sizeof(*x));
+	struct curve_fit best = { 0 };
+
+	for (int step = 0; step < SHAPE_STEPS; step++) {
+		struct curve_fit fit = { -expm1(-6.0 * step / SHAPE_STEPS) / highest };
+
+		for (size_t i = 0; i < points->count; i++)
+			x[i] = stretched(points->volume[i], fit.bend);
+		fit.line = stats_line(x, points->pressure, points->count);
+		if (!step || fit.line.residual_sd < best.line.residual_sd)
+			best = fit;
+	}
+	return best;
+}
+
+/*
+ * With the glottis shut the mouth does not see the alveoli, and the point lies off the curve. The
+ * one whose loss helps most goes, as the fit bends towards it. False if none strays.
+ */
+static bool drop_stray(struct points *points, struct curve_fit *fit)
+{
+	struct curve_fit best = *fit;
+	size_t worst = 0;
+	double off;
+
+	for (size_t i = 0; i < points->count; i++) {
+		double pressure = points->pressure[i];
+		struct curve_fit without;
+
+		points->pressure[i] = NAN;
+		without = fit_curve(points);
+		points->pressure[i] = pressure;
+		if (without.line.residual_sd < best.line.residual_sd) {
+			best = without;
+			worst = i;
+		}
+	}
+	off = fabs(points->pressure[worst] - curve_pressure(&best, points->volume[worst]));
+	if (best.line.count <= LEAST_POINTS ||
+	    !(best.line.residual_sd < 0.7 * fit->line.residual_sd) || off < STRAY_PA)
+		return false;
+	points->pressure[worst] = NAN;
+	*fit = best;
+	return true;
+}
+
+static void plot_curve(const struct points *points, const struct curve_fit *fit, double highest,
+		       struct result *result)
+{
+	struct plot *plot = result_add_plot(result, "deflation", "Deflation from full",
+					    AXIS("Transpulmonary pressure", "kPa"),
+					    AXIS("Volume above FRC", "L"));
+	double pressure[51], volume[ARRAY_SIZE(pressure)];
+
+	for (size_t i = 0; i < ARRAY_SIZE(pressure); i++) {
+		volume[i] = highest * (double)i / (double)(ARRAY_SIZE(pressure) - 1);
+		pressure[i] = curve_pressure(fit, volume[i]);
+	}
+	plot_add_curve(plot, points->quasi_static ? "Slow expiration" : "Interruptions",
+		       CURVE_POINTS, points->pressure, points->volume, points->count);
+	plot_add_curve(plot, "Exponential", CURVE_DASHED, pressure, volume, ARRAY_SIZE(pressure));
+}
+
+static bool add_values(struct points *points, struct result *result)
+{
+	double highest = points->volume[series_argmax(points->volume, points->count)];
+	double chord = fmin(CHORD_M3, highest);
+	struct curve_fit fit = fit_curve(points);
+	size_t strays = 0;
+
+	while (strays < points->count / 4 && drop_stray(points, &fit))
+		strays++;
+	if (strays)
+		result_warn(
+			result, "closed_glottis",
+			"points off the static curve were left out (%zu): a closed glottis or a swallow",
+			strays);
+	if (!(fit.line.slope > 0 && fit.line.r2 > 0.8)) {
+		result_warn(
+			result, "no_static_curve",
+			"there is no static compliance: the lung's pressure does not fall steadily in the deflation");
+		return false;
+	}
+	result_add_headline(result, "static_compliance", "Static compliance", "L/kPa",
+			    chord / (curve_pressure(&fit, chord) - curve_pressure(&fit, 0)));
+	result_add_value(result, "recoil_at_frc", "Recoil at FRC", "kPa", fit.line.intercept);
+	result_add_value(result, "recoil_at_full", "Recoil at the fullest point", "kPa",
+			 curve_pressure(&fit, highest));
+	result_add_value(result, "shape_constant", "Shape constant K", "1/kPa",
+			 fit.bend / fit.line.slope);
+	result_add_finding(result, "deflations", "Deflations", "%zu, %s", points->deflations,
+			   points->quasi_static ? "quasi-static" : "interrupted");
+	plot_curve(points, &fit, highest, result);
+	return true;
+}
+
+bool static_compliance_report(const struct session *session)
+{
+	struct points points = { 0 };
+	bool found;
+
+	for (size_t i = 0; i < session->count; i++)
+		if (session->records[i].oesophageal)
+			add_record(&points, &session->records[i], session->result);
+	found = points.count >= LEAST_POINTS && add_values(&points, session->result);
+	free(points.volume);
+	free(points.pressure);
+	return found;
+}
