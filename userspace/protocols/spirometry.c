@@ -54,6 +54,8 @@ static void step(struct run *run, void *state)
 }
 
 static const struct setting_spec settings[] = {
+	{ "manoeuvre", SETTING_CHOICE, .choices = "forced|slow|mvv|peak-flow", .fallback = "forced",
+	  .help = "What the subject is to do; mvv is maximal voluntary ventilation" },
 	{ "blows", SETTING_INTEGER, "", 1, 8, .fallback = "3",
 	  .help = "How many times the manoeuvre is done; mvv is done once" },
 	{ 0 },

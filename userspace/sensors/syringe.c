@@ -10,9 +10,10 @@
 
 #define SLOWEST_HZ 40
 
-/* A stroke is found where the smoothed flow leaves this zone, and is summed from rest to rest. */
+/* A stroke is found where the smoothed flow leaves this zone, and is summed with its two tails. */
 #define DEAD_ZONE_M3_S (10 * MILLILITRE)
 #define SMOOTHING_S    0.02
+#define TAIL_S	       0.2
 
 /* Under this share of the syringe is a knock; under the second, a stroke that was not whole. */
 #define KNOCK_SHARE 0.1
@@ -97,18 +98,21 @@ static void find_strokes(struct syringe_strokes *strokes, const struct trial *tr
 {
 	autofree double *calm =
 		series_smooth(reading, trial->count, (size_t)(SMOOTHING_S * trial->rate_hz));
+	size_t tail = (size_t)(TAIL_S * trial->rate_hz);
 
 	for (size_t i = 0; i < trial->count; i++) {
 		double sign = copysign(1, calm[i]);
-		size_t from = i;
+		size_t from = i, to;
 
 		if (!(sign * calm[i] > DEAD_ZONE_M3_S))
 			continue;
-		while (from && sign * calm[from - 1] > 0)
-			from--;
-		while (i + 1 < trial->count && sign * calm[i + 1] > 0)
+		while (i + 1 < trial->count && sign * calm[i + 1] > DEAD_ZONE_M3_S)
 			i++;
-		add_stroke(strokes, trial, reading, from, i, result);
+		for (size_t n = 0; n < tail && from && sign * calm[from - 1] > 0; n++)
+			from--;
+		for (to = i; to < i + tail && to + 1 < trial->count && sign * calm[to + 1] > 0;)
+			to++;
+		add_stroke(strokes, trial, reading, from, to, result);
 	}
 }
 

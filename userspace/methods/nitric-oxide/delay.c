@@ -69,9 +69,9 @@ static bool lag_by_front(const struct exhalation *breath, const double *no, stru
 	while (front > 0 && calm[front - 1] > half)
 		front--;
 	*lag = (struct gas_lag){
-		.delay_s =
-			((double)(start + front) - exhalation_reach(breath, dead_m3 + MILLILITRE)) /
-			trial->rate_hz,
+		.delay_s = ((double)(start + front) - 0.5 -
+			    exhalation_reach(breath, dead_m3 + MILLILITRE)) /
+			   trial->rate_hz,
 		.uncertainty_s = FRONT_ERROR_S,
 		.breaths = 1,
 	};

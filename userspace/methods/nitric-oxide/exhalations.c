@@ -33,11 +33,12 @@ size_t no_trace_samples(const struct no_trace *trace, double duration_s)
 static void derive_from_flow(struct no_trace *trace)
 {
 	size_t count = trace->trial->count, half = no_trace_samples(trace, SMOOTHING_S);
-	double noise = flow_noise(trace->flow, count) / sqrt(2.0 * (double)half + 1);
 
 	free(trace->calm_flow);
 	trace->calm_flow = series_smooth(trace->flow, count, half);
-	trace->still_m3_s = fmax(STILL_M3_S, STILL_NOISES * noise);
+	trace->flow_noise_m3_s = flow_noise(trace->flow, count);
+	trace->still_m3_s = fmax(STILL_M3_S, STILL_NOISES * trace->flow_noise_m3_s /
+						     sqrt(2.0 * (double)half + 1));
 	for (size_t i = 1; i < count; i++) {
 		double step = (trace->flow[i - 1] + trace->flow[i]) / 2 / trace->trial->rate_hz;
 
@@ -136,35 +137,40 @@ static void find_exhalations(struct no_trace *trace)
 	}
 }
 
-/* The mean flow in the middle of the holds; 0 when there is none. */
-static double flow_in_holds(const struct no_trace *trace)
+/* The mean of a flow in the middle of a hold, and over how many samples; 0 for too short a hold. */
+static size_t read_hold(const struct exhalation *breath, const double *flow, double *mean)
 {
-	size_t margin = no_trace_samples(trace, FLOW_ZERO_S);
-	double volume_m3 = 0, time_s = 0;
+	size_t margin = no_trace_samples(breath->trace, FLOW_ZERO_S),
+	       from = breath->in.end + margin;
+
+	if (breath->broken || from + 3 * margin > breath->out.start)
+		return 0;
+	*mean = stats_mean(flow + from, breath->out.start - margin - from);
+	return breath->out.start - margin - from;
+}
+
+/* A hold is a longer and nearer zero than any other, and replaces them for its manoeuvre. */
+static void zero_on_holds(struct no_trace *trace, struct result *result)
+{
+	const double *measured = trial_signal(trace->trial, "flow");
 
 	for (size_t i = 0; i < trace->exhalation_count; i++) {
 		const struct exhalation *breath = &trace->exhalations[i];
-		size_t from = breath->in.end + margin;
+		double unexplained = 0, offset = 0;
+		size_t count = read_hold(breath, trace->flow, &unexplained);
 
-		if (breath->broken || from + 3 * margin > breath->out.start)
+		if (!read_hold(breath, measured, &offset))
 			continue;
-		volume_m3 += trace->volume[breath->out.start - margin] - trace->volume[from];
-		time_s += (double)(breath->out.start - margin - from) / trace->trial->rate_hz;
+		if (fabs(unexplained) > NOTABLE_OFFSET_M3_S + trace->flow_noise_m3_s / 2)
+			result_warn(
+				result, "flow_in_hold",
+				"%s: the flow reads %.1f mL/s in the hold. That was taken off as the sensor's offset; if gas leaked, the values are wrong",
+				trace->trial->name, unexplained / MILLILITRE);
+		for (size_t j = breath->in.start; j <= breath->out.end; j++)
+			trace->flow[j] = measured[j] - offset;
+		trace->zero_error_m3_s =
+			fmax(trace->zero_error_m3_s, trace->flow_noise_m3_s / sqrt((double)count));
 	}
-	return time_s > 0 ? volume_m3 / time_s : 0;
-}
-
-static void zero_on_holds(struct no_trace *trace, struct result *result)
-{
-	double offset = flow_in_holds(trace);
-
-	if (fabs(offset) > NOTABLE_OFFSET_M3_S)
-		result_warn(
-			result, "flow_in_hold",
-			"%s: the flow reads %.1f mL/s in the hold. That was taken off as the sensor's offset; if gas leaked, the values are wrong",
-			trace->trial->name, offset / MILLILITRE);
-	for (size_t i = 0; i < trace->trial->count; i++)
-		trace->flow[i] -= offset;
 	find_exhalations(trace);
 }
 

@@ -30,6 +30,7 @@ struct no_trace {
 	double *flow; /* With the sensor's zero taken off. */
 	double *calm_flow; /* The same, smoothed. */
 	double *volume; /* Rises in expiration, and stands still across a gap. */
+	double flow_noise_m3_s, zero_error_m3_s; /* Standard deviations. */
 	double still_m3_s; /* Less flow than this is none. */
 	struct passage *passages;
 	size_t passage_count;

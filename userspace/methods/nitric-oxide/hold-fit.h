@@ -19,6 +19,7 @@ struct hold_fit {
 	struct airway airway; /* With the dead space that was used. */
 	size_t phase_three, end; /* The samples of phase III. */
 	double front_m3, bolus_m3; /* Exhaled when NO first rises, and when it is half way down. */
+	double spread_m3; /* The SD of the volume by which gas crosses the airways; 0 for plug flow. */
 
 	struct no_exchange exchange;
 	double covariance[NO_PARAMETERS][NO_PARAMETERS]; /* In SI. */

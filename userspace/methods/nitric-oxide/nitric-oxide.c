@@ -32,6 +32,8 @@ static const struct setting_spec settings[] = {
 	  .help = "NO in the gas that was inhaled" },
 	{ "held_s", SETTING_NUMBER, "s", 0, 120,
 	  .help = "The breath hold, for a file that starts after the breath in" },
+	{ "axial_mixing", SETTING_FLAG, .fallback = "yes",
+	  .help = "Allow in phase III for the mixing that the peak shows; the paper does not" },
 	{ "gas_response_s", SETTING_NUMBER, "s", 0, 2,
 	  .help = "The analyser's 10 to 90 % rise time; measured with gas_delay_s=auto" },
 	{ "flow_tolerance_pct", SETTING_NUMBER, "%", 1, 25, .fallback = "10",

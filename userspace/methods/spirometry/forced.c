@@ -139,8 +139,12 @@ static void measure_inspiration(struct forced *blow)
 	const struct spirogram *curve = blow->curve;
 	struct swing in = without_wait(curve, blow->in);
 
-	/* An inspiration peaks late, so its second is counted from its start, not from a tangent. */
-	double start = spirogram_reach(curve, &in, SAG_M3);
+	/*
+	 * An inspiration peaks late, so its second is counted from its start, not from a tangent.
+	 * Its volume first grows as the square of time: four times as much takes twice as long.
+	 */
+	double start =
+		2 * spirogram_reach(curve, &in, SAG_M3) - spirogram_reach(curve, &in, 4 * SAG_M3);
 
 	blow->value[FORCED_FIVC] = in.volume_m3;
 	blow->value[FORCED_FIV1] = moved_at(curve, &in, start + curve->rate_hz);

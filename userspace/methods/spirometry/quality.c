@@ -20,11 +20,12 @@
 #define CHILD_REPEAT_M3 (0.1 * LITRE)
 
 /* The standard leaves a cough and a closed glottis to the eye: these limits are our own. */
-#define COUGH_SHARE  0.1 /* of PEF, by which the flow falls and rises again */
-#define COUGH_M3_S   (0.4 * LITRE)
-#define STILL_S	     0.3
-#define STILL_M3     (0.01 * LITRE)
-#define CUT_OFF_M3_S (0.15 * LITRE)
+#define COUGH_SHARE    0.1 /* of PEF, by which the flow falls and rises again */
+#define COUGH_M3_S     (0.4 * LITRE)
+#define STILL_S	       0.3
+#define STILL_M3       (0.01 * LITRE)
+#define CUT_OFF_M3_S   (0.15 * LITRE)
+#define CUT_OFF_LEAD_S 0.1
 
 const struct fault_rule fault_rules[FORCED_FAULTS] = {
 	[FAULT_SLOW_START] = { "slow_start", "slow start",
@@ -61,14 +62,26 @@ static double range_of(const double *values, size_t count)
 	return values[series_argmax(values, count)] - values[series_argmin(values, count)];
 }
 
-/* The flow that would have followed an index, had it gone on falling as it did before. */
+/* The flow soon after an index, had it gone on falling as in two windows before it. */
+static double flow_to_come(const struct spirogram *curve, double at, double window_s)
+{
+	double window = window_s * curve->rate_hz;
+	double earlier = spirogram_mean_flow(curve, at - 2.5 * window, at - 1.5 * window);
+	double later = spirogram_mean_flow(curve, at - 1.5 * window, at - 0.5 * window);
+
+	return later - (1 + CUT_OFF_LEAD_S / window_s) * fmax(earlier - later, 0);
+}
+
+/*
+ * Long windows see past a glottis that shuts slowly, and short ones follow a steep curve. A
+ * heartbeat's puff fills a short window, but not half a second.
+ */
 static double flow_cut_off(const struct spirogram *curve, size_t index)
 {
-	double at = (double)index, tenth = 0.1 * curve->rate_hz;
-	double earlier = spirogram_mean_flow(curve, at - 5 * tenth, at - 3 * tenth);
-	double later = spirogram_mean_flow(curve, at - 3 * tenth, at - tenth);
+	double at = (double)index,
+	       lasting = spirogram_mean_flow(curve, at - curve->rate_hz / 2, at);
 
-	return later - 1.5 * fmax(earlier - later, 0);
+	return fmin(lasting, fmax(flow_to_come(curve, at, 0.2), flow_to_come(curve, at, 0.08)));
 }
 
 /* The first index from this one at which a strong flow gives way to stillness; 0 for none. */

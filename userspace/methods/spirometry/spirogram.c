@@ -17,6 +17,10 @@
 #define NOISY_SHARE	  0.005
 #define NOISE_SMOOTHING_S 0.01
 
+#define NOISY_M3	   (2 * MILLILITRE)
+#define VOLUME_SMOOTHING_S 0.1
+#define STRAY_NOISES	   4
+
 /* A turn of the volume counts from this share of the largest swing, within these limits. */
 #define TURN_SHARE    0.05
 #define LEAST_TURN_M3 (0.04 * LITRE)
@@ -103,11 +107,26 @@ static double *slope_of(const struct spirogram *curve, const double *volume)
 			    spirogram_samples(curve, SLOPE_S / 2));
 }
 
-static void take_volume(struct spirogram *curve, const double *volume)
+/* Noise would widen every swing. Where the curve bends, smoothing would do more harm. */
+static double *calm_volume(const struct spirogram *curve, const double *volume)
 {
+	double noise_m3 = flow_noise(volume, curve->count);
+	size_t half = spirogram_samples(curve, VOLUME_SMOOTHING_S);
+	double *calm = series_smooth(volume, curve->count, noise_m3 > NOISY_M3 ? half : 0);
+
+	for (size_t i = 0; i < curve->count; i++)
+		if (fabs(calm[i] - volume[i]) > STRAY_NOISES * noise_m3)
+			calm[i] = volume[i];
+	return calm;
+}
+
+static void take_volume(struct spirogram *curve, const double *measured)
+{
+	autofree double *volume = calm_volume(curve, measured);
+
 	for (size_t i = 1; i < curve->count; i++)
 		add_step(curve, i, volume[i] - volume[i - 1]);
-	curve->flow = slope_of(curve, volume);
+	curve->flow = slope_of(curve, measured);
 }
 
 static void add_swing(struct spirogram *curve, size_t start, size_t end)
