@@ -69,9 +69,15 @@ static bool breath_has_ended(struct coach *coach, struct run *run, double flow)
 
 static void zero_sensor(struct coach *coach, struct run *run)
 {
+	double flow = run_signal(run, 0), elapsed_s = run_time(run) - coach->step_start_s;
+
 	run_prompt(run, CUE_OFF, "Keep off the mouthpiece while the sensor is zeroed");
-	if (run_time(run) - coach->step_start_s < ZERO_S)
+	if (!coach->round && elapsed_s > ZERO_S - FLOW_ZERO_S && !isnan(flow))
+		coach->zero_m3_s += (flow - coach->zero_m3_s) / (double)++coach->zero_count;
+	if (elapsed_s < ZERO_S)
 		return;
+	if (fabs(coach->zero_m3_s) > FLOW_MOST_OFFSET_M3_S)
+		coach->zero_m3_s = 0;
 	run_mark(run, FLOW_ZERO_MARK, NAN);
 	if (coach->round)
 		run_finish(run);
@@ -82,7 +88,8 @@ static void zero_sensor(struct coach *coach, struct run *run)
 void coach_advance(struct coach *coach, struct run *run)
 {
 	const struct coach_step *step = coach->step;
-	double flow = run_signal(run, 0), elapsed_s = run_time(run) - coach->step_start_s;
+	double flow = run_signal(run, 0) - coach->zero_m3_s,
+	       elapsed_s = run_time(run) - coach->step_start_s;
 
 	if (!step) {
 		zero_sensor(coach, run);

@@ -29,6 +29,8 @@ struct coach {
 	const struct coach_step *script;
 	int rounds;
 	struct breath_detector quiet;
+	double zero_m3_s;
+	size_t zero_count;
 	double step_start_s;
 	double volume_m3, progress_m3, progress_s;
 };

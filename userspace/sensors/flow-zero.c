@@ -5,13 +5,11 @@
 
 #include "base/memory.h"
 #include "base/text.h"
-#include "base/units.h"
 #include "numeric/series.h"
 #include "numeric/statistics.h"
 
-#define MOST_OFFSET_M3_S (0.2 * LITRE)
-#define STEADY_M3_S	 (0.001 * LITRE)
-#define STEADY_PARTS	 4
+#define STEADY_M3_S  (0.001 * LITRE)
+#define STEADY_PARTS 4
 
 /* Second differences have six times the variance of the samples. */
 double flow_noise(const double *flow, size_t count)
@@ -34,7 +32,7 @@ double flow_at_rest(const double *flow, size_t count)
 	size_t part = count / STEADY_PARTS;
 	double mean = stats_mean(flow, count), allowed;
 
-	if (!part || series_has_gap(flow, count) || fabs(mean) > MOST_OFFSET_M3_S)
+	if (!part || series_has_gap(flow, count) || fabs(mean) > FLOW_MOST_OFFSET_M3_S)
 		return NAN;
 	allowed = allowance(flow, count, part);
 	for (size_t i = 0; i < STEADY_PARTS; i++)
@@ -43,9 +41,9 @@ double flow_at_rest(const double *flow, size_t count)
 	return mean;
 }
 
-static bool drift_by_marks(struct flow_drift *drift, const struct trial *trial, const double *flow,
-			   size_t length)
+bool flow_drift_by_marks(struct flow_drift *drift, const struct trial *trial, const double *flow)
 {
+	size_t length = (size_t)(FLOW_ZERO_S * trial->rate_hz);
 	const struct event *mark = NULL;
 	bool found = false;
 
@@ -74,7 +72,7 @@ struct flow_drift flow_drift_of(const struct trial *trial, const double *flow)
 	struct flow_drift drift = { 0 };
 	double first, last, allowed;
 
-	if (trial->count < 3 * length || drift_by_marks(&drift, trial, flow, length))
+	if (trial->count < 3 * length || flow_drift_by_marks(&drift, trial, flow))
 		return drift;
 
 	/* Either second alone could be a hesitation, or the tail of a blow. */

@@ -204,13 +204,26 @@ static void feno_is_the_plateau_at_50_ml_s(void **state)
 	result_free(result);
 }
 
+static void a_file_of_one_constant_flow_is_no_offset(void **state)
+{
+	struct plug_flow model = paper_manoeuvre;
+	struct result *result;
+
+	model.inhale_s = model.hold_s = 0;
+	model.first_ml_s = 50;
+	model.exhale_s = 10;
+	result = analyse_and_clear(plug_flow_trial(&model, NULL));
+	assert_within_percent(result_number(result, "feno"), typical_plateau(50), 0.5);
+	result_free(result);
+}
+
 static void each_rule_of_feno_has_its_warning(void **state)
 {
 	static const char *const cases[][2] = {
 		{ "flow_wander_pct=14", "uneven_flow" },
 		{ "flow_error_pct=30", "no_feno" },
 		{ "mouth_pressure_cmH2O=2", "mouth_pressure" },
-		{ "inspired_no_ppb=12 airway_flux_pL_s=900", "not_repeatable" },
+		{ "", "not_repeatable" },
 	};
 	struct plug_flow model = paper_manoeuvre;
 
@@ -219,6 +232,10 @@ static void each_rule_of_feno_has_its_warning(void **state)
 
 		assert_flagged(simulated(words, NULL), cases[i][1]);
 	}
+	assert_flagged(analyse_file(METHOD,
+				    simulate_file(METHOD, "inspired_no_ppb=12", "room.csv", NULL),
+				    NULL),
+		       "inspired_no");
 	model.first_ml_s = 50;
 	assert_flagged(analyse_and_clear(plug_flow_trial(&model, AIRWAY)), "breath_held");
 	model.hold_s = 0;
@@ -252,6 +269,7 @@ int main(void)
 		cmocka_unit_test(a_recording_has_its_lag_measured),
 		cmocka_unit_test(several_holds_give_an_interval_from_their_scatter),
 		cmocka_unit_test(feno_is_the_plateau_at_50_ml_s),
+		cmocka_unit_test(a_file_of_one_constant_flow_is_no_offset),
 		cmocka_unit_test(each_rule_of_feno_has_its_warning),
 		cmocka_unit_test(several_flows_give_both_methods),
 	};

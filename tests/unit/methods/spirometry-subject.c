@@ -37,6 +37,17 @@ static void a_recording_gives_the_truth_despite_drift(void **state)
 	assert_true_values(result, truth, 0.5);
 }
 
+static void an_offset_does_not_prolong_the_coaching(void **state)
+{
+	struct trial true_zero = simulate_trial("spirometry", "blows=1", "spirometry", NULL, NULL);
+	struct trial offset = simulate_trial("spirometry", "blows=1 flow_offset_mL_s=60",
+					     "spirometry", NULL, NULL);
+
+	assert_near((double)offset.count, (double)true_zero.count, 0.2 * offset.rate_hz);
+	trial_clear(&true_zero);
+	trial_clear(&offset);
+}
+
 static void the_other_manoeuvres_give_the_truth(void **state)
 {
 	static const char *const manoeuvres[] = { "manoeuvre=slow", "manoeuvre=mvv",
@@ -99,6 +110,7 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(a_recording_gives_the_truth_despite_drift),
+		cmocka_unit_test(an_offset_does_not_prolong_the_coaching),
 		cmocka_unit_test(the_other_manoeuvres_give_the_truth),
 		cmocka_unit_test(each_fault_is_named_and_no_other_blow_gets_one),
 		cmocka_unit_test(a_hesitation_is_a_warning_and_no_fault),

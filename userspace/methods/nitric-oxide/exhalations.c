@@ -193,13 +193,14 @@ int no_trace_init(struct no_trace *trace, const struct trial *trial, struct resu
 		  struct error *error)
 {
 	const double *flow = trial_signal(trial, "flow");
-	struct flow_drift drift = flow_drift_of(trial, flow);
+	struct flow_drift drift = { 0 };
 
 	*trace = (struct no_trace){ trial };
 	if (!(trial->rate_hz >= SLOWEST_HZ))
 		return refuse(error,
 			      "%.3g samples a second are too few; is the unit of time right?",
 			      trial->rate_hz);
+	flow_drift_by_marks(&drift, trial, flow);
 	trace->flow = xcalloc(trial->count, sizeof(*trace->flow));
 	trace->volume = xcalloc(trial->count, sizeof(*trace->volume));
 	for (size_t i = 0; i < trial->count; i++)

@@ -202,8 +202,8 @@ static void add_certainty(struct result *result, const struct holds *holds)
 		{ "within", "Joint ±, one hold", "%" },
 		{ "across", "± across holds", "%" },
 		{ "per_airway_volume", "By airway volume", "%/mL" },
-		{ "sensitivity_1_s", "Sensitivity, 1 s", "ppb" },
-		{ "sensitivity_20_s", "20 s", "ppb" },
+		{ "sensitivity_1_s", "Effect at 1 s", "ppb" },
+		{ "sensitivity_20_s", "At 20 s", "ppb" },
 		{ 0 },
 	};
 	struct table *table =

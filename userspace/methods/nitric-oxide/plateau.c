@@ -107,6 +107,8 @@ static void find_window(struct plateau *plateau, const struct course *course, si
 		plateau->settled_no = plateau->no;
 		plateau->settled_m3_s = plateau->flow_m3_s;
 	}
+	if (!plateau->at_feno_flow && !isnan(plateau->settled_no))
+		from = last;
 	while (from < last && !(is_level(course, from) && is_even(course, from, target)))
 		from = from + step < last ? from + step : last;
 	read_window(plateau, from);

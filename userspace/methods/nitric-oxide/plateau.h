@@ -35,7 +35,7 @@ struct plateau {
 	double settled_no, settled_m3_s;
 };
 
-/* Takes the first plateau, or failing one the last window. Refuses where samples are missing. */
+/* The first plateau for FeNO, else the settled one; failing any, the last window. */
 int plateau_measure(struct plateau *plateau, const struct exhalation *breath, double flushed_m3,
 		    struct error *error);
 

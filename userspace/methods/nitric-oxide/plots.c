@@ -105,6 +105,8 @@ void plot_plateaus(struct result *result, const struct plateau *plateaus, size_t
 {
 	struct plot *plot = result_add_plot(result, "plateaus", "Constant flows",
 					    AXIS("Time exhaling", "s"), AXIS("NO", "ppb"));
+	autofree double *ends = xcalloc(3 * count, sizeof(*ends));
+	autofree double *levels = xcalloc(3 * count, sizeof(*levels));
 
 	for (size_t i = 0; i < count; i++) {
 		const struct plateau *plateau = &plateaus[i];
@@ -114,11 +116,12 @@ void plot_plateaus(struct result *result, const struct plateau *plateaus, size_t
 		autofree double *no = shown_no(plateau->breath, out->start, length);
 
 		plot_add_samples(plot, i ? "" : "Exhalations", CURVE_FAINT, 0, step_s, no, length);
-		plot_add_samples(plot, i ? "" : "Plateaus", CURVE_LINE,
-				 (double)(plateau->start - out->start) * step_s,
-				 (double)plateau->length * step_s,
-				 (double[]){ plateau->no, plateau->no }, 2);
+		ends[3 * i] = (double)(plateau->start - out->start) * step_s;
+		ends[3 * i + 1] = ends[3 * i] + (double)plateau->length * step_s;
+		levels[3 * i] = levels[3 * i + 1] = plateau->no;
+		ends[3 * i + 2] = levels[3 * i + 2] = NAN;
 	}
+	plot_add_curve(plot, "Plateaus", CURVE_LINE, ends, levels, 3 * count);
 }
 
 void plot_output(struct result *result, const double *flow, const double *output, size_t count,

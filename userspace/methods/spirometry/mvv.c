@@ -70,6 +70,8 @@ static int find_effort(struct effort *effort, const struct spirogram *curve, str
 static void report(struct result *result, const struct effort *best)
 {
 	double rate_hz = (double)best->breaths / best->duration_s;
+	const double ends_s[] = { trial_time(best->curve->trial, (double)best->start),
+				  trial_time(best->curve->trial, (double)best->end) };
 	struct plot *plot = plot_spirogram(result, best->curve, 0);
 
 	result_add_headline(result, "mvv", "MVV", "L/min", best->ventilation_m3_s);
@@ -81,8 +83,7 @@ static void report(struct result *result, const struct effort *best)
 		result_warn(result, "slow_breathing",
 			    "%.0f breaths a minute are too few for a maximal effort",
 			    rate_hz * MINUTE);
-	plot_add_vertical(plot, "Counted", trial_time(best->curve->trial, (double)best->start));
-	plot_add_vertical(plot, "", trial_time(best->curve->trial, (double)best->end));
+	plot_add_curve(plot, "Counted", CURVE_VERTICAL, ends_s, ends_s, 2);
 }
 
 int analyse_mvv(const struct spirogram *curves, size_t count, struct result *result,
