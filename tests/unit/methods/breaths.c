@@ -79,6 +79,22 @@ static void a_file_keeps_its_first_last_or_only_breath(void **state)
 	}
 }
 
+static void volume_will_do_for_flow(void **state)
+{
+	struct trial trial = make_trial("breaths", 50, 600, NULL);
+	double *volume = trial_add_signal(&trial, "volume");
+	struct result *result;
+
+	for (size_t i = 0; i < trial.count; i++)
+		volume[i] = 0.25e-3 * cos(M_PI / 2 * (double)i / 50);
+	result = analyse_trial("breaths", &trial);
+	assert_int_equal(whole_breaths(result), 3);
+	assert_within_percent(result_number(result, "tidal_volume"), 0.5, 0.2);
+	assert_near(table_number(result_table(result, "breaths"), 1, "expiration_start"), 6, 0.001);
+	result_free(result);
+	trial_clear(&trial);
+}
+
 static void a_file_without_a_breath_is_refused(void **state)
 {
 	assert_refused("breaths",
@@ -172,6 +188,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(each_breath_of_a_restless_subject_is_found),
 		cmocka_unit_test(a_file_keeps_its_first_last_or_only_breath),
+		cmocka_unit_test(volume_will_do_for_flow),
 		cmocka_unit_test(a_file_without_a_breath_is_refused),
 		cmocka_unit_test(the_size_of_blocks_changes_nothing),
 		cmocka_unit_test(later_samples_leave_finished_breaths_alone),

@@ -1,11 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 /* The timing and volumes of tidal breathing. */
 #include <math.h>
+#include <string.h>
 
 #include "base/memory.h"
 #include "methods/breaths/pattern.h"
 #include "methods/method.h"
+#include "numeric/series.h"
 #include "numeric/statistics.h"
+
+#define SLOPE_HALF_WIDTH_S 0.02
 
 static void add_timing(struct result *result, const struct breath_list *list)
 {
@@ -59,7 +63,7 @@ static void add_plots(struct result *result, const struct trial *trial,
 	plot_add_curve(volumes, "Expired", CURVE_POINTS, time_s, y, list->count);
 }
 
-static int analyse(const struct trial *trial, struct result *result, struct error *error)
+static int analyse_flow(const struct trial *trial, struct result *result, struct error *error)
 {
 	autofree struct breath *rows = NULL;
 	struct breath_list list;
@@ -79,8 +83,35 @@ static int analyse(const struct trial *trial, struct result *result, struct erro
 	return 0;
 }
 
+static int analyse_volume(const struct trial *trial, const double *volume, struct result *result,
+			  struct error *error)
+{
+	autofree double *flow = series_slope(volume, trial->count, 1 / trial->rate_hz,
+					     (size_t)ceil(SLOPE_HALF_WIDTH_S * trial->rate_hz));
+	autofree struct signal *signals = xcalloc(trial->signal_count + 1, sizeof(*signals));
+	struct trial with_flow = *trial;
+	char name[] = "flow";
+
+	memcpy(signals, trial->signals, trial->signal_count * sizeof(*signals));
+	signals[with_flow.signal_count++] = (struct signal){ name, flow };
+	with_flow.signals = signals;
+	return analyse_flow(&with_flow, result, error);
+}
+
+static int analyse(const struct trial *trial, struct result *result, struct error *error)
+{
+	if (trial_signal(trial, "flow"))
+		return analyse_flow(trial, result, error);
+	if (trial_signal(trial, "volume"))
+		return analyse_volume(trial, trial_signal(trial, "volume"), result, error);
+	return refuse(error,
+		      "there is no column for flow or volume: name one with --column flow=HEADER");
+}
+
 static const struct signal_spec signals[] = {
-	FLOW_SIGNAL(true),
+	FLOW_SIGNAL(false),
+	{ "volume", "L", SIGNAL_DIRECTED,
+	  .help = "Volume, rising in expiration; used if there is no flow" },
 	GAS_SIGNAL("co2", "%", false, "Carbon dioxide, only to check the sign of the flow"),
 	{ 0 },
 };

@@ -10,7 +10,7 @@
 #define RISE_FLOOR    0.004
 
 #define RISE_FACTOR	 1.12
-#define IMBALANCE_SHARE	 0.06
+#define IMBALANCE_SHARE	 0.04
 #define LEVEL_SHIFT	 0.7 /* of a tidal volume */
 #define DEAD_SPACE_SHIFT 0.09
 #define SIGH_FACTOR	 1.75
@@ -150,9 +150,11 @@ static void check_dead_space(const struct check *check, const double *co2)
 		changes[i] = i ? volumes[i] - volumes[i - 1] : NAN;
 	}
 	usual = stats_median(volumes, count);
-	if (!co2)
-		remove_trend(volumes, count);
 	shift = fabs(largest_shift(volumes, count, &at));
+	if (!co2) {
+		remove_trend(volumes, count);
+		shift = fmin(shift, fabs(largest_shift(volumes, count, &at)));
+	}
 	if (shift > DEAD_SPACE_SHIFT * usual && shift > 3 * stats_robust_sd(changes, count))
 		result_warn(
 			check->result, "leak",
