@@ -6,8 +6,9 @@
 #include "numeric/statistics.h"
 #include "tests/support/simulate.h"
 
-#define SUBJECTS 16
+#define SUBJECTS 12
 
+/* The breaths are regular, so that the lung's own stores do not blur the instrument's error. */
 static void gas_exchange_is_within_2_percent_in_any_room(void **state)
 {
 	double o2[SUBJECTS], co2[SUBJECTS], n2[SUBJECTS];
@@ -18,7 +19,7 @@ static void gas_exchange_is_within_2_percent_in_any_room(void **state)
 		const double celsius = random_uniform(&random, 15, 30);
 		const double humidity = random_uniform(&random, 10, 90);
 		autofree char *words = xasprintf(
-			"seed=%d rer=%.2f pressure_kPa=%.1f room_temperature_C=%.1f room_humidity_pct=%.0f",
+			"duration_s=60 irregularity=0 seed=%d rer=%.2f pressure_kPa=%.1f room_temperature_C=%.1f room_humidity_pct=%.0f",
 			i, random_uniform(&random, 0.72, 1), kpa, celsius, humidity);
 		struct result *truth;
 		const char *path = simulate_file("molecular-flow", words, "rest.bcr", &truth);

@@ -148,25 +148,27 @@ static double ventilation_of(const struct breath_list *list)
 	return expired_m3 * list->rate_hz / samples;
 }
 
-static void add_rate(struct result *result, const char *key, const char *text, double rate,
-		     double sd)
+static struct value *add_rate(struct result *result, const char *key, const char *text, double rate)
 {
-	if (!isnan(rate))
-		value_set_uncertainty(result_add_headline(result, key, text, "mL/min", rate), sd);
+	return isnan(rate) ? NULL : result_add_headline(result, key, text, "mL/min", rate);
 }
 
+/* The lung's stores of O2 and CO2 wander over many breaths, so their lines' errors mean nothing. */
 static void add_rates(const struct exchange *exchange, struct result *result)
 {
 	const struct line o2 = uptake_rate(exchange, O2), co2 = uptake_rate(exchange, CO2);
 	const struct line n2 = uptake_rate(exchange, N2);
 	const double ventilation = ventilation_of(&exchange->list);
 
-	add_rate(result, "vo2", "VO2", o2.slope, o2.slope_error);
-	add_rate(result, "vco2", "VCO2", -co2.slope, co2.slope_error);
-	add_rate(result, "nitrogen_balance", "Nitrogen balance", n2.slope, n2.slope_error);
-	if (!isnan(n2.slope))
+	add_rate(result, "vo2", "VO2", o2.slope);
+	add_rate(result, "vco2", "VCO2", -co2.slope);
+	if (!isnan(n2.slope)) {
+		value_set_uncertainty(add_rate(result, "nitrogen_balance", "Nitrogen balance",
+					       n2.slope),
+				      n2.slope_error);
 		result_add_value(result, "rer", "Respiratory exchange ratio", "",
 				 -co2.slope / o2.slope);
+	}
 	result_add_value(result, "ventilation", "Ventilation", "L/min", ventilation);
 	if (fabs(n2.slope) > IMBALANCE * ventilation + 3 * n2.slope_error)
 		result_warn(
