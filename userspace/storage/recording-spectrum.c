@@ -3,6 +3,7 @@
 
 #include <math.h>
 
+#include "base/clock.h"
 #include "base/memory.h"
 #include "base/text.h"
 #include "base/units.h"
@@ -100,7 +101,8 @@ static int fill_trial(const struct choice *choice, const uint16_t *sweeps, size_
 	wavenumber = trial_add_signal(trial, "wavenumber");
 	intensity = trial_add_signal(trial, "intensity");
 	for (size_t i = from; i < sweep->points; i++) {
-		double counts = -sweep->dark_counts - transmission * (sweep->offset_counts[i] - sweep->dark_counts);
+		double counts = -sweep->dark_counts -
+				transmission * (sweep->offset_counts[i] - sweep->dark_counts);
 
 		for (size_t k = 0; k < count; k++)
 			counts += sweeps[k * sweep->points + i] / (double)count;
@@ -109,6 +111,18 @@ static int fill_trial(const struct choice *choice, const uint16_t *sweeps, size_
 				      (slope.intercept + slope.slope * sweep->wavenumber_per_cm[i]);
 	}
 	return 0;
+}
+
+/* A slow bus sweeps less often than it was asked to. */
+static double achieved_rate_hz(const struct stream_source *source)
+{
+	const int64_t span_ns =
+		source->spans[source->block_count - 1].last_ns - source->spans->first_ns;
+	double rows = 0;
+
+	for (size_t i = 0; i < source->block_count; i++)
+		rows += (double)source->spans[i].rows;
+	return rows * NS_PER_S / (double)span_ns;
 }
 
 static int inherit(struct settings *settings, const char *key, double value, struct error *error)
@@ -151,7 +165,7 @@ int recording_take_spectrum(const struct recording *recording, struct converters
 	    find_state(recording, converters, stored, choice, error))
 		return -1;
 	source = &recording->sources[choice->converter->binding->stream];
-	span_s = (double)(wanted * choice->path->lasers) / source->stream->rate_hz + SLACK_S;
+	span_s = (double)(wanted * choice->path->lasers) / achieved_rate_hz(source) + SLACK_S;
 	sweeps = laser_sweeps_between(source, choice->index, choice->time_s,
 				      choice->time_s + span_s, &count);
 	if (count < wanted)

@@ -57,6 +57,18 @@ static void a_leak_shows_in_the_nitrogen_balance(void **state)
 	result_free(result);
 }
 
+static void fractions_of_dry_gas_get_a_warning(void **state)
+{
+	struct trial trial = square_gases(1, 0, NULL);
+	struct result *result;
+
+	for (size_t i = 0; i < trial.count; i++)
+		((double *)trial_signal(&trial, "o2"))[i] *= 0.2095 / INSPIRED_O2;
+	result = analyse_and_clear(trial);
+	assert_true(result_flagged(result, "dry_fractions"));
+	result_free(result);
+}
+
 static void a_tables_gas_delay_is_measured(void **state)
 {
 	struct result *result = analyse_and_clear(square_gases(1, 0.4, "gas_delay_s=auto"));
@@ -97,6 +109,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(uptakes_are_those_of_the_closed_form),
 		cmocka_unit_test(a_leak_shows_in_the_nitrogen_balance),
+		cmocka_unit_test(fractions_of_dry_gas_get_a_warning),
 		cmocka_unit_test(a_tables_gas_delay_is_measured),
 		cmocka_unit_test(a_recording_through_the_lasers_gives_the_subjects_gas_exchange),
 	};

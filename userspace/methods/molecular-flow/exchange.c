@@ -16,6 +16,9 @@
 /* A nitrogen balance above this share of the ventilation moves VO2 by some 5 %. */
 #define IMBALANCE 0.008
 
+/* At BTPS, air has 1.3 % less oxygen. */
+#define DRY_AIR_WITHIN 0.004
+
 enum {
 	O2,
 	CO2,
@@ -178,6 +181,18 @@ static void add_rates(const struct exchange *exchange, struct result *result)
 			n2.slope > 0 ? "taken up" : "given off");
 }
 
+static void check_not_dry(const struct exchange *exchange, struct result *result)
+{
+	const double *o2 = exchange->fraction[O2];
+
+	if (o2 && !exchange->trial->is_recording &&
+	    fabs(stats_quantile(o2, exchange->trial->count, 0.85) - dry_air.of[GAS_O2]) <
+		    DRY_AIR_WITHIN)
+		result_warn(
+			result, "dry_fractions",
+			"inspired oxygen is that of dry air, but fractions are taken to be of the gas at BTPS: if they are dry, the uptakes read about 7 %% high");
+}
+
 int exchange_report(const struct trial *trial, struct result *result, struct error *error)
 {
 	struct exchange exchange = { .trial = trial, .flow = trial_signal(trial, "flow") };
@@ -187,6 +202,7 @@ int exchange_report(const struct trial *trial, struct result *result, struct err
 		return -1;
 	take_fractions(&exchange);
 	if (exchange.list.count >= FEWEST_BREATHS) {
+		check_not_dry(&exchange, result);
 		add_rates(&exchange, result);
 		add_uptakes(&exchange, result);
 	} else {
