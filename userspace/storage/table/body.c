@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "storage/table/body.h"
 
+#include <ctype.h>
 #include <math.h>
 #include <string.h>
 
@@ -81,14 +82,22 @@ static char choose_mark(struct body *body, size_t index, const char *text)
 	return body->delimiter == ';' ? ',' : 0;
 }
 
-/* "4.5 %" in a column that is in per cent. */
-static bool read_percent(const struct series *series, const char *text, char mark, double *value)
+/* "4.5 %" or "120 ms": a number with a unit of its own, brought to the column's. */
+static bool read_with_unit(struct series *series, const char *text, char mark, double *value)
 {
-	size_t length = strlen(text);
-	autofree char *copy = xstrdup(text);
+	size_t length = strspn(text, "0123456789+-.,");
+	autofree char *number = xasprintf("%.*s", (int)length, text);
+	autofree char *rest = heading_plain(text + length);
+	const char *name = text_trim(rest);
+	struct unit unit;
 
-	return length > 1 && text[length - 1] == '%' && series->unit.factor == PERCENT &&
-	       cell_number(cell_trim(copy, copy + length - 1), mark, value);
+	if (!(isalpha((unsigned char)*name) || *name == '%') || !cell_number(number, mark, value) ||
+	    !unit_parse(name, &unit) || !unit_compatible(&unit, &series->unit) ||
+	    unit.offset != series->unit.offset)
+		return false;
+	*value *= unit.factor / series->unit.factor;
+	series->assumed_unit = NULL;
+	return true;
 }
 
 static int read_cell(struct body *body, const struct table_row *row, size_t index,
@@ -120,7 +129,7 @@ static int read_cell(struct body *body, const struct table_row *row, size_t inde
 		*value = NAN;
 		return 0;
 	}
-	if (read_percent(series, text, mark, value))
+	if (read_with_unit(series, text, mark, value))
 		return 0;
 	if (cell_decimal_mark(text))
 		return refuse_cell(body, row, index, "has another decimal mark than the rest",

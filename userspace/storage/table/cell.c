@@ -123,7 +123,7 @@ static size_t separator_length(const char *at, const char *end, char mark)
 	return length && strspn(at + length, "0123456789") == 3 ? length : 0;
 }
 
-/* A number as a spreadsheet shows it: '1.5, ="1.5", (1.5), −1.5 and 1 234,5. */
+/* A number as a spreadsheet shows it: '1.5, ="1.5", (1.5), 1.5-, −1.5 and 1 234,5. */
 static bool dressed_number(const char *at, char mark, double *number)
 {
 	const char *end = at + strlen(at);
@@ -144,6 +144,8 @@ static bool dressed_number(const char *at, char mark, double *number)
 	} else if (strncmp(at, MINUS_SIGN, strlen(MINUS_SIGN)) == 0) {
 		*out++ = '-';
 		at += strlen(MINUS_SIGN);
+	} else if (is_digit(*at) && end[-1] == '-') {
+		*out++ = *--end;
 	} else if (*at == '-' || *at == '+') {
 		*out++ = *at++;
 	}

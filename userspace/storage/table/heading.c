@@ -99,6 +99,14 @@ static bool take_conditions(const char *word, struct heading_tail *tail)
 	return false;
 }
 
+/* As in "mm Hg", or "kPa" parted at its capital. */
+static bool is_split_unit(const char *first, const char *second)
+{
+	autofree char *both = xasprintf("%s %s", first, second);
+
+	return text_in_list("k pa|h pa|m l|mm hg|cm h2o", both);
+}
+
 /* "L s" is how "L_s" reads, and means L/s; "L s-1" has its own sign. */
 static void add_word(struct heading_tail *tail, const char *word, bool divides)
 {
@@ -109,7 +117,9 @@ static void add_word(struct heading_tail *tail, const char *word, bool divides)
 		strcpy(tail->unit, "1");
 		return;
 	}
-	if (used && strstr(word, "-1"))
+	if (is_split_unit(tail->unit, word) && !divides)
+		joint = "";
+	else if (used && strstr(word, "-1"))
 		joint = " ";
 	else if (!used && divides)
 		joint = "1/";

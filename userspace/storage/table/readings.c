@@ -160,6 +160,8 @@ static int convert_all(struct readings *readings, const struct settings *setting
 			if (series->required)
 				return refuse(error, "%s: the column '%s' holds no numbers",
 					      readings->path, series->heading);
+			trial_warn(trial, "empty_column", "The column '%s' holds no numbers",
+				   series->heading);
 			drop_series(readings, i);
 			continue;
 		}
