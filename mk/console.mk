@@ -11,6 +11,9 @@ $(BUILD)/generated/web-files.c: $(WEB_FILES) userspace/serve/web scripts/embed-f
 
 .PHONY: console browser-packages
 
+console: guest ## Leave the emulated cart running, with its console (PORT=8642)
+	@scripts/console $(PORT)
+
 node_modules/.package-lock.json: package-lock.json
 	@command -v npm >/dev/null || scripts/install-packages node
 	@echo "Installing the packages of package.json into node_modules/ with npm" >&2
@@ -21,7 +24,7 @@ browser-packages: node_modules/.package-lock.json
 
 TEST_DEPS += browser-packages
 TESTS += $(sort $(wildcard tests/browser/*.test.js))
-SYSTEM_TEST_DEPS += browser-packages
+SYSTEM_TEST_DEPS += browser-packages guest
 SYSTEM_TESTS += tests/browser/emulated-cart.js
 BENCH_DEPS += browser-packages
 BENCHES += tests/bench/console-delay.js

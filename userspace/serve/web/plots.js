@@ -26,7 +26,7 @@ export function scale(axis, more) {
 		type: axis.logarithmic ? 'logarithmic' : 'linear',
 		title: { display: true, text: withUnit(axis.label, axis.unit) },
 		grid: { color: '#e4e9ed' },
-		ticks: { maxRotation: 0, maxTicksLimit: 9, includeBounds: false, format: { useGrouping: false } },
+		ticks: { maxRotation: 0, maxTicksLimit: 11, includeBounds: false, format: { useGrouping: false } },
 		...more,
 	};
 }
@@ -108,7 +108,7 @@ export function figure(plot, signal, tickText) {
 	const pens = [...new Set(all)].filter(name => !name.startsWith('faint'));
 	const lines = pens.filter(name => name.startsWith('line'));
 	const datasets = plot.curves.map((curve, i) => dataset(curve, pens.indexOf(all[i]), lines.indexOf(all[i])));
-	const x = scale(plot.x, { bounds: plot.x.logarithmic || plot.aspect ? 'ticks' : 'data', grace: '2%' });
+	const x = scale(plot.x, plot.wide && !plot.x.logarithmic ? { bounds: 'data' } : {});
 	/** @type {any} */
 	const options = {
 		scales: {
@@ -123,7 +123,8 @@ export function figure(plot, signal, tickText) {
 				onClick: null,
 				labels: {
 					usePointStyle: true,
-					pointStyleWidth: 28,
+					boxHeight: 10,
+					pointStyleWidth: plot.curves.some(curve => curve.style === 'points') ? 14 : 28,
 					generateLabels: () => datasets.filter((set, i) => set.label && all.indexOf(all[i]) === i)
 						.map(set => ({
 							text: set.label, pointStyle: set.pointStyle, lineDash: set.borderDash, lineWidth: 2,
