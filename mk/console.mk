@@ -22,11 +22,11 @@ node_modules/.package-lock.json: package-lock.json
 browser-packages: node_modules/.package-lock.json
 	@scripts/install-packages browser
 
-TEST_DEPS += browser-packages
+TEST_DEPS += browser-packages $(BUILD)/tests/virtual/breathcart-acquire
 TESTS += $(sort $(wildcard tests/browser/*.test.js))
 SYSTEM_TEST_DEPS += browser-packages guest
 SYSTEM_TESTS += tests/browser/emulated-cart.js
-BENCH_DEPS += browser-packages
+BENCH_DEPS += browser-packages $(BUILD)/tests/virtual/breathcart-acquire
 BENCHES += tests/bench/console-delay.js
 LINT_DEPS += node_modules/.package-lock.json
 LINTS += scripts/lint/javascript

@@ -16,8 +16,8 @@ import { end, endAll, folder, scratch, startDaemon, startServer, truthFile } fro
 const SPEED = 25;
 const MARKUP = 'Zoë <b>&amp; Łukasz', FORMULA = '=1+1', QUERY = "'); --";
 
-const daemon = await startDaemon(SPEED), browser = await openBrowser();
-let server = await startServer();
+const browser = await openBrowser();
+let daemon = await startDaemon(SPEED), server = await startServer();
 const page = await openPage(browser, server.url);
 const truth = () => JSON.parse(readFileSync(truthFile));
 const status = async () => (await fetch(`${server.url}api/status`)).json();
@@ -38,39 +38,6 @@ await test('a second trial joins the first, and a rejected one leaves the report
 
 await test('a washout, from the subject to the PDF', () =>
 	takeTest(page, { protocol: 'washout', name: FORMULA, label: 'FRC', key: 'frc', percent: 3, truth }));
-
-await test('a reload, a second viewer and a killed server cost no sample', async () => {
-	await startTest(page, 'tidal', QUERY, { duration_s: '7200' });
-	let drawnS = await tracePasses(page, 1);
-
-	await page.reload();
-	drawnS = await tracePasses(page, drawnS);
-	assert.equal(await page.locator('#subject').textContent(), `${QUERY} · ${QUERY}`);
-
-	const second = await openPage(browser, server.url);
-
-	await tracePasses(second, drawnS);
-	await second.getByLabel('Note').fill(MARKUP);
-	await second.keyboard.press('Enter');
-	await see(page, `Note: ${MARKUP}`);
-
-	await end(server.child, 'SIGKILL');
-	await see(page, 'No contact with the server');
-	server = await startServer(server.address);
-	const { file, time_s: backS } = (await status()).test;
-
-	await tracePasses(page, backS);
-	await press(page, 'Stop');
-	await Promise.all([seeResult(page), seeResult(second)]);
-	await second.close();
-
-	const rows = readFileSync(await save(page, 'Export'), 'utf8').split('\n').filter(row => /^\d/.test(row))
-		.map(row => row.split(','));
-
-	assert.equal(sql(file, "SELECT text FROM events WHERE type IN ('gap', 'fault', 'note')"), `${MARKUP}\n`);
-	assert.ok(rows.at(-1)[0] >= backS);
-	assertWithin(0.1, rows.filter(row => row[1]).length, 500 * rows.at(-1)[0]);
-});
 
 await test('one button, on any page, puts the valves in their safe state', async () => {
 	await startTest(page, 'washout', FORMULA, { longest_s: '3600' });
@@ -124,6 +91,42 @@ await test('a calibration is shown before it is saved', async () => {
 	await press(page, 'Save');
 	await see(page, 'Saved.');
 	assert.notEqual(read(), before);
+});
+
+await test('a reload, a second viewer and a killed server cost no sample', async () => {
+	await end(daemon);
+	await see(page, 'No contact');
+	daemon = await startDaemon(1);
+	await startTest(page, 'tidal', QUERY, { duration_s: '7200' });
+	let drawnS = await tracePasses(page, 1);
+
+	await page.reload();
+	drawnS = await tracePasses(page, drawnS);
+	assert.equal(await page.locator('#subject').textContent(), QUERY);
+
+	const second = await openPage(browser, server.url);
+
+	await tracePasses(second, drawnS);
+	await second.getByLabel('Note').fill(MARKUP);
+	await second.keyboard.press('Enter');
+	await see(page, `Note: ${MARKUP}`);
+
+	await end(server.child, 'SIGKILL');
+	await see(page, 'No contact with the server');
+	server = await startServer(server.address);
+	const { file, time_s: backS } = (await status()).test;
+
+	await tracePasses(page, backS);
+	await press(page, 'Stop');
+	await Promise.all([seeResult(page), seeResult(second)]);
+	await second.close();
+
+	const rows = readFileSync(await save(page, 'Export'), 'utf8').split('\n').filter(row => /^\d/.test(row))
+		.map(row => row.split(','));
+
+	assert.equal(sql(file, "SELECT text FROM events WHERE type IN ('gap', 'fault', 'note')"), `${MARKUP}\n`);
+	assert.ok(rows[0][0] < 0.1 && rows.at(-1)[0] >= backS);
+	assertWithin(0.1, rows.filter(row => row[1]).length, 1 + 500 * (rows.at(-1)[0] - rows[0][0]));
 });
 
 await test('a page of another origin starts nothing and reads nothing', async () => {

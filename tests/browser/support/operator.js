@@ -13,7 +13,7 @@ export function openBrowser() {
 	});
 }
 
-export async function openPage(browser, url, timeoutS = 120) {
+export async function openPage(browser, url, timeoutS = 45) {
 	const page = await browser.newPage({ viewport: { width: 1180, height: 820 } });
 
 	page.setDefaultTimeout(1000 * timeoutS);
@@ -24,7 +24,7 @@ export async function openPage(browser, url, timeoutS = 120) {
 
 export const press = (page, name) => page.getByRole('button', { name }).first().click();
 export const visit = (page, name) => page.getByRole('link', { name, exact: true }).first().click();
-export const see = (page, text) => page.getByText(text).first().waitFor();
+export const see = (page, text) => page.getByText(text).filter({ visible: true }).first().waitFor();
 export const seeResult = page => page.getByRole('button', { name: 'Download PDF' }).waitFor();
 
 export async function startTest(page, protocol, name, settings = {}) {
@@ -79,7 +79,7 @@ export async function takeTest(page, { protocol, name, label, key, percent, trut
 	const shown = await headline(page, label), report = await reportText(page);
 
 	assertWithin(percent, shown, (await truth()).values[key].value);
-	assert.equal(await page.locator('#subject').textContent(), `${name} · ${name}`);
+	assert.equal(await page.locator('#subject').textContent(), name);
 	for (const text of [name, shown.toFixed(3), 'Predicted', 'room_temperature_C=24'])
 		assert.ok(report.includes(text), `the report lacks ${text}`);
 }

@@ -2,7 +2,7 @@
 // The programs under test, each in a scratch folder and on a free port of loopback.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdirSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, watch } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { createInterface } from 'node:readline';
 
@@ -16,23 +16,28 @@ process.on('exit', () => {
 	rmSync(scratch, { recursive: true, force: true, maxRetries: 3 });
 });
 
-// Gives the process once it has printed a line that matches, and the match.
-export function launch(ready, program, ...words) {
+function start(program, words, onLine) {
 	const child = spawn(program, words, { stdio: ['ignore', 'pipe', 'pipe'] });
 	const said = [];
 
 	children.add(child);
+	for (const input of [child.stdout, child.stderr])
+		createInterface({ input }).on('line', line => said.push(line) && onLine?.(line));
+	const ended = once(child, 'exit').then(() => {
+		children.delete(child);
+		throw new Error(`${program} ended: ${said.join('\n')}`);
+	});
+
+	return { child, ended };
+}
+
+// Gives the process once it has printed a line that matches, and the match.
+export function launch(ready, program, ...words) {
 	return new Promise((resolve, reject) => {
-		child.on('error', reject).on('exit', () => {
-			children.delete(child);
-			reject(new Error(`${program} ended: ${said.join('\n')}`));
-		});
-		for (const input of [child.stdout, child.stderr]) {
-			createInterface({ input }).on('line', line => {
-				said.push(line);
-				if (ready.test(line)) resolve({ child, match: line.match(ready) });
-			});
-		}
+		const { child, ended } = start(program, words,
+			line => ready.test(line) && resolve({ child, match: line.match(ready) }));
+
+		ended.catch(reject);
 	});
 }
 
@@ -53,8 +58,15 @@ export async function startServer(address = '127.0.0.1:0', ...options) {
 
 // The real daemon, with the virtual subject in place of the cart.
 export async function startDaemon(speed) {
-	return (await launch(/ready/, 'breathcart-virtual', '--recordings', folder, '--socket', socket,
-		'--calibration', `${scratch}/calibration.json`, '--truth', truthFile, '--speed', String(speed))).child;
+	rmSync(socket, { force: true });
+	const watcher = watch(scratch);
+	const listening = new Promise(resolve => watcher.on('change', () => existsSync(socket) && resolve()));
+	const { child, ended } = start(`${process.env.BUILD ?? 'build'}/tests/virtual/breathcart-acquire`, [
+		'--recordings', folder, '--socket', socket, '--calibration', `${scratch}/calibration.json`,
+		'--truth', truthFile, '--speed', String(speed)]);
+
+	await Promise.race([listening, ended]).finally(() => watcher.close());
+	return child;
 }
 
 export function residentBytes(child) {

@@ -100,7 +100,7 @@ function applyToTest(test, message) {
 	case 'note':
 	case 'stage':
 	case 'fault':
-		cart.log.set(`${message.time_s} ${message.text}`, message);
+		cart.log.set(`${message.time_s?.toFixed(1)} ${message.text}`, message);
 	}
 }
 
@@ -118,6 +118,8 @@ export function apply(message) {
 	} else if (message.type === 'status') {
 		forgetUnless(message.test);
 		Object.assign(cart, { status: message, trouble: '' });
+		for (const fault of message.faults)
+			if (message.test && fault.time_s !== null && fault.date >= message.test.started) applyToTest(message.test, fault);
 	} else if (cart.status && message.type === 'start') {
 		forgetUnless(message);
 		Object.assign(cart.status, { test: message, state: 'recording' });

@@ -68,5 +68,5 @@ export function resultAddress(trials) {
  * @returns {string}
  */
 export function subjectOf(settings) {
-	return [settings?.name, settings?.id].filter(Boolean).join(' · ');
+	return [...new Set([settings?.name, settings?.id])].filter(Boolean).join(' · ');
 }

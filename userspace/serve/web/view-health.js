@@ -38,13 +38,13 @@ function cards({ devices, feeds, sensors, faults, disk, recordings }) {
 
 	return [
 		sourceCard('Devices', devices),
-		card('Sensors', table(['Name', 'Device', 'Calibrated', 'Warning'].map(label => ({ label })),
-			sensors.map(sensor => [sensor.name, sensor.device, sensor.calibrated ? dateTime(sensor.calibrated) : 'never',
-				sensor.warning && `⚠ ${sensor.warning}`]))),
 		sourceCard('Feeds', feeds),
 		card('Disk', disk.free_bytes < LOW_DISK_BYTES ? notice('bad', `Only ${room}`) : el('p', {}, room)),
 		card('Faults', !faults.length && el('p', {}, 'None.'),
 			[...faults].reverse().map(fault => notice('bad', `${dateTime(fault.date)} ${fault.text}`))),
+		card('Sensors', table(['Name', 'Device', 'Calibrated', 'Warning'].map(label => ({ label })),
+			sensors.map(sensor => [sensor.name, sensor.device, sensor.calibrated ? dateTime(sensor.calibrated) : 'never',
+				sensor.warning && `⚠ ${sensor.warning}`]))),
 	];
 }
 

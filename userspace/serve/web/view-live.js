@@ -63,8 +63,9 @@ function noteForm() {
 export function liveView(first, { catalogue, signal }) {
 	const prompt = el('p', { class: 'prompt', role: 'status' });
 	const tiles = el('div', { class: 'tiles' }), log = el('div', { class: 'log', role: 'log' });
+	const faults = el('div', { class: 'log', role: 'alert' });
 	const frame = el('div', { class: 'card' }, prompt, el('div', { class: 'live' },
-		el('div', {}, traces(first, catalogue.labels, signal)), el('div', {}, tiles)));
+		el('div', { class: 'traces' }, traces(first, catalogue.labels, signal)), el('div', { class: 'stack' }, tiles, log)));
 	let shown = '', hasEnded = false;
 
 	watch(() => {
@@ -86,9 +87,12 @@ export function liveView(first, { catalogue, signal }) {
 			fill(tiles, now.map(([label, text, unit]) => el('div', { class: 'tile' },
 				el('span', {}, label), el('strong', {}, text, el('small', {}, ` ${unit}`)))));
 		}
-		if (log.childElementCount !== cart.log.size) {
-			fill(log, [...cart.log.values()].reverse().map(({ time_s, type, text }) => (type === 'fault' ?
-				notice('bad', `${duration(time_s)} ${text}`) : el('p', {}, `${duration(time_s)} ${words(type)}: ${text}`))));
+		if (log.childElementCount + faults.childElementCount !== cart.log.size) {
+			const lines = [...cart.log.values()].reverse().map(({ time_s, type, text }) =>
+				({ isFault: type === 'fault', text: `${duration(time_s)} ${words(type)}: ${text}` }));
+
+			fill(faults, lines.map(line => line.isFault && notice('bad', line.text)));
+			fill(log, lines.map(line => !line.isFault && el('p', {}, line.text)));
 		}
 	}, signal);
 
@@ -96,7 +100,7 @@ export function liveView(first, { catalogue, signal }) {
 		el('div', { class: 'title' },
 			el('div', {}, el('h1', {}, words(first.protocol)), el('p', { id: 'subject' }, subjectOf(first.settings))),
 			el('div', { class: 'actions' }, noteForm(), button('Stop', () => post('stop'), 'primary'))),
-		log,
+		faults,
 		frame,
 	];
 }
