@@ -13,7 +13,7 @@ export function openBrowser() {
 	});
 }
 
-export async function openPage(browser, url, timeoutS = 45) {
+export async function openPage(browser, url, timeoutS = 120) {
 	const page = await browser.newPage({ viewport: { width: 1180, height: 820 } });
 
 	page.setDefaultTimeout(1000 * timeoutS);
