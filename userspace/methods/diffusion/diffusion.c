@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "methods/diffusion/quality.h"
 #include "methods/diffusion/report.h"
+#include "methods/diffusion/screen.h"
 #include "methods/method.h"
 
 struct session {
@@ -10,13 +11,18 @@ struct session {
 	size_t count;
 };
 
-static int add_breath(struct session *session, const struct trace *trace, size_t excursion,
+static int add_breath(struct session *session, struct trace *trace, size_t excursion,
 		      const char *tracer, struct result *result, struct error *error)
 {
 	struct test_breath breath;
 	struct transfer transfer;
 	int status = test_breath_read(&breath, trace, excursion, tracer, error);
 
+	if (!status && trace->trial->is_recording) {
+		screen_correct(trace, &breath);
+		test_breath_clear(&breath);
+		status = test_breath_read(&breath, trace, excursion, tracer, error);
+	}
 	if (!status)
 		status = transfer_measure(&transfer, &breath, error);
 	if (!status) {
@@ -93,8 +99,8 @@ static const struct setting_spec settings[] = {
 	  .help = "Anatomic and apparatus dead space (default: measured from the tracer)" },
 	{ "tracer", SETTING_CHOICE, .choices = "auto|tracer|ch4|he|sf6|ne", .fallback = "auto",
 	  .help = "The signal of the inert gas" },
-	{ "volume_by", SETTING_CHOICE, .choices = "sample|mass-balance", .fallback = "sample",
-	  .help = "Alveolar volume from the sample, or from all the tracer that came back" },
+	{ "volume_by", SETTING_CHOICE, .choices = "auto|sample|mass-balance", .fallback = "auto",
+	  .help = "Alveolar volume from the sample, or from all the expired tracer, as auto does in an uneven lung" },
 	{ "discard_mL", SETTING_NUMBER, "mL", 50, 3000,
 	  .help = "Expired before the sample (default: 750, less in a small lung)" },
 	{ "sample_mL", SETTING_NUMBER, "mL", 20, 3000,

@@ -27,7 +27,7 @@ static double vital_capacity(const struct transfer *transfers, size_t count)
 	double largest = settings_number(&transfers->trial->settings, "vc_L");
 
 	for (size_t i = 0; i < count; i++)
-		largest = fmax(largest, fmax(transfers[i].inspired_m3, transfers[i].expired_m3));
+		largest = fmax(largest, transfers[i].capacity_m3);
 	return largest;
 }
 
@@ -155,6 +155,11 @@ void transfer_judge(struct transfer *transfers, size_t count, struct result *res
 		transfers[i].grade = grade(&transfers[i], i + 1, capacity_m3, result);
 		transfers[i].on_oxygen = transfers[i].alveolar_po2_pa > OXYGEN_PO2_PA;
 	}
+	result_add_finding(result, "vital_capacity", "Inspiration judged against", "%.2f L, %s",
+			   capacity_m3 / LITRE,
+			   settings_given(&transfers->trial->settings, "vc_L") ?
+				   "the vital capacity" :
+				   "the deepest breath recorded; set vc_L");
 	choose(transfers, count, false);
 	choose(transfers, count, true);
 }

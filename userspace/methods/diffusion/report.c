@@ -191,6 +191,7 @@ static void add_table(const struct transfer *transfers, size_t count, struct res
 		{ "discard", "Discard", "L" },
 		{ "sample", "Sample", "L" },
 		{ "alveolar_po2", "PAO2", "kPa" },
+		{ "volume_by", "VA by" },
 		{ "grade", "Grade" },
 		{ "used", "Used" },
 		{ 0 },
@@ -209,6 +210,8 @@ static void add_table(const struct transfer *transfers, size_t count, struct res
 			table_set(table, "breath_hold_time", test->hold_s);
 		table_set(table, "sample", test->sample_m3);
 		table_set(table, "alveolar_po2", test->alveolar_po2_pa);
+		table_set_text(table, "volume_by",
+			       test->by_mass_balance ? "mass balance" : "sample");
 		table_set_text(table, "grade", (char[]){ test->grade, 0 });
 		table_set_text(table, "used", test->counts ? "yes" : "no");
 	}

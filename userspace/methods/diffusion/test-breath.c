@@ -75,8 +75,8 @@ static double mean_between(const struct trace *trace, struct excursion part, con
 			       trace_index_after(trace, part, to_m3));
 }
 
-static double mean_of_shares(const struct trace *trace, struct excursion part, const double *gas,
-			     double from, double to)
+double test_mean_of_shares(const struct trace *trace, struct excursion part, const double *gas,
+			   double from, double to)
 {
 	return mean_between(trace, part, gas, from * fabs(part.volume_m3),
 			    to * fabs(part.volume_m3));
@@ -96,8 +96,8 @@ double test_gas_share(const struct test_gas *gas, double fraction)
 /* The gas in the middle of the expiration before an excursion; 0 if the trial has none. */
 static double gas_before(const struct trace *trace, size_t excursion, const double *gas)
 {
-	double mean = excursion ? mean_of_shares(trace, trace->excursions[excursion - 1], gas, 0.5,
-						 0.85) :
+	double mean = excursion ? test_mean_of_shares(trace, trace->excursions[excursion - 1], gas,
+						      0.5, 0.85) :
 				  NAN;
 
 	return isnan(mean) ? 0 : mean;
@@ -182,7 +182,7 @@ static int read_gas(struct test_gas *gas, const struct test_breath *breath, size
 			name);
 	gas->aligned = series_advance(measured, trial->count, gas->delay_s * trial->rate_hz);
 	gas->background = gas_before(trace, excursion, gas->aligned);
-	gas->inspired = mean_of_shares(trace, breath->in, gas->aligned, 0.7, 0.95);
+	gas->inspired = test_mean_of_shares(trace, breath->in, gas->aligned, 0.7, 0.95);
 	if (isnan(gas->inspired))
 		return refuse(error, "samples of '%s' are missing in the inspiration", name);
 	if (!(gas->inspired > 2 * fabs(gas->background)))
@@ -231,8 +231,8 @@ static double inspired_dip(const struct test_breath *breath)
 	double dip = 0;
 
 	for (int tenth = 3; tenth < 9; tenth++) {
-		double mean = mean_of_shares(breath->trace, breath->in, breath->tracer.aligned,
-					     tenth / 10.0, (tenth + 1) / 10.0);
+		double mean = test_mean_of_shares(breath->trace, breath->in, breath->tracer.aligned,
+						  tenth / 10.0, (tenth + 1) / 10.0);
 
 		dip = fmax(dip, fabs(1 - test_gas_share(&breath->tracer, mean)));
 	}
@@ -250,7 +250,7 @@ int test_breath_read(struct test_breath *breath, const struct trace *trace, size
 		out++;
 	if (out == end)
 		return refuse(error, "no expiration follows the inspiration of test gas");
-	breath->expired_m3 = -out->volume_m3;
+
 	breath->out = trace_flowing(trace, *out);
 	if (trace_has_gap(trace, NULL, breath->in.from ? breath->in.from - 1 : 0, breath->in.to) ||
 	    trace_has_gap(trace, NULL, breath->out.from - 1, breath->out.to))

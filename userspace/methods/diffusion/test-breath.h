@@ -18,7 +18,7 @@ struct test_gas {
 struct test_breath {
 	const struct trace *trace;
 	struct excursion in, out;
-	double expired_m3; /* With the slow tail that "out" leaves off. */
+
 	struct test_gas co, tracer;
 	double front_m3; /* Fowler's dead space for the tracer; NaN if it has no front. */
 	double late_s; /* How long after the flow the aligned tracer still arrives. */
@@ -39,6 +39,10 @@ void test_breath_clear(struct test_breath *breath);
 /* The mean by volume of an aligned gas between two expired volumes. */
 double test_breath_mean(const struct test_breath *breath, const double *gas, double from_m3,
 			double to_m3);
+
+/* The same between two shares of any excursion. */
+double test_mean_of_shares(const struct trace *trace, struct excursion part, const double *gas,
+			   double from, double to);
 
 /* A fraction above the background, as a share of the inspired one. */
 double test_gas_share(const struct test_gas *gas, double fraction);

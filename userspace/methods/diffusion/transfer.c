@@ -25,6 +25,8 @@
 #define DEAD_SPACE_M3_KG  (2.2 * MILLILITRE)
 #define USUAL_AIRWAYS_M3  (150 * MILLILITRE)
 #define JONES_MEADE_SHARE 0.3
+#define EMPTIED_SHARE	  0.8
+#define UNEVEN_FALL	  0.025
 #define INTRABREATH_END	  0.85 /* of the expired volume */
 
 bool transfer_is_intrabreath(const struct trial *trial)
@@ -128,6 +130,25 @@ static double sample_mean(const struct transfer *transfer, const struct test_bre
 				transfer->discard_m3 + transfer->sample_m3);
 }
 
+static double last_tracer(const struct test_breath *breath)
+{
+	double expired = breath->tracer.expired.expired_m3;
+
+	return test_gas_share(&breath->tracer, test_breath_mean(breath, breath->tracer.aligned,
+								0.9 * expired, 0.98 * expired));
+}
+
+/* Where the tracer still falls after the sample, the sample does not stand for the whole lung. */
+static bool needs_mass_balance(const struct test_breath *breath, double dilution)
+{
+	const struct settings *settings = &breath->trace->trial->settings;
+
+	if (!settings_is(settings, "volume_by", "auto"))
+		return settings_is(settings, "volume_by", "mass-balance");
+	return -breath->out.volume_m3 > EMPTIED_SHARE * breath->in.volume_m3 &&
+	       last_tracer(breath) < (1 - UNEVEN_FALL) * dilution;
+}
+
 /*
  * The tracer that did not come back is still in the lung, at the end-expiratory fraction. Unlike
  * the sample, this sees the units that empty late.
@@ -138,10 +159,9 @@ static double volume_by_mass_balance(const struct transfer *transfer,
 	const struct test_gas *tracer = &breath->tracer;
 	double expired = tracer->expired.expired_m3;
 	double mean = test_gas_share(tracer, stats_mean(tracer->expired.fraction, EXPIROGRAM_BINS));
-	double last = test_gas_share(tracer, test_breath_mean(breath, tracer->aligned,
-							      0.9 * expired, 0.98 * expired));
 
-	return (transfer->inspired_m3 - mean * expired) / last + expired - transfer->dead_space_m3;
+	return (transfer->inspired_m3 - mean * expired) / last_tracer(breath) + expired -
+	       transfer->dead_space_m3;
 }
 
 /*
@@ -185,6 +205,15 @@ static double alveolar_po2(const struct transfer *transfer, const struct test_br
 	       settings_number(&trial->settings, "pressure_kPa");
 }
 
+static double largest_excursion(const struct trace *trace)
+{
+	double largest = 0;
+
+	for (size_t i = 0; i < trace->excursion_count; i++)
+		largest = fmax(largest, fabs(trace_flowing(trace, trace->excursions[i]).volume_m3));
+	return largest;
+}
+
 int transfer_measure(struct transfer *transfer, const struct test_breath *breath,
 		     struct error *error)
 {
@@ -196,7 +225,7 @@ int transfer_measure(struct transfer *transfer, const struct test_breath *breath
 		.trial = trial,
 		.start_s = trial_time(trial, (double)breath->in.from),
 		.inspired_m3 = breath->in.volume_m3,
-		.expired_m3 = breath->expired_m3,
+		.capacity_m3 = largest_excursion(breath->trace),
 		.co_background = co.background,
 		.delay_s = breath->tracer.delay_s,
 		.late_s = breath->late_s,
@@ -220,8 +249,9 @@ int transfer_measure(struct transfer *transfer, const struct test_breath *breath
 			error,
 			"the alveolar sample holds %.0f %% of the inspired tracer, which no lung gives; check the analyser and gas_delay_s",
 			dilution / PERCENT);
+	transfer->by_mass_balance = needs_mass_balance(breath, dilution);
 	transfer->alveolar_m3 =
-		settings_is(&trial->settings, "volume_by", "mass-balance") ?
+		transfer->by_mass_balance ?
 			volume_by_mass_balance(transfer, breath) :
 			(transfer->inspired_m3 - transfer->dead_space_m3) / dilution;
 

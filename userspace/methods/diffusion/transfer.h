@@ -10,7 +10,9 @@ struct transfer {
 	double start_s;
 	double tlco; /* mol/s/Pa */
 	double alveolar_m3;
-	double inspired_m3, expired_m3;
+	bool by_mass_balance;
+	double inspired_m3;
+	double capacity_m3; /* The deepest breath of its trial. */
 	double dead_space_m3;
 	const char *dead_space_source;
 	double discard_m3, sample_m3;

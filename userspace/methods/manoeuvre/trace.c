@@ -61,6 +61,17 @@ static void find_excursions(struct trace *trace)
 		add_excursion(trace, highest, lowest);
 }
 
+static void integrate(struct trace *trace)
+{
+	const struct trial *trial = trace->trial;
+
+	for (size_t i = 1; i < trial->count; i++) {
+		double expired = (trace->flow[i - 1] + trace->flow[i]) / 2 / trial->rate_hz;
+
+		trace->volume[i] = trace->volume[i - 1] - (isnan(expired) ? 0 : expired);
+	}
+}
+
 void trace_init(struct trace *trace, const struct trial *trial)
 {
 	const double *measured = trial_signal(trial, "flow");
@@ -76,11 +87,7 @@ void trace_init(struct trace *trace, const struct trial *trial)
 		for (size_t i = 0; i < trial->count; i++)
 			trace->flow[i] = measured[i] - flow_drift_at(&drift, (double)i);
 	}
-	for (size_t i = 1; i < trial->count; i++) {
-		double expired = (trace->flow[i - 1] + trace->flow[i]) / 2 / trial->rate_hz;
-
-		trace->volume[i] = trace->volume[i - 1] - (isnan(expired) ? 0 : expired);
-	}
+	integrate(trace);
 	trace->calm_flow =
 		series_smooth(trace->flow, trial->count, trace_samples(trace, CALM_HALF_WIDTH_S));
 	find_excursions(trace);
@@ -92,6 +99,18 @@ void trace_clear(struct trace *trace)
 	free(trace->calm_flow);
 	free(trace->volume);
 	free(trace->excursions);
+}
+
+void trace_scale(struct trace *trace, struct excursion part, double factor)
+{
+	for (size_t i = part.from; i <= part.to; i++) {
+		trace->flow[i] *= factor;
+		trace->calm_flow[i] *= factor;
+	}
+	integrate(trace);
+	for (struct excursion *each = trace->excursions;
+	     each < trace->excursions + trace->excursion_count; each++)
+		each->volume_m3 = trace->volume[each->to] - trace->volume[each->from];
 }
 
 bool trace_has_gap(const struct trace *trace, const double *signal, size_t from, size_t to)

@@ -24,6 +24,9 @@ struct trace {
 void trace_init(struct trace *trace, const struct trial *trial);
 void trace_clear(struct trace *trace);
 
+/* Multiplies the flow in a part. The excursions keep their indices. */
+void trace_scale(struct trace *trace, struct excursion part, double factor);
+
 /* A duration as a number of samples. */
 size_t trace_samples(const struct trace *trace, double duration_s);
 

@@ -3,6 +3,7 @@
  * Static compliance, from an expiration from full that is interrupted, or very slow. The curve is
  * that of Salazar and Knowles 1964: V = Vmax - B exp(-K P).
  */
+#include <complex.h>
 #include <math.h>
 
 #include "base/memory.h"
@@ -16,6 +17,11 @@
 #define PAUSE_M3_S	   (40 * MILLILITRE)
 #define SHORTEST_PAUSE_S   0.25
 #define SETTLING_SHARE	   0.25 /* of a pause */
+#define VALVE_TRAVEL_S	   0.04
+#define SLOWEST_BPM	   46
+#define FASTEST_BPM	   130
+#define LEAST_BEATS	   0.7
+#define LULL_SHARE 0.7
 #define LEAST_POINTS	   4
 #define SLOW_M3_S	   (0.5 * LITRE)
 #define SLOW_POINTS	   20
@@ -44,41 +50,120 @@ struct deflation {
 	struct resting resting;
 };
 
-static void add_point(struct points *points, const struct deflation *deflation, size_t from,
-		      size_t to, double resistance)
+/* The samples from one index up to another. */
+struct stretch {
+	size_t from, to;
+};
+
+static void add_point(struct points *points, const struct deflation *deflation,
+		      struct stretch stretch, double pressure)
 {
 	const struct trace *trace = deflation->trace;
-	double volume = trace_above_rest(trace, &deflation->resting, (from + to) / 2);
+	double volume =
+		trace_above_rest(trace, &deflation->resting, (stretch.from + stretch.to) / 2);
 
-	if (to <= from || volume < -BELOW_REST_M3 ||
-	    trace_has_gap(trace, deflation->pressure, from, to))
+	if (isnan(pressure) || volume < -BELOW_REST_M3 ||
+	    trace_has_gap(trace, deflation->pressure, stretch.from, stretch.to))
 		return;
 	*array_append(points->volume, points->count) = volume;
-	*array_append(points->pressure, points->pressure_count) =
-		stats_mean(deflation->pressure + from, to - from) +
-		resistance * stats_mean(trace->flow + from, to - from);
+	*array_append(points->pressure, points->pressure_count) = pressure;
 }
 
-static void add_pauses(struct points *points, const struct deflation *deflation)
+/* A turn of the breath also has little flow, but is much shorter than the interruptions. */
+static void drop_lulls(struct stretch *pauses, size_t *count)
+{
+	autofree double *lengths = xcalloc(*count, sizeof(*lengths));
+	double usual;
+	size_t kept = 0;
+
+	for (size_t i = 0; i < *count; i++)
+		lengths[i] = (double)(pauses[i].to - pauses[i].from);
+	usual = stats_median(lengths, *count);
+	for (size_t i = 0; i < *count; i++)
+		if (lengths[i] > LULL_SHARE * usual)
+			pauses[kept++] = pauses[i];
+	*count = kept;
+}
+
+/* The settled part of each pause. The caller frees them. */
+static struct stretch *find_pauses(const struct deflation *deflation, size_t *count)
 {
 	const struct trace *trace = deflation->trace;
 	size_t shortest = trace_samples(trace, SHORTEST_PAUSE_S), from = deflation->part.from;
-	size_t edge = trace_samples(trace, 0.04), to = deflation->part.to;
+	size_t edge = trace_samples(trace, VALVE_TRAVEL_S), to = deflation->part.to;
+	struct stretch *pauses = NULL;
 
 	/* The pauses at its ends belong to it, wherever noise has put the turning points. */
 	while (from > 0 && fabs(trace->calm_flow[from - 1]) < PAUSE_M3_S)
 		from--;
 	while (to + 1 < trace->trial->count && fabs(trace->calm_flow[to]) < PAUSE_M3_S)
 		to++;
+	*count = 0;
 	for (size_t i = from; i <= to; i++) {
 		if (i < to && fabs(trace->calm_flow[i]) < PAUSE_M3_S)
 			continue;
 		if (i - from >= shortest)
-			add_point(points, deflation,
-				  from + (size_t)(SETTLING_SHARE * (double)(i - from)), i - edge,
-				  0);
+			*array_append(pauses, *count) = (struct stretch){
+				from + (size_t)(SETTLING_SHARE * (double)(i - from)), i - edge
+			};
 		from = i + 1;
 	}
+	drop_lulls(pauses, count);
+	return pauses;
+}
+
+/*
+ * The level of a pause beneath a heartbeat of that rate, or its plain mean if it is shorter than most
+ * of a beat. Adds what is left unexplained to the misfit.
+ */
+static double pause_level(const struct deflation *deflation, struct stretch pause, double heart_hz,
+			  double *misfit)
+{
+	const double *pressure = deflation->pressure + pause.from;
+	double cycles = heart_hz / deflation->trace->trial->rate_hz;
+	size_t count = pause.to - pause.from;
+	double n = (double)count, mean = stats_mean(pressure, count), left = 0;
+	double complex wave = 0, square = 0, seen = 0, beat = 0;
+
+	for (size_t i = 0; i < count; i++) {
+		double complex turn = cexp(2 * M_PI * I * cycles * (double)i);
+
+		wave += turn / n;
+		square += turn * turn / n;
+		seen += (pressure[i] - mean) * turn / n;
+		left += pow(pressure[i] - mean, 2);
+	}
+	if (cycles * n > LEAST_BEATS) {
+		/* The normal equations of pressure = level + Re(conj(beat) turn). */
+		double own = 1 - creal(wave * conj(wave));
+		double complex cross = square - wave * wave;
+
+		beat = 2 * (own * seen - cross * conj(seen)) /
+		       (own * own - creal(cross * conj(cross)));
+	}
+	*misfit += fmax(left - n * creal(conj(beat) * seen), 0);
+	return mean - creal(conj(beat) * wave);
+}
+
+static void add_pauses(struct points *points, const struct deflation *deflation)
+{
+	size_t count;
+	autofree struct stretch *pauses = find_pauses(deflation, &count);
+	double heart_hz = 0, least = INFINITY;
+
+	for (int bpm = SLOWEST_BPM; bpm <= FASTEST_BPM; bpm += 2) {
+		double misfit = 0;
+
+		for (size_t i = 0; i < count; i++)
+			pause_level(deflation, pauses[i], bpm / MINUTE, &misfit);
+		if (misfit < least) {
+			least = misfit;
+			heart_hz = bpm / MINUTE;
+		}
+	}
+	for (size_t i = 0; i < count; i++)
+		add_point(points, deflation, pauses[i],
+			  pause_level(deflation, pauses[i], heart_hz, &least));
 }
 
 static void add_slow_points(struct points *points, const struct deflation *deflation,
@@ -89,9 +174,13 @@ static void add_slow_points(struct points *points, const struct deflation *defla
 
 	if (-part.volume_m3 * deflation->trace->trial->rate_hz > SLOW_M3_S * (double)span)
 		return;
-	for (size_t i = 0; i < SLOW_POINTS; i++)
-		add_point(points, deflation, part.from + span * i / SLOW_POINTS,
-			  part.from + span * (i + 1) / SLOW_POINTS, resistance);
+	for (size_t i = 0; i < SLOW_POINTS; i++) {
+		size_t from = part.from + span * i / SLOW_POINTS, count = span / SLOW_POINTS;
+
+		add_point(points, deflation, (struct stretch){ from, from + count },
+			  stats_mean(deflation->pressure + from, count) +
+				  resistance * stats_mean(deflation->trace->flow + from, count));
+	}
 	points->quasi_static = true;
 }
 
@@ -122,7 +211,9 @@ static void add_record(struct points *points, const struct record *record, struc
 			continue;
 		deflation.resting = trace_resting(trace, 0, deflation.part.from);
 		rested = deflation.resting.breaths >= 2;
-		if (rested && depth < DEEP_BREATHS * deflation.resting.tidal_m3)
+		if (rested &&
+		    fmin(depth, trace_above_rest(trace, &deflation.resting, deflation.part.from)) <
+			    DEEP_BREATHS * deflation.resting.tidal_m3)
 			continue;
 		if (!rested)
 			deflation.resting =
@@ -131,11 +222,12 @@ static void add_record(struct points *points, const struct record *record, struc
 		if (points->count < before + LEAST_POINTS) {
 			points->count = points->pressure_count = before;
 			add_slow_points(points, &deflation, resistance);
+		} else {
+			take_occlusions(record, deflation.part);
 		}
 		if (points->count == before)
 			continue;
 		points->deflations++;
-		take_occlusions(record, deflation.part);
 		if (!rested)
 			result_warn(
 				result, "no_resting_level",

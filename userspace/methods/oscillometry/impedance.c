@@ -196,7 +196,7 @@ static void account(struct impedance *impedance, const struct windows *windows,
 		enum verdict verdict = windows->list[k].verdict;
 		double middle = (double)(k * windows->hop) + (double)windows->length / 2;
 
-		for (size_t i = 0; verdict == CLEAN && i < windows->length; i++)
+		for (size_t i = windows->hop; verdict == CLEAN && i < 3 * windows->hop; i++)
 			impedance->clean[k * windows->hop + i] = true;
 		if (verdict == CLEAN || is_near_silence(windows, k))
 			continue;
@@ -282,7 +282,7 @@ int impedance_measure(struct impedance *impedance, const struct trial *trial,
 		add_frequency(impedance, &windows, excitation, f);
 	free(windows.list);
 	keep_passive(impedance);
-	if (impedance->clean_s < 1.2 * (double)length / trial->rate_hz)
+	if (impedance->clean_s < 0.7 * (double)length / trial->rate_hz)
 		return refuse(error, "only %.1f s is free of gaps and artefacts",
 			      impedance->clean_s);
 	if (!impedance->count)

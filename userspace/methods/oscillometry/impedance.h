@@ -16,7 +16,7 @@ struct impedance {
 	double error[MOST_FREQUENCIES]; /* Standard, of each part. */
 
 	double sign; /* -1 if one of the signals had to be turned. */
-	bool *clean; /* For each sample: it lies in a window that was used. */
+	bool *clean; /* For each sample: it lies in the middle half of a window that was used. */
 	double clean_s;
 };
 

@@ -189,8 +189,12 @@ static int analyse(const struct trial *trial, struct result *result, struct erro
 	if (!status)
 		status = remove_filter(&impedance, filter, error);
 	if (!status) {
+		struct course course;
+
+		course_follow(&course, trial, &excitation, &impedance, filter);
 		report(result, &excitation, &impedance);
-		within_breath_report(trial, &excitation, &impedance, filter, result);
+		course_report(&course, result);
+		course_clear(&course);
 	}
 	free(impedance.clean);
 	return status;

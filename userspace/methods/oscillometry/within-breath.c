@@ -5,6 +5,7 @@
 
 #include "base/memory.h"
 #include "numeric/series.h"
+#include "numeric/statistics.h"
 
 #define STEP_S		 0.05
 #define LONGEST_WINDOW_S 1.05
@@ -13,19 +14,6 @@
 
 /* Dellaca et al. 2004: inspiratory less expiratory reactance at 5 Hz. */
 #define FLOW_LIMITED (2.8 * CMH2O / LITRE)
-
-enum phase {
-	INSPIRATION,
-	EXPIRATION,
-	PHASES
-};
-
-struct course {
-	double complex sum[PHASES];
-	double points[PHASES];
-	double *time_s, *resistance, *reactance;
-	size_t count;
-};
 
 /* Takes a moving mean out twice. Both signals pass the same filter, so their ratio is kept. */
 static double *without_breathing(const double *values, size_t count, size_t half_width)
@@ -62,7 +50,8 @@ static void follow(struct course *course, const struct trial *trial,
 		without_breathing(trial_signal(trial, "mouth_pressure"), count, half);
 	autofree double complex *kernel = impedance_kernel(length, hz / trial->rate_hz);
 
-	*course = (struct course){ .time_s = xcalloc(room, sizeof(double)),
+	*course = (struct course){ .hz = hz,
+				   .time_s = xcalloc(room, sizeof(double)),
 				   .resistance = xcalloc(room, sizeof(double)),
 				   .reactance = xcalloc(room, sizeof(double)) };
 	for (size_t from = 2 * half; from + length + 2 * half <= count; from += step) {
@@ -71,14 +60,16 @@ static void follow(struct course *course, const struct trial *trial,
 
 		if (impedance->clean[from - 2 * half] &&
 		    impedance->clean[from + length + 2 * half - 1])
-			z = -impedance_transform(kernel, pressure + from, length) /
+			z = -impedance->sign *
+				    impedance_transform(kernel, pressure + from, length) /
 				    impedance_transform(kernel, flow + from, length) -
 			    filter;
 		course->time_s[course->count] =
 			trial_time(trial, (double)from + (double)length / 2);
 		course->resistance[course->count] = creal(z);
 		course->reactance[course->count++] = cimag(z);
-		if (phase != PHASES && isfinite(cabs(z))) {
+		/* With a sign turned, it is not known which phase is which. */
+		if (phase != PHASES && impedance->sign > 0 && isfinite(cabs(z))) {
 			course->sum[phase] += z;
 			course->points[phase]++;
 		}
@@ -118,21 +109,35 @@ static void add_values(const struct course *course, double hz, struct result *re
 		       course->count);
 }
 
-void within_breath_report(const struct trial *trial, const struct excitation *excitation,
-			  const struct impedance *impedance, double filter, struct result *result)
+void course_follow(struct course *course, const struct trial *trial,
+		   const struct excitation *excitation, struct impedance *impedance, double filter)
 {
 	size_t line = excitation_nearest(excitation, 5);
 	double hz = excitation->hz[line];
 	double window_s = 2 / fmin(hz, excitation_spacing_hz(excitation, line));
-	struct course course;
+	double complex mean;
 
-	/* With a sign turned, it is not known which phase is which. */
-	if (excitation->is_broadband || window_s > LONGEST_WINDOW_S || impedance->sign < 0)
+	*course = (struct course){ 0 };
+	if (excitation->is_broadband || window_s > LONGEST_WINDOW_S)
 		return;
-	follow(&course, trial, impedance, hz, (size_t)lround(window_s * trial->rate_hz), filter);
-	if (fmin(course.points[INSPIRATION], course.points[EXPIRATION]) >= LEAST_POINTS)
-		add_values(&course, hz, result);
-	free(course.time_s);
-	free(course.resistance);
-	free(course.reactance);
+	follow(course, trial, impedance, hz, (size_t)lround(window_s * trial->rate_hz), filter);
+	mean = CMPLX(stats_mean(course->resistance, course->count),
+		     stats_mean(course->reactance, course->count));
+	for (size_t i = 0; i < impedance->count; i++)
+		if (impedance->hz[i] == hz &&
+		    cabs(mean - impedance->z[i]) < cabs(impedance->z[i]) / 2)
+			impedance->z[i] = mean;
+}
+
+void course_clear(struct course *course)
+{
+	free(course->time_s);
+	free(course->resistance);
+	free(course->reactance);
+}
+
+void course_report(const struct course *course, struct result *result)
+{
+	if (fmin(course->points[INSPIRATION], course->points[EXPIRATION]) >= LEAST_POINTS)
+		add_values(course, course->hz, result);
 }

@@ -4,11 +4,30 @@
 
 #include "methods/oscillometry/impedance.h"
 
+enum phase {
+	INSPIRATION,
+	EXPIRATION,
+	PHASES
+};
+
+/* The impedance at the line nearest to 5 Hz, followed in time. */
+struct course {
+	double hz;
+	double *time_s, *resistance, *reactance;
+	size_t count; /* 0 where the lines are too close to be followed. */
+	double complex sum[PHASES];
+	double points[PHASES];
+};
+
 /*
- * Adds resistance and reactance in inspiration and in expiration, at the line nearest to 5 Hz, and
- * plots their course. It adds nothing where the lines are too close to be followed in time.
+ * A long window averages the admittance, and so reads low when the impedance changes within a
+ * breath. Where the course is quick enough, its mean takes that value's place.
  */
-void within_breath_report(const struct trial *trial, const struct excitation *excitation,
-			  const struct impedance *impedance, double filter, struct result *result);
+void course_follow(struct course *course, const struct trial *trial,
+		   const struct excitation *excitation, struct impedance *impedance, double filter);
+void course_clear(struct course *course);
+
+/* Adds the values in inspiration and in expiration, and a plot, if it has both phases. */
+void course_report(const struct course *course, struct result *result);
 
 #endif

@@ -12,7 +12,8 @@
 #define DRIFT_TERM_S	  4.0 /* The drift gets one more degree for each of these. */
 #define MOST_DEGREE	  8
 
-#define WIDEST_LOOP_RAD (12 * M_PI / 180)
+#define WIDEST_LOOP_RAD (7 * M_PI / 180)
+#define BOX_LEAK_RAD	(5 * M_PI / 180) /* Allowed for a leak of the box that is not known. */
 
 /* What the line leaves unexplained, as a share of what it explains. */
 #define RAGGED_SHARE  0.2
@@ -111,7 +112,7 @@ static bool fit_loop(struct loop *loop, const struct pant *pant, const struct bo
 }
 
 static bool is_spoilt(const struct pant *pant, const struct occlusion *occlusion,
-		      const struct loop *loop, struct result *result)
+		      const struct loop *loop, bool leak_known, struct result *result)
 {
 	if (occlusion_leaks(occlusion))
 		result_warn(result, "leak",
@@ -122,7 +123,7 @@ static bool is_spoilt(const struct pant *pant, const struct occlusion *occlusion
 			result, "closed_glottis",
 			"occlusion %zu: the mouth's pressure does not follow the box: the glottis closed, or the box was disturbed",
 			pant->number);
-	else if (loop->open_rad > WIDEST_LOOP_RAD)
+	else if (loop->open_rad > WIDEST_LOOP_RAD + (leak_known ? 0 : BOX_LEAK_RAD))
 		result_warn(
 			result, "leak",
 			"occlusion %zu: the loop is open by %.0f degrees: a leak at the lips or in the box, or loose cheeks",
@@ -184,8 +185,8 @@ int pant_measure(struct pant *pant, const struct box *box, const struct occlusio
 			"a gas volume of %.3g L is no lung's: check box_L_per_kPa and the units of both pressures",
 			pant->tgv_m3 / LITRE);
 	poor = is_poor(pant, crossings, result);
-	pant->quality = is_spoilt(pant, occlusion, &loop, result) ? PANT_SPOILT :
-			poor					  ? PANT_USABLE :
-								    PANT_ACCEPTABLE;
+	pant->quality = is_spoilt(pant, occlusion, &loop, box->leak_known, result) ? PANT_SPOILT :
+			poor							   ? PANT_USABLE :
+										     PANT_ACCEPTABLE;
 	return 0;
 }
