@@ -10,23 +10,27 @@
 #define INVERTED_STEP_S	     0.05
 #define INVERTED_SPAN_S	     300.0
 
+static double gas_flow_at(const struct breath_list *list, const double *gas, double index)
+{
+	return series_at(list->flow, list->samples, index) * series_at(gas, list->samples, index);
+}
+
 double breath_gas_volume(const struct breath_list *list, const double *gas, double from, double to)
 {
-	double sum = 0, before;
+	double sum = 0, before = gas_flow_at(list, gas, from);
 
 	if (isnan(from) || isnan(to))
 		return NAN;
-	before = series_at(list->flow, list->samples, from) * series_at(gas, list->samples, from);
-	while (from < to) {
-		double next = fmin(floor(from) + 1, to);
-		double now = series_at(list->flow, list->samples, next) *
-			     series_at(gas, list->samples, next);
+	if (from >= to)
+		return 0;
+	for (size_t i = from < 0 ? 0 : (size_t)from + 1; (double)i < to && i < list->samples; i++) {
+		double now = list->flow[i] * gas[i];
 
-		sum += (before + now) / 2 * (next - from);
+		sum += (before + now) * ((double)i - from);
 		before = now;
-		from = next;
+		from = (double)i;
 	}
-	return sum / list->rate_hz;
+	return (sum + (before + gas_flow_at(list, gas, to)) * (to - from)) / 2 / list->rate_hz;
 }
 
 double breath_gas_expired(const struct breath_list *list, const struct breath *breath,

@@ -147,15 +147,20 @@ double breath_list_volume(const struct breath_list *list, double from, double to
 /* The first index after "from" at which the volume has moved that far; its sign says which way. */
 static double index_moved(const struct breath_list *list, double from, double to, double volume_m3)
 {
-	double moved = 0, sign = volume_m3 < 0 ? -1 : 1;
+	double sign = volume_m3 < 0 ? -1 : 1, left = fabs(volume_m3) * list->rate_hz;
+	double before = series_at(list->flow, list->samples, from);
 
-	while (from < to && volume_m3 != 0) {
-		double next = fmin(floor(from) + 1, to);
-		double step = breath_list_volume(list, from, next);
+	while (from < to && left > 0) {
+		size_t i = (size_t)from + 1;
+		bool whole = (double)i < to && i < list->samples;
+		double next = whole ? (double)i : to;
+		double now = whole ? list->flow[i] : series_at(list->flow, list->samples, to);
+		double step = sign * (before + now) / 2 * (next - from);
 
-		if (sign * (moved + step) >= sign * volume_m3)
-			return from + (next - from) * (volume_m3 - moved) / step;
-		moved += step;
+		if (step >= left)
+			return from + (next - from) * left / step;
+		left = isnan(step) ? INFINITY : left - step;
+		before = now;
 		from = next;
 	}
 	return from;

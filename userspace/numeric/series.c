@@ -24,6 +24,7 @@ double series_at(const double *values, size_t count, double index)
 double series_locate(const double *rising, size_t count, double value)
 {
 	size_t low = 0, high = count - 1;
+	double guess;
 
 	if (!count || isnan(value))
 		return NAN;
@@ -31,6 +32,14 @@ double series_locate(const double *rising, size_t count, double value)
 		return 0;
 	if (value > rising[high])
 		return (double)high;
+
+	/* Most series are times, and all but evenly spaced. */
+	guess = (value - rising[0]) / (rising[high] - rising[0]) * (double)high;
+	if (guess >= 1 && guess < (double)high - 2 && rising[(size_t)guess - 1] < value &&
+	    rising[(size_t)guess + 2] >= value) {
+		low = (size_t)guess - 1;
+		high = low + 3;
+	}
 	while (high - low > 1) {
 		size_t middle = low + (high - low) / 2;
 
