@@ -115,7 +115,7 @@ static char grade(const struct transfer *test, size_t number, double capacity_m3
 			number, test->inspired_m3 / LITRE, share / PERCENT);
 	if (!sealed || sampling_s > SLOWEST_SAMPLING_S)
 		return 'F';
-	if (!timed || share < 0.8)
+	if (!timed || test->late_s > MOST_LATE_S || share < 0.8)
 		return 'D';
 	if (!brisk || share < 0.85)
 		return 'C';

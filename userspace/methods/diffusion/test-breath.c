@@ -11,6 +11,7 @@
 #include "trial/common.h"
 
 #define LEAST_INSPIRED_M3 (0.3 * LITRE)
+#define LEAST_AIR_M3	  (20 * MILLILITRE)
 #define LEAST_CO	  (100 * PPM)
 #define LEAST_TRACER	  (100 * PPM)
 
@@ -239,6 +240,22 @@ static double inspired_dip(const struct test_breath *breath)
 	return dip;
 }
 
+/* A breath of air and a pause may run into the inspiration, and are no part of it. */
+static void skip_air(struct test_breath *breath)
+{
+	const struct trace *trace = breath->trace;
+	struct excursion *in = &breath->in, air = { in->from, (size_t)onset(trace, *in) };
+
+	air.volume_m3 = trace->volume[air.to] - trace->volume[air.from];
+	if (air.volume_m3 < LEAST_AIR_M3 ||
+	    !(test_gas_share(&breath->tracer,
+			     test_mean_of_shares(trace, air, breath->tracer.aligned, 0, 0.9)) <
+	      BACKGROUND_SHARE))
+		return;
+	in->from = air.to;
+	in->volume_m3 -= air.volume_m3;
+}
+
 int test_breath_read(struct test_breath *breath, const struct trace *trace, size_t excursion,
 		     const char *tracer, struct error *error)
 {
@@ -259,6 +276,7 @@ int test_breath_read(struct test_breath *breath, const struct trace *trace, size
 	    read_gas(&breath->tracer, breath, excursion, tracer, error) ||
 	    read_expirograms(breath, error))
 		return -1;
+	skip_air(breath);
 	breath->front_m3 = tracer_front(&breath->tracer);
 	breath->late_s = step_delay_s(trace, breath->in, breath->tracer.aligned);
 	breath->inspired_dip = inspired_dip(breath);

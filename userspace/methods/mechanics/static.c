@@ -21,7 +21,7 @@
 #define SLOWEST_BPM	   46
 #define FASTEST_BPM	   130
 #define LEAST_BEATS	   0.7
-#define LULL_SHARE 0.7
+#define LULL_SHARE	   0.7
 #define LEAST_POINTS	   4
 #define SLOW_M3_S	   (0.5 * LITRE)
 #define SLOW_POINTS	   20

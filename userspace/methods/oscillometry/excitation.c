@@ -18,6 +18,7 @@
 #define WINDOW_S	  2.0
 #define CLOSEST_LINES_HZ  0.45
 #define NEIGHBOURHOOD_HZ  1.5
+#define MOST_NOISE_PA	  8.0
 #define LEAST_PRESSURE_PA 1.5 /* rms, above the noise */
 
 /* In power: a line stands this far above the valleys near it, and is this share of the highest. */
@@ -112,12 +113,13 @@ static double find_lines(struct excitation *excitation, const struct spectrum *s
 	return held / all;
 }
 
-/* The noise is read above the band, where the rate leaves room for that. */
+/* The noise is read above the band. What is too loud there for a sensor is a wider excitation. */
 static double noise_power(const struct spectrum *spectrum, double highest_hz)
 {
 	double nyquist_hz = (double)spectrum->count * spectrum->bin_hz;
 
-	return quantile_between(spectrum, fmin(highest_hz, 0.8 * nyquist_hz), nyquist_hz, 0.5);
+	return fmin(quantile_between(spectrum, fmin(highest_hz, 0.8 * nyquist_hz), nyquist_hz, 0.5),
+		    MOST_NOISE_PA * MOST_NOISE_PA / (double)spectrum->count);
 }
 
 static void lay_grid(struct excitation *excitation, const struct spectrum *spectrum,

@@ -14,6 +14,7 @@
 #define COUGH_FLOWS	2.5
 #define JUDGED_UP_TO_HZ 13.0
 #define LEAST_COHERENCE 0.5
+#define NEAR_RESONANCE	0.22
 #define SAME_HZ		0.25
 
 enum verdict {
@@ -312,17 +313,28 @@ double complex impedance_at(const struct impedance *impedance, double hz)
 		     cimag(f[i] * z[i] + by_square * (f[i + 1] * z[i + 1] - f[i] * z[i])) / hz);
 }
 
-double impedance_resonance_hz(const struct impedance *impedance)
+/* A line through the frequency on each side of the crossing, and any others that are close. */
+static double crossing_hz(const struct impedance *impedance, size_t below)
 {
 	const double *f = impedance->hz;
+	double middle = (f[below] + f[below + 1]) / 2, x[MOST_FREQUENCIES], y[MOST_FREQUENCIES];
+	size_t count = 0;
+	struct line line;
 
-	for (size_t i = 0; i + 1 < impedance->count; i++) {
-		double below = f[i] * cimag(impedance->z[i]);
-		double above = f[i + 1] * cimag(impedance->z[i + 1]);
-
-		if (below < 0 && above >= 0)
-			return sqrt((above * f[i] * f[i] - below * f[i + 1] * f[i + 1]) /
-				    (above - below));
+	for (size_t i = 0; i < impedance->count; i++) {
+		if (i != below && i != below + 1 && fabs(f[i] - middle) > NEAR_RESONANCE * middle)
+			continue;
+		x[count] = f[i] * f[i];
+		y[count++] = f[i] * cimag(impedance->z[i]);
 	}
+	line = stats_line(x, y, count);
+	return line.slope > 0 ? sqrt(-line.intercept / line.slope) : NAN;
+}
+
+double impedance_resonance_hz(const struct impedance *impedance)
+{
+	for (size_t i = 0; i + 1 < impedance->count; i++)
+		if (cimag(impedance->z[i]) < 0 && cimag(impedance->z[i + 1]) >= 0)
+			return crossing_hz(impedance, i);
 	return NAN;
 }

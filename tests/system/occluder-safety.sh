@@ -1,0 +1,49 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-3.0-or-later
+# The airway opens when the daemon is killed in mid-occlusion, long before the driver's limit of 25 s.
+source tests/support/chain.sh
+
+is_shut() {
+	local state
+	read -r state </sys/class/breathcart-sim/valves/occluder
+	[ "$state" = 1 ]
+}
+
+# The daemon is frozen first, so that it cannot be the one that opens the airway.
+freeze_while_shut() {
+	is_shut || return 1
+	kill -STOP "$(pid_of daemon)"
+	until ps -o stat= -p "$(pid_of daemon)" | grep -q T; do :; done
+	is_shut || { kill -CONT "$(pid_of daemon)" && return 1; }
+}
+
+# kill_during PROTOCOL [OPTION]...: writes how long the airway stayed shut, in ms, to /out/PROTOCOL.ms.
+# shellcheck disable=SC2154 # cart.sh sets the variables, in the guest.
+kill_during() {
+	local daemon killed
+	start_daemon
+	start_subject --once
+	launch client "${as_user[@]}" breathcart record "$@" -o "$cart_folder/$1.bcr"
+	await client freeze_while_shut
+	daemon=$(pid_of daemon) killed=${EPOCHREALTIME/./}
+	kill -KILL "$daemon"
+	while is_shut; do sleep 0.005; done
+	echo $(((${EPOCHREALTIME/./} - killed) / 1000)) >"/out/$1.ms"
+	until has_ended client; do sleep 0.05; done
+	stop subject
+	cp "$cart_folder/$1.bcr" /out/
+}
+
+kill_in_both() {
+	kill_during plethysmography --set quiet_s=8 --set box_L_per_kPa=5
+	kill_during mechanics --set test=p01
+}
+
+check "the daemon is killed with the airway shut, in both tests" \
+	in_cart 'kill_in_both kill_during freeze_while_shut is_shut'
+for protocol in plethysmography mechanics; do
+	ms=$(cat "$out/$protocol.ms")
+	check "$protocol: the airway opens, after $ms ms" test "$ms" -lt 1000
+	check "$protocol: the breaths before it are kept" analyse "$protocol" breaths
+done
+finish
