@@ -189,12 +189,12 @@ static int analyse(const struct trial *trial, struct result *result, struct erro
 	if (!status)
 		status = remove_filter(&impedance, filter, error);
 	if (!status) {
-		struct course course;
+		struct within_breath course;
 
-		course_follow(&course, trial, &excitation, &impedance, filter);
+		within_breath_follow(&course, trial, &excitation, &impedance, filter);
 		report(result, &excitation, &impedance);
-		course_report(&course, result);
-		course_clear(&course);
+		within_breath_report(&course, result);
+		within_breath_clear(&course);
 	}
 	free(impedance.clean);
 	return status;

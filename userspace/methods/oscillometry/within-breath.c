@@ -39,7 +39,7 @@ static enum phase phase_of(const double *breathing, size_t length)
 	return fmin(early, late) > LEAST_FLOW_M3_S ? EXPIRATION : PHASES;
 }
 
-static void follow(struct course *course, const struct trial *trial,
+static void follow(struct within_breath *course, const struct trial *trial,
 		   const struct impedance *impedance, double hz, size_t length, double filter)
 {
 	size_t count = trial->count, half = (size_t)lround(trial->rate_hz / hz / 2);
@@ -50,10 +50,10 @@ static void follow(struct course *course, const struct trial *trial,
 		without_breathing(trial_signal(trial, "mouth_pressure"), count, half);
 	autofree double complex *kernel = impedance_kernel(length, hz / trial->rate_hz);
 
-	*course = (struct course){ .hz = hz,
-				   .time_s = xcalloc(room, sizeof(double)),
-				   .resistance = xcalloc(room, sizeof(double)),
-				   .reactance = xcalloc(room, sizeof(double)) };
+	*course = (struct within_breath){ .hz = hz,
+					  .time_s = xcalloc(room, sizeof(double)),
+					  .resistance = xcalloc(room, sizeof(double)),
+					  .reactance = xcalloc(room, sizeof(double)) };
 	for (size_t from = 2 * half; from + length + 2 * half <= count; from += step) {
 		enum phase phase = phase_of(breathing + from, length);
 		double complex z = CMPLX(NAN, NAN);
@@ -86,7 +86,7 @@ static void add_phase(struct result *result, double hz, const char *phase, doubl
 	}
 }
 
-static void add_values(const struct course *course, double hz, struct result *result)
+static void add_values(const struct within_breath *course, double hz, struct result *result)
 {
 	double complex in = course->sum[INSPIRATION] / course->points[INSPIRATION];
 	double complex out = course->sum[EXPIRATION] / course->points[EXPIRATION];
@@ -109,15 +109,16 @@ static void add_values(const struct course *course, double hz, struct result *re
 		       course->count);
 }
 
-void course_follow(struct course *course, const struct trial *trial,
-		   const struct excitation *excitation, struct impedance *impedance, double filter)
+void within_breath_follow(struct within_breath *course, const struct trial *trial,
+			  const struct excitation *excitation, struct impedance *impedance,
+			  double filter)
 {
 	size_t line = excitation_nearest(excitation, 5);
 	double hz = excitation->hz[line];
 	double window_s = 2 / fmin(hz, excitation_spacing_hz(excitation, line));
 	double complex mean;
 
-	*course = (struct course){ 0 };
+	*course = (struct within_breath){ 0 };
 	if (excitation->is_broadband || window_s > LONGEST_WINDOW_S)
 		return;
 	follow(course, trial, impedance, hz, (size_t)lround(window_s * trial->rate_hz), filter);
@@ -129,14 +130,14 @@ void course_follow(struct course *course, const struct trial *trial,
 			impedance->z[i] = mean;
 }
 
-void course_clear(struct course *course)
+void within_breath_clear(struct within_breath *course)
 {
 	free(course->time_s);
 	free(course->resistance);
 	free(course->reactance);
 }
 
-void course_report(const struct course *course, struct result *result)
+void within_breath_report(const struct within_breath *course, struct result *result)
 {
 	if (fmin(course->points[INSPIRATION], course->points[EXPIRATION]) >= LEAST_POINTS)
 		add_values(course, course->hz, result);

@@ -11,7 +11,7 @@ enum phase {
 };
 
 /* The impedance at the line nearest to 5 Hz, followed in time. */
-struct course {
+struct within_breath {
 	double hz;
 	double *time_s, *resistance, *reactance;
 	size_t count; /* 0 where the lines are too close to be followed. */
@@ -23,11 +23,12 @@ struct course {
  * A long window averages the admittance, and so reads low when the impedance changes within a
  * breath. Where the course is quick enough, its mean takes that value's place.
  */
-void course_follow(struct course *course, const struct trial *trial,
-		   const struct excitation *excitation, struct impedance *impedance, double filter);
-void course_clear(struct course *course);
+void within_breath_follow(struct within_breath *course, const struct trial *trial,
+			  const struct excitation *excitation, struct impedance *impedance,
+			  double filter);
+void within_breath_clear(struct within_breath *course);
 
 /* Adds the values in inspiration and in expiration, and a plot, if it has both phases. */
-void course_report(const struct course *course, struct result *result);
+void within_breath_report(const struct within_breath *course, struct result *result);
 
 #endif
