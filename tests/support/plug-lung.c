@@ -32,7 +32,7 @@ static void dilute(const struct plug_lung *lung, double levels[2], struct plug_b
 	double entering =
 		stale_m3 * breath->before + (breath->volume_m3 - stale_m3) * breath->supply;
 
-	for (int k = 0; k < 1 + (slow > 0); k++) {
+	for (int k = 0; k < (slow > 0 ? 2 : 1); k++) {
 		double volume_m3 = (k ? slow : 1 - slow) * (lung->frc_m3 - lung->dead_space_m3);
 		double share = k ? slow_flow : 1 - slow_flow;
 

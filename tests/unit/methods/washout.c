@@ -133,6 +133,21 @@ static void the_lag_is_measured_or_else_noticed(void **state)
 	assert_adult(lung, "gas_delay_s=0.2 gas_response_s=0.1", 0.3);
 }
 
+/* A gas that was not timed is trusted to 10 ms, which is a standard uncertainty of 5.8 ms. */
+static void the_uncertainty_is_what_the_lag_can_do(void **state)
+{
+	struct plug_lung lung = { ADULT, .breaths_before = 2 };
+	struct result *exact = analysed(lung, NULL, NULL), *late;
+	const struct value *frc = result_value(exact, "frc");
+
+	lung.delay_s = 0.0058;
+	late = analysed(lung, NULL, NULL);
+	assert_within_percent(frc->uncertainty, frc->value - result_number(late, "frc"), 30);
+	assert_true(result_value(exact, "lci")->uncertainty > ADULT_LCI * frc->uncertainty / frc->value);
+	result_free(exact);
+	result_free(late);
+}
+
 static void apparatus_and_rebreathed_gas_are_taken_off(void **state)
 {
 	struct plug_truth truth;
@@ -280,6 +295,7 @@ int main(void)
 		cmocka_unit_test(a_wash_in_measures_the_same_lung),
 		cmocka_unit_test(a_short_wash_in_is_flagged),
 		cmocka_unit_test(the_lag_is_measured_or_else_noticed),
+		cmocka_unit_test(the_uncertainty_is_what_the_lag_can_do),
 		cmocka_unit_test(apparatus_and_rebreathed_gas_are_taken_off),
 		cmocka_unit_test(two_compartments_are_recovered),
 		cmocka_unit_test(an_unfinished_washout_gives_no_number),
