@@ -1,0 +1,6 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+#
+# The daemon's tests: natively on the virtual subject, and its cost in the emulated cart.
+
+TEST_DEPS += $(BUILD)/tests/virtual/breathcart-acquire
+BENCH_DEPS += guest
