@@ -73,7 +73,7 @@ int server_listen(struct server *server, struct error *error)
 	server->listener = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
 	if (server->listener < 0 ||
 	    bind(server->listener, (struct sockaddr *)&address, sizeof(address)) ||
-	    chmod(fresh, 0660) || listen(server->listener, SERVER_MAX_CLIENTS) ||
+	    chmod(fresh, 0660) || listen(server->listener, SOMAXCONN) ||
 	    rename(fresh, server->path))
 		return refuse(error, "%s: cannot listen: %s", server->path, strerror(errno));
 	return 0;

@@ -231,7 +231,7 @@ static json_t *end_message(struct session *session, const struct writer_state *w
 	static const char *const facts[] = { "protocol", "method", "calibrator", "file", "path" };
 	json_t *message;
 
-	if (writer->failed)
+	if (writer->failed && !text_equal(writer->error.text, session->ending))
 		station_tell_fault(session->station, session->end_s, writer->error.text);
 	message = json_pack("{sssfsosb}", "type", "end", "time_s", session->end_s, "ending",
 			    json_text(writer->failed ? writer->error.text : session->ending),

@@ -145,10 +145,27 @@ static void renew_valves(struct cart *cart, const struct source_sink *sink)
 	cart->valve_errno = 0;
 }
 
+static bool can_bind(const struct role *role, const struct layout *layout)
+{
+	int stream = layout_find_stream(layout, role->device);
+	struct error ignored;
+
+	return stream >= 0 && !role_check(role, &layout->streams[stream], &ignored);
+}
+
+/* The digital sensor stands in on a cart without a pneumotachograph, not for one that has failed. */
+static bool hides_a_failure(const struct roles *roles, const struct role *role,
+			    const struct layout *layout)
+{
+	for (size_t i = 0; text_equal(role->sensor, "digital_flow") && i < roles->count; i++)
+		if (text_equal(roles->roles[i].sensor, "flow"))
+			return !can_bind(&roles->roles[i], layout);
+	return false;
+}
+
 static void describe(struct source *source, struct layout *layout)
 {
 	struct cart *cart = cart_of(source);
-	struct error ignored;
 
 	for (size_t i = 0; i < cart->port_count; i++) {
 		const struct port *port = &cart->ports[i];
@@ -164,9 +181,8 @@ static void describe(struct source *source, struct layout *layout)
 	}
 	for (size_t i = 0; i < cart->roles.count; i++) {
 		const struct role *role = &cart->roles.roles[i];
-		int stream = layout_find_stream(layout, role->device);
 
-		if (stream >= 0 && !role_check(role, &layout->streams[stream], &ignored))
+		if (can_bind(role, layout) && !hides_a_failure(&cart->roles, role, layout))
 			layout_bind(layout, role->sensor, role->device, role->channel);
 	}
 }

@@ -16,7 +16,12 @@
 #define REDRAW_S   0.1
 #define WAKE_MS	   200
 #define NOTE_BYTES 4096
-#define CLEAR_LINE "\r\033[K"
+
+/* The live line stands above the cursor's, on which a note can be typed undisturbed. */
+#define CLEAR_LINE     "\r\033[K"
+#define CLEAR_ABOVE    "\033[A" CLEAR_LINE
+#define SAVE_CURSOR    "\0337"
+#define RESTORE_CURSOR "\0338"
 
 /* The live line: the time, the protocol's first signal, and the protocol's values. */
 struct screen {
@@ -73,14 +78,17 @@ static void draw(struct screen *screen)
 			    message_text(member, "unit"));
 	}
 	ioctl(STDERR_FILENO, TIOCGWINSZ, &size);
-	fprintf(stderr, CLEAR_LINE "%.*s", size.ws_col ? size.ws_col - 1 : 79, line);
+	fprintf(stderr, SAVE_CURSOR CLEAR_ABOVE "%.*s" RESTORE_CURSOR,
+		size.ws_col ? size.ws_col - 1 : 79, line);
 	screen->drawn_s = clock_now_s();
 }
 
 static void say(const struct screen *screen, const json_t *message, const char *lead)
 {
-	fprintf(stderr, "%s%7.1f s  %s%s\n", screen->is_terminal ? CLEAR_LINE : "",
-		fmax(message_number(message, "time_s"), 0), lead, message_text(message, "text"));
+	if (screen->is_terminal)
+		fputs(CLEAR_LINE CLEAR_ABOVE, stderr);
+	fprintf(stderr, "%7.1f s  %s%s\n%s", fmax(message_number(message, "time_s"), 0), lead,
+		message_text(message, "text"), screen->is_terminal ? "\n" : "");
 }
 
 static json_t *last_of(const json_t *list)
@@ -147,6 +155,8 @@ static void wait_for_news(const struct follower *follower, bool *takes_notes)
 	if (poll(fds, ARRAY_SIZE(fds), WAKE_MS) <= 0 || !fds[1].revents)
 		return;
 	*takes_notes = read(STDIN_FILENO, note, sizeof(note) - 1) > 0;
+	if (*takes_notes && isatty(STDERR_FILENO))
+		fputs(CLEAR_ABOVE, stderr);
 	if (*text_trim(note))
 		tell_daemon(follower, text_trim(note));
 }
@@ -168,6 +178,8 @@ json_t *follower_run(struct follower *follower, const char *path, struct error *
 
 	if (takes_notes && screen.is_terminal)
 		fputs("Ctrl-C stops the test. Type a line to add a note.\n", stderr);
+	if (screen.is_terminal)
+		fputc('\n', stderr);
 	catch_interrupts(interrupt);
 	while (!end && status >= 0) {
 		if (interrupted) {
@@ -191,7 +203,7 @@ json_t *follower_run(struct follower *follower, const char *path, struct error *
 	}
 	catch_interrupts(SIG_DFL);
 	if (screen.is_terminal)
-		fputs(CLEAR_LINE, stderr);
+		fputs(CLEAR_LINE CLEAR_ABOVE, stderr);
 	json_decref(screen.start);
 	json_decref(screen.values);
 	return end;

@@ -64,7 +64,8 @@ static void print_end(const struct arguments *arguments, json_t *end, const char
 		return;
 	}
 	printf("%s: %.1f s, %s\n", path, message_number(end, "time_s"),
-	       message_text(end, "ending"));
+	       json_is_true(json_object_get(end, "failed")) ? "failed" :
+							      message_text(end, "ending"));
 	if (method && isatty(STDOUT_FILENO))
 		printf("Next: breathcart analyse %s %s\n", method, path);
 }

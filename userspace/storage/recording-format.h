@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* What the writer and the reader of a recording share: see docs/recording-format.md. */
+/* What the writer and the reader of a recording share: see docs/recording.md. */
 #ifndef BREATHCART_STORAGE_RECORDING_FORMAT_H
 #define BREATHCART_STORAGE_RECORDING_FORMAT_H
 

@@ -54,10 +54,24 @@ static bool finish(sqlite3_stmt *statement)
 	return done;
 }
 
+/* sqlite3_system_errno() misses a failure in COMMIT, which the log's own handle remembers. */
+static int system_errno(sqlite3 *db)
+{
+	int cause = sqlite3_system_errno(db);
+	sqlite3_file *log = NULL;
+
+	sqlite3_file_control(db, "main", SQLITE_FCNTL_JOURNAL_POINTER, &log);
+	if (!cause && log && log->pMethods)
+		log->pMethods->xFileControl(log, SQLITE_FCNTL_LAST_ERRNO, &cause);
+	if (!cause)
+		sqlite3_file_control(db, "main", SQLITE_FCNTL_LAST_ERRNO, &cause);
+	return cause;
+}
+
 /* Names the failure, and undoes the transaction. */
 static int fail(struct recorder *recorder, struct error *error)
 {
-	int code = sqlite3_errcode(recorder->db), cause = sqlite3_system_errno(recorder->db);
+	int code = sqlite3_errcode(recorder->db), cause = system_errno(recorder->db);
 	const char *text = sqlite3_errmsg(recorder->db);
 
 	if (code == SQLITE_FULL || (code == SQLITE_IOERR && cause == ENOSPC))
@@ -105,7 +119,7 @@ static bool write_header(struct recorder *recorder, const struct recording_heade
 }
 
 /* A failure to open shows in the first statement. */
-static struct recorder *recorder_open(const char *path)
+static struct recorder *recorder_open(const char *path, int flags)
 {
 	struct recorder *recorder = xcalloc(1, sizeof(*recorder));
 
@@ -113,7 +127,7 @@ static struct recorder *recorder_open(const char *path)
 	autofree char *plain = xasprintf("%s%s", *path == '/' ? "" : "./", path);
 
 	recorder->path = xstrdup(path);
-	sqlite3_open_v2(plain, &recorder->db, SQLITE_OPEN_READWRITE, NULL);
+	sqlite3_open_v2(plain, &recorder->db, flags, NULL);
 	sqlite3_busy_timeout(recorder->db, BUSY_MS);
 	return recorder;
 }
@@ -154,7 +168,7 @@ struct recorder *recorder_create(const char *path, const struct recording_header
 
 	if (claim(path, error))
 		return NULL;
-	recorder = recorder_open(path);
+	recorder = recorder_open(path, SQLITE_OPEN_READWRITE);
 	layout_copy(&recorder->layout, header->layout);
 	if (write_header(recorder, header))
 		return recorder;
@@ -328,7 +342,7 @@ int recording_close_cut(const char *path, struct error *error)
 	is_cut = !recording->ending;
 	duration_s = recording->duration_s;
 	recording_close(recording);
-	recorder = recorder_open(path);
+	recorder = recorder_open(path, SQLITE_OPEN_READWRITE);
 	if (!is_cut) {
 		seal(recorder);
 		recorder_free(recorder);
@@ -351,8 +365,8 @@ int recording_copy(const char *from, const char *to, struct error *error)
 
 	if (claim(to, error))
 		return -1;
-	source = recorder_open(from);
-	copy = recorder_open(to);
+	source = recorder_open(from, SQLITE_OPEN_READONLY);
+	copy = recorder_open(to, SQLITE_OPEN_READWRITE);
 	backup = sqlite3_backup_init(copy->db, "main", source->db, "main");
 	code = backup ? sqlite3_backup_step(backup, -1) : SQLITE_CANTOPEN;
 	sqlite3_backup_finish(backup);
