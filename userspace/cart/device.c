@@ -11,11 +11,12 @@
 #include "base/text.h"
 #include "cart/iio-describe.h"
 
-#define READ_EVERY_S	0.02
-#define KERNEL_BUFFER_S 4.0
-#define VALVE_EDGES	256
-#define IIOD_TIMEOUT_MS 2000
-#define PIPE_BYTES	(1 << 20)
+#define READ_EVERY_S	  0.02
+#define KERNEL_BUFFER_S	  4.0
+#define FEWEST_SCANS	  256
+#define MOST_KERNEL_BYTES (4 << 20)
+#define IIOD_TIMEOUT_MS	  2000
+#define PIPE_BYTES	  (1 << 20)
 
 const struct device_counter device_counters[DEVICE_COUNTERS] = {
 	{ "buffer_overruns", "overruns of the buffer" },
@@ -133,6 +134,22 @@ static int connect_pipe(struct device *device, struct connection *connection)
 	return fcntl(connection->fd, F_SETFL, O_NONBLOCK);
 }
 
+/* The kernel wants a power of two of scans in one piece of memory, and may not have a large one. */
+static void create_buffer(struct device *device, size_t scans_a_read, double scans_wanted,
+			  size_t scan_bytes)
+{
+	size_t scans = FEWEST_SCANS;
+
+	while ((double)scans < scans_wanted && 2 * scans * scan_bytes <= MOST_KERNEL_BYTES)
+		scans *= 2;
+	do {
+		iio_device_set_kernel_buffers_count(device->iio,
+						    (unsigned int)(scans / scans_a_read));
+		device->buffer = iio_device_create_buffer(device->iio, scans_a_read, false);
+		scans /= 2;
+	} while (!device->buffer && errno == ENOMEM && scans >= 4 * scans_a_read);
+}
+
 static int start_buffer(struct device *device, struct connection *connection, struct error *error)
 {
 	const struct stream *stream = connection->layout.streams;
@@ -140,10 +157,7 @@ static int start_buffer(struct device *device, struct connection *connection, st
 	bool remote = device->spec->uri;
 	double scans = device->spec->urgent && !remote ? 1 : fmax(1, floor(scan_hz * READ_EVERY_S));
 
-	iio_device_set_kernel_buffers_count(
-		device->iio,
-		(unsigned int)ceil(fmax(VALVE_EDGES, scan_hz * KERNEL_BUFFER_S) / scans));
-	device->buffer = iio_device_create_buffer(device->iio, (size_t)scans, false);
+	create_buffer(device, (size_t)scans, scan_hz * KERNEL_BUFFER_S, connection->format.size);
 	if (!device->buffer)
 		return refuse(error, "cannot start its buffer: %s", cause_text(errno));
 	if ((size_t)iio_buffer_step(device->buffer) != connection->format.size)
