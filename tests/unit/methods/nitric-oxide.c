@@ -115,6 +115,22 @@ static void a_file_may_start_after_the_breath_in(void **state)
 	assert_flagged(result, "hold_assumed");
 }
 
+static void an_offset_in_the_flow_is_read_in_the_hold(void **state)
+{
+	static const double offsets_ml_s[] = { -12, -3, 3, 12 };
+
+	for (size_t n = 0; n < ARRAY_SIZE(offsets_ml_s); n++) {
+		struct trial trial = plug_flow_trial(&paper_manoeuvre, AIRWAY);
+		struct result *result;
+
+		for (size_t i = 0; i < trial.count; i++)
+			trial.signals[0].values[i] += offsets_ml_s[n] * MILLILITRE;
+		result = analyse_and_clear(trial);
+		assert_typical(result);
+		assert_flagged(result, "flow_in_hold");
+	}
+}
+
 static void doubtful_manoeuvres_are_flagged(void **state)
 {
 	struct plug_flow model = paper_manoeuvre;
@@ -264,6 +280,7 @@ int main(void)
 		cmocka_unit_test(the_closed_form_gives_its_parameters_and_plateaus),
 		cmocka_unit_test(a_delay_or_a_dead_space_is_given_measured_or_flagged),
 		cmocka_unit_test(a_file_may_start_after_the_breath_in),
+		cmocka_unit_test(an_offset_in_the_flow_is_read_in_the_hold),
 		cmocka_unit_test(doubtful_manoeuvres_are_flagged),
 		cmocka_unit_test(what_cannot_be_fitted_is_refused_by_name),
 		cmocka_unit_test(a_recording_has_its_lag_measured),

@@ -3,10 +3,11 @@
 #include "numeric/random.h"
 #include "tests/support/analyse.h"
 
-#define RATE_HZ 500.0
-#define START_S 1.0
-#define TAU_S	0.6
-#define FILE_S	9.0
+#define RATE_HZ	   500.0
+#define START_S	   1.0
+#define TAU_S	   0.6
+#define FILE_S	   9.0
+#define MOST_BLOWS 3
 
 /* GLI 2022 predicts an FVC of 3.6 L and an FEV1 of 3.0 L for her. */
 #define WOMAN "sex=female age=40 height_cm=165"
@@ -35,15 +36,15 @@ static struct result *analyse_and_clear(struct trial *trial)
 	return result;
 }
 
-/* The sizes end with 0. */
+/* A size of 0 is no blow. */
 static struct result *analyse_blows(const double *fvc_l, const char *settings)
 {
-	struct trial trials[8];
+	struct trial trials[MOST_BLOWS];
 	struct result *result;
 	struct error error;
 	size_t count = 0;
 
-	for (; fvc_l[count] > 0; count++)
+	for (; count < MOST_BLOWS && fvc_l[count] > 0; count++)
 		trials[count] = blow(fvc_l[count], TAU_S, settings);
 	result = analysis_run_trials(method_find("spirometry", &error), trials, count, &error);
 	assert_succeeds(result ? 0 : -1, &error);
@@ -186,7 +187,7 @@ static void a_dead_zone_stops_a_drift_from_adding_up(void **state)
 static void grades_follow_the_standard(void **state)
 {
 	static const struct {
-		double fvc_l[4];
+		double fvc_l[MOST_BLOWS];
 		const char *settings, *grade;
 	} cases[] = {
 		{ { 4, 3.86, 3.5 }, NULL, "A" }, { { 4, 3.86 }, NULL, "B" },
@@ -203,15 +204,16 @@ static void grades_follow_the_standard(void **state)
 
 static void a_response_is_over_a_tenth_of_predicted(void **state)
 {
-	struct result *result = analyse_blows((double[]){ 3, 3.4, 0 }, WOMAN " post_from_file=2");
+	struct result *result =
+		analyse_blows((double[MOST_BLOWS]){ 3, 3.4 }, WOMAN " post_from_file=2");
 	double predicted = result_value(result, "fvc")->predicted;
 
 	assert_near(result_number(result, "fvc_change"), 0.4, 0.001);
 	assert_near(result_number(result, "fvc_response"), 100 * 0.4 / predicted, 0.05);
 	assert_finding(result, "bronchodilator_response", "significant");
-	assert_finding(analyse_blows((double[]){ 2, 2.3, 0 }, WOMAN " post_from_file=2"),
+	assert_finding(analyse_blows((double[MOST_BLOWS]){ 2, 2.3 }, WOMAN " post_from_file=2"),
 		       "bronchodilator_response", "not significant");
-	assert_finding(analyse_blows((double[]){ 2, 2.3, 0 },
+	assert_finding(analyse_blows((double[MOST_BLOWS]){ 2, 2.3 },
 				     "post_from_file=2 response_rule=2005"),
 		       "bronchodilator_response", "significant");
 }
@@ -241,7 +243,8 @@ static void patterns_follow_the_2022_rules(void **state)
 
 static void there_is_no_prediction_outside_a_set(void **state)
 {
-	struct result *result = analyse_blows((double[]){ 2, 0 }, "sex=male age=99 height_cm=170");
+	struct result *result =
+		analyse_blows((double[MOST_BLOWS]){ 2 }, "sex=male age=99 height_cm=170");
 
 	assert_true(isnan(result_value(result, "fvc")->predicted));
 	assert_true(result_flagged(result, "no_prediction"));

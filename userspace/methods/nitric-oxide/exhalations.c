@@ -24,6 +24,7 @@
 #define STEADY_SPREAD 0.25
 
 #define NOTABLE_OFFSET_M3_S (2 * MILLILITRE)
+#define MOST_OFFSET_M3_S    (25 * MILLILITRE)
 
 size_t no_trace_samples(const struct no_trace *trace, double duration_s)
 {
@@ -149,6 +150,14 @@ static size_t read_hold(const struct exhalation *breath, const double *flow, dou
 	return breath->out.start - margin - from;
 }
 
+static void warn_of_offset(const struct no_trace *trace, double offset, struct result *result)
+{
+	result_warn(
+		result, "flow_in_hold",
+		"%s: the flow reads %.1f mL/s in the hold. That was taken off as the sensor's offset; if gas leaked, the values are wrong",
+		trace->trial->name, offset / MILLILITRE);
+}
+
 /* A hold is a longer and nearer zero than any other, and replaces them for its manoeuvre. */
 static void zero_on_holds(struct no_trace *trace, struct result *result)
 {
@@ -162,16 +171,33 @@ static void zero_on_holds(struct no_trace *trace, struct result *result)
 		if (!read_hold(breath, measured, &offset))
 			continue;
 		if (fabs(unexplained) > NOTABLE_OFFSET_M3_S + trace->flow_noise_m3_s / 2)
-			result_warn(
-				result, "flow_in_hold",
-				"%s: the flow reads %.1f mL/s in the hold. That was taken off as the sensor's offset; if gas leaked, the values are wrong",
-				trace->trial->name, unexplained / MILLILITRE);
+			warn_of_offset(trace, unexplained, result);
 		for (size_t j = breath->in.start; j <= breath->out.end; j++)
 			trace->flow[j] = measured[j] - offset;
 		trace->zero_error_m3_s =
 			fmax(trace->zero_error_m3_s, trace->flow_noise_m3_s / sqrt((double)count));
 	}
 	find_exhalations(trace);
+}
+
+/* An offset makes a hold look like a slow breath, and is then the commonest of the small flows. */
+static void retry_without_offset(struct no_trace *trace, struct result *result)
+{
+	size_t count = trace->trial->count, small = 0;
+	autofree double *flows = xcalloc(count, sizeof(*flows));
+	double offset;
+
+	for (size_t i = 0; i < count; i++)
+		if (fabs(trace->calm_flow[i]) < MOST_OFFSET_M3_S)
+			flows[small++] = trace->calm_flow[i];
+	if (small < no_trace_samples(trace, LEAST_HOLD_S))
+		return;
+	offset = stats_median(flows, small);
+	for (size_t i = 0; i < count; i++)
+		trace->flow[i] -= offset;
+	find_exhalations(trace);
+	if (trace->exhalation_count)
+		warn_of_offset(trace, offset, result);
 }
 
 static int explain_absence(struct no_trace *trace, struct error *error)
@@ -206,6 +232,8 @@ int no_trace_init(struct no_trace *trace, const struct trial *trial, struct resu
 	for (size_t i = 0; i < trial->count; i++)
 		trace->flow[i] = flow[i] - flow_drift_at(&drift, (double)i);
 	find_exhalations(trace);
+	if (!trace->exhalation_count)
+		retry_without_offset(trace, result);
 	zero_on_holds(trace, result);
 	for (size_t i = 0; i < trace->passage_count; i++)
 		if (fabs(trace->passages[i].volume_m3) > MOST_EXHALED_M3)
