@@ -9,6 +9,7 @@ record() {
 		cat etc/cart.conf
 		printf '[device laser-%s]\nsweep_frequency = 50\n' herriott vpath oxygen
 	} >/tmp/cart.conf
+	# shellcheck disable=SC2034 # start_daemon reads it
 	daemon_options=(--config /tmp/cart.conf)
 	take washin cardiac-output air_s=6 washin_s=32 -- \
 		cardiac_output_L_min=9 unevenness=0.3 seed=2
