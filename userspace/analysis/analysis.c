@@ -64,7 +64,7 @@ static int check_signals(const struct method *method, const struct trial *trial,
 			 struct error *error)
 {
 	for (const struct signal_spec *spec = method->signals; spec->name; spec++) {
-		bool found = !spec->required;
+		bool found = !spec->required || (spec->table_only && trial->is_recording);
 
 		for (size_t i = 0; i < trial->signal_count; i++)
 			found |= signal_spec_matches(spec, trial->signals[i].name);

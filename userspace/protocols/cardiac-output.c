@@ -96,6 +96,8 @@ static void step(struct run *run, void *opaque)
 	static const char *const length[] = { "air_s", "washin_s", "washout_s" };
 	static const char *const prompt[] = { "Breathe evenly, at ease", "Keep breathing evenly",
 					      "Keep breathing: this is air again" };
+	const enum stage last = settings_number(run_settings(run), "washout_s") > 0 ? WASH_OUT :
+										      WASH_IN;
 	struct state *state = opaque;
 	/* The gas changes during an expiration, so that no inspiration gets some of each. */
 	const bool expiration = breath_detector_push(&state->detector, run_signal(run, FLOW)) ==
@@ -107,11 +109,11 @@ static void step(struct run *run, void *opaque)
 		state->breathed_s = run_time(run);
 	if (!watch(run, state))
 		return;
-	if (left_s <= 0 && state->stage == WASH_OUT) {
-		run_finish(run);
-		return;
-	}
-	if (left_s <= 0 && expiration) {
+	if (left_s <= 0 && (expiration || state->stage == WASH_OUT)) {
+		if (state->stage == last) {
+			run_finish(run);
+			return;
+		}
 		state->stage++;
 		state->stage_s = run_time(run);
 		run_mark(run, state->stage == WASH_IN ? "wash-in" : "wash-out", NAN);

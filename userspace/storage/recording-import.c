@@ -148,6 +148,8 @@ static int choose_one(struct import *import, const struct signal_spec *spec, str
 	struct outlet outlet = converters_find(&import->converters, other ? other : spec->name);
 	const char *unit;
 
+	if (spec->table_only)
+		return 0;
 	if (spec->chosen_by &&
 	    !settings_is(&import->trial->settings, spec->chosen_by, spec->choice))
 		return 0;

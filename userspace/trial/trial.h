@@ -31,6 +31,7 @@ struct signal_spec {
 	const char *help;
 	const char *chosen_by; /* A recording's is read only if this setting has the value below. */
 	const char *choice;
+	bool table_only; /* Not read from a recording, which has a better signal for the purpose. */
 };
 
 enum sampling {

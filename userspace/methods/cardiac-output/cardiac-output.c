@@ -16,8 +16,8 @@ static const struct signal_spec signals[] = {
 	FLOW_SIGNAL(true),
 	GAS_SIGNAL("c2h2", "ppm", true, "Acetylene, the soluble tracer"),
 	GAS_SIGNAL("ch4", "ppm", true, "Methane, the insoluble tracer"),
-	GAS_SIGNAL("o2", "%", false, "Oxygen, for VO2"),
-	GAS_SIGNAL("co2", "%", false, "Carbon dioxide, for VCO2"),
+	TABLE_GAS_SIGNAL("o2", false, "Oxygen, for VO2"),
+	TABLE_GAS_SIGNAL("co2", false, "Carbon dioxide, for VCO2"),
 	AIRWAY_SIGNALS,
 	{ 0 },
 };

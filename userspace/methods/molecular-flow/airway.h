@@ -8,6 +8,13 @@
 
 #include "result/result.h"
 
+/* A recording's own o2 and co2 are a sidestream's, which lags. */
+#define TABLE_GAS_SIGNAL(gas, needed, text)                                           \
+	{                                                                             \
+		.name = (gas), .unit = "%", .kind = SIGNAL_GAS, .required = (needed), \
+		.help = (text), .table_only = true                                    \
+	}
+
 /* For a method's table of signals, beside flow and the gases. */
 #define AIRWAY_SIGNALS                                                                            \
 	{ "flow_reading", "L/s", .help = "A recording's pneumotachograph, as if for dry air" },   \

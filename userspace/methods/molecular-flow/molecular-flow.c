@@ -7,8 +7,8 @@
 
 static const struct signal_spec signals[] = {
 	FLOW_SIGNAL(true),
-	GAS_SIGNAL("o2", "%", true, "Oxygen"),
-	GAS_SIGNAL("co2", "%", true, "Carbon dioxide"),
+	TABLE_GAS_SIGNAL("o2", true, "Oxygen"),
+	TABLE_GAS_SIGNAL("co2", true, "Carbon dioxide"),
 	GAS_SIGNAL("c2h2", "ppm", false, "Acetylene"),
 	GAS_SIGNAL("ch4", "ppm", false, "Methane"),
 	AIRWAY_SIGNALS,
@@ -17,6 +17,10 @@ static const struct signal_spec signals[] = {
 
 static int analyse_airway(const struct trial *trial, struct result *result, struct error *error)
 {
+	if (!trial_signal(trial, "o2") || !trial_signal(trial, "co2"))
+		return refuse(
+			error,
+			"the lasers for oxygen and carbon dioxide did not sweep: record with the protocol molecular-flow");
 	if (exchange_report(trial, result, error))
 		return -1;
 	if (isnan(result_number(result, "nitrogen_balance")))
