@@ -4,7 +4,7 @@
 source tests/support/chain.sh
 
 record() {
-	take helium washout -- frc_L=1.2 unevenness=0.3 seed=3 fork_clock_ppm=100
+	take helium washout -- frc_L=1.2 tidal_L=0.45 breaths_per_min=26 unevenness=0.3 fork_clock_ppm=100
 }
 
 check "the protocol ends by itself" in_cart record --timeout 1200
