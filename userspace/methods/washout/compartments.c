@@ -40,7 +40,7 @@ void compartments_predict(const struct compartments *model, const struct clearan
 			fmin(model->dead_space_m3, tidal_m3) * mixed + row->inspired_m3;
 
 		mixed = 0;
-		for (size_t k = 0; k < model->count; k++) {
+		for (size_t k = 0; k < model->count && k < ARRAY_SIZE(level); k++) {
 			double volume_m3 = model->volume_share[k] * model->alveolar_m3;
 			double share = model->ventilation_share[k];
 

@@ -2,6 +2,7 @@
 #include "methods/washout/tracer.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "base/memory.h"
 #include "breath/gas.h"
@@ -217,7 +218,7 @@ void tracer_clear(struct tracer *tracer)
 	free(tracer->co2);
 	free(tracer->o2);
 	free(tracer->phases.items);
-	*tracer = (struct tracer){ 0 };
+	memset(tracer, 0, sizeof(*tracer));
 }
 
 /* What is neither oxygen, CO2 nor water. */
@@ -235,15 +236,16 @@ double *tracer_excess(const struct tracer *tracer, const struct phase *phase,
 {
 	double *excess = xcalloc(list->samples, sizeof(*excess));
 	const struct breath *last = &list->breaths[phase->first + phase->count - 1];
-	double inert_supply = NAN;
+	bool concentrated = phase->wash_in && tracer->gas != GAS_N2 && tracer->o2 && tracer->co2;
+	double inert_supply = 0;
 
-	if (phase->wash_in && tracer->gas != GAS_N2 && tracer->o2 && tracer->co2)
+	if (concentrated)
 		inert_supply = 1 - water - breath_inspired_level(list, last, tracer->o2) -
 			       breath_inspired_level(list, last, tracer->co2);
 	for (size_t i = 0; i < list->samples; i++) {
 		double full = phase->supply;
 
-		if (inert_supply > 0)
+		if (concentrated && inert_supply > 0)
 			full *= inert_at(tracer, i, water) / inert_supply;
 		excess[i] = phase->wash_in ? full - tracer->fraction[i] :
 					     tracer->fraction[i] - full;
