@@ -1,0 +1,222 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+/*
+ * Diffusion, the body box, oscillometry and mechanics on seeded subjects. Each is a recording
+ * through the sensors' physics, with their default noise, drift and lag.
+ */
+#include <stdio.h>
+
+#include "numeric/random.h"
+#include "tests/support/laboratory.h"
+
+#define SEEDS  6
+#define SPREAD 0.15 /* Each of a subject's numbers lies up to this far from its kind's. */
+
+struct kind {
+	const char *name;
+	double frc_l, vc_per_frc, unevenness, expiration_s, membrane, capillary_ml;
+	double raw, compliance, p01;
+	double resistance, fast_compliance, expiratory_resistance;
+	const char *slow_part;
+};
+
+static const struct kind kinds[] = {
+	{ "healthy", 3, 1.5, 0.05, 3, 20, 80, 0.2, 2, 0.15, 0.3, 0.25, 1.05, "" },
+	{ "obstructed", 4.5, 0.72, 0.2, 5, 9, 45, 0.7, 3.5, 0.4, 0.45, 0.04, 1.3,
+	  "slow_compliance_L_kPa=0.3" },
+	{ "restricted", 1.7, 1.35, 0.05, 2, 6, 35, 0.18, 0.7, 0.3, 0.32, 0.1, 1.05, "" },
+};
+
+static struct kind draw(const struct kind *kind, int seed)
+{
+	struct random random = random_seeded((uint64_t)seed);
+	struct kind one = *kind;
+	double *varied[] = { &one.frc_l, &one.vc_per_frc, &one.membrane,   &one.capillary_ml,
+			     &one.raw,	 &one.compliance, &one.resistance, &one.fast_compliance,
+			     &one.p01 };
+
+	for (size_t i = 0; i < ARRAY_SIZE(varied); i++)
+		*varied[i] *= random_uniform(&random, 1 - SPREAD, 1 + SPREAD);
+	return one;
+}
+
+/* A value is on target within the percentage, or within the amount. The list ends with a zeroed one. */
+struct target {
+	const char *key;
+	double percent, amount;
+};
+
+typedef struct examined examination(const struct kind *subject, int seed);
+
+/* Prints the worst errors of a kind, and gives how many values missed their targets. */
+static int study_kind(examination *examine, const struct kind *kind, const struct target *targets)
+{
+	double worst[8] = { 0 };
+	int missed = 0;
+
+	for (int seed = 1; seed <= SEEDS; seed++) {
+		struct kind subject = draw(kind, seed);
+		struct examined test = examine(&subject, seed);
+
+		for (size_t i = 0; targets[i].key; i++) {
+			double error = examined_error_pct(&test, targets[i].key);
+			double amount = error / 100 * result_number(test.truth, targets[i].key);
+
+			missed += !(fabs(error) <= targets[i].percent ||
+				    fabs(amount) <= targets[i].amount);
+			if (!(fabs(error) < fabs(worst[i])))
+				worst[i] = error;
+		}
+		examined_clear(&test);
+	}
+	printf("# %s, worst of %d:", kind->name, SEEDS);
+	for (size_t i = 0; targets[i].key; i++)
+		printf(" %s %+.1f %%", targets[i].key, worst[i]);
+	putchar('\n');
+	return missed;
+}
+
+static void study(examination *examine, const struct target *targets)
+{
+	int missed = 0;
+
+	for (size_t i = 0; i < ARRAY_SIZE(kinds); i++)
+		missed += study_kind(examine, &kinds[i], targets);
+	assert_int_equal(missed, 0);
+}
+
+static char *lung_words(const struct kind *subject, int seed, const char *more)
+{
+	return xasprintf(
+		"seed=%d frc_L=%g vc_L=%g unevenness=%g sequence=0.5 expiration_s=%g membrane_mmol_min_kPa=%g capillary_mL=%g %s",
+		seed, subject->frc_l, subject->frc_l * subject->vc_per_frc, subject->unevenness,
+		subject->expiration_s, subject->membrane, subject->capillary_ml, more);
+}
+
+static struct examined on_air_and_oxygen(const struct kind *subject, int seed)
+{
+	autofree char *air = lung_words(subject, seed, "");
+	autofree char *oxygen = lung_words(subject, SEEDS + seed, "test_o2_pct=90");
+	struct examined test;
+	const char *paths[] = { simulate_file("diffusion", air, "air.bcr", &test.truth),
+				simulate_file("diffusion", oxygen, "oxygen.bcr", NULL), NULL };
+	struct error error;
+
+	test.found = try_files("diffusion", paths, NULL, &error);
+	assert_succeeds(test.found ? 0 : -1, &error);
+	return test;
+}
+
+static void single_breath(void **state)
+{
+	study(on_air_and_oxygen, (const struct target[]){ { "tlco", 3 },
+							  { "alveolar_volume", 3 },
+							  { "membrane_conductance", 10 },
+							  { "capillary_volume", 10 },
+							  { 0 } });
+}
+
+static struct examined without_hold(const struct kind *subject, int seed)
+{
+	autofree char *words = lung_words(subject, seed, "technique=intrabreath");
+
+	return examine_recording("diffusion", words, NULL);
+}
+
+static void intrabreath(void **state)
+{
+	study(without_hold,
+	      (const struct target[]){ { "tlco", 3 }, { "alveolar_volume", 3 }, { 0 } });
+}
+
+/* One breath cannot reach a lung as uneven as this: the limit that the manual states. */
+static void a_very_uneven_lung_reads_low(void **state)
+{
+	struct kind kind = kinds[1];
+
+	kind.name = "very uneven";
+	kind.unevenness = 0.4;
+	assert_int_equal(study_kind(on_air_and_oxygen, &kind,
+				    (const struct target[]){
+					    { "tlco", 8 }, { "alveolar_volume", 5 }, { 0 } }),
+			 0);
+}
+
+static struct examined in_the_box(const struct kind *subject, int seed)
+{
+	autofree char *words = xasprintf("seed=%d frc_L=%g vc_L=%g raw_kPa_s_L=%g", seed,
+					 subject->frc_l, subject->frc_l * subject->vc_per_frc,
+					 subject->raw);
+
+	return examine_recording("plethysmography", words, NULL);
+}
+
+static void plethysmography(void **state)
+{
+	study(in_the_box,
+	      (const struct target[]){
+		      { "tgv", 3 }, { "frc", 3 }, { "tlc", 3 }, { "rv", 5 }, { "raw", 5 }, { 0 } });
+}
+
+static struct examined oscillated(const struct kind *subject, int seed)
+{
+	static const char *const excitations[] = { "multisine", "impulses", "sine" };
+	autofree char *words = xasprintf(
+		"seed=%d excitation=%s resistance_kPa_s_L=%g compliance_L_kPa=%g expiratory_resistance=%g %s",
+		seed, excitations[seed % 3], subject->resistance, subject->fast_compliance,
+		subject->expiratory_resistance, subject->slow_part);
+
+	return examine_recording("oscillometry", words, NULL);
+}
+
+static void oscillometry(void **state)
+{
+	study(oscillated, (const struct target[]){ { "r5", 3 }, { "x5", 3, 0.01 }, { 0 } });
+}
+
+static struct examined mechanics_test(const struct kind *subject, int seed, const char *test)
+{
+	autofree char *words = xasprintf(
+		"seed=%d test=%s vc_L=%g compliance_L_kPa=%g resistance_kPa_s_L=%g p01_kPa=%g",
+		seed, test, subject->frc_l * subject->vc_per_frc, subject->compliance, subject->raw,
+		subject->p01);
+
+	return examine_recording("mechanics", words, NULL);
+}
+
+static struct examined with_balloon(const struct kind *subject, int seed)
+{
+	return mechanics_test(subject, seed, "compliance");
+}
+
+static struct examined briefly_occluded(const struct kind *subject, int seed)
+{
+	return mechanics_test(subject, seed, "p01");
+}
+
+static void compliance(void **state)
+{
+	study(with_balloon, (const struct target[]){ { "static_compliance", 3 },
+						     { "dynamic_compliance", 3 },
+						     { "lung_resistance", 5 },
+						     { 0 } });
+}
+
+static void drive(void **state)
+{
+	study(briefly_occluded, (const struct target[]){ { "p01", 3 }, { 0 } });
+}
+
+int main(void)
+{
+	const struct CMUnitTest tests[] = {
+		cmocka_unit_test(single_breath),
+		cmocka_unit_test(intrabreath),
+		cmocka_unit_test(a_very_uneven_lung_reads_low),
+		cmocka_unit_test(plethysmography),
+		cmocka_unit_test(oscillometry),
+		cmocka_unit_test(compliance),
+		cmocka_unit_test(drive),
+	};
+
+	return cmocka_run_group_tests(tests, NULL, NULL);
+}
