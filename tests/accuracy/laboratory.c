@@ -70,7 +70,7 @@ static int study_kind(examination *examine, const struct kind *kind, const struc
 	}
 	printf("# %s, worst of %d:", kind->name, SEEDS);
 	for (size_t i = 0; targets[i].key; i++)
-		printf(" %s %+.1f %%", targets[i].key, worst[i]);
+		printf(" %s %+.2f %%", targets[i].key, worst[i]);
 	putchar('\n');
 	return missed;
 }
@@ -92,7 +92,7 @@ static char *lung_words(const struct kind *subject, int seed, const char *more)
 		subject->expiration_s, subject->membrane, subject->capillary_ml, more);
 }
 
-static struct examined on_air_and_oxygen(const struct kind *subject, int seed)
+static struct examined on_air_and_oxygen(const struct kind *subject, int seed, const char *timing)
 {
 	autofree char *air = lung_words(subject, seed, "");
 	autofree char *oxygen = lung_words(subject, SEEDS + seed, "test_o2_pct=90");
@@ -101,18 +101,47 @@ static struct examined on_air_and_oxygen(const struct kind *subject, int seed)
 				simulate_file("diffusion", oxygen, "oxygen.bcr", NULL), NULL };
 	struct error error;
 
-	test.found = try_files("diffusion", paths, NULL, &error);
+	test.found = try_files("diffusion", paths, timing, &error);
 	assert_succeeds(test.found ? 0 : -1, &error);
 	return test;
 }
 
-static void single_breath(void **state)
+static struct examined by_jones_meade(const struct kind *subject, int seed)
 {
-	study(on_air_and_oxygen, (const struct target[]){ { "tlco", 3 },
-							  { "alveolar_volume", 3 },
-							  { "membrane_conductance", 10 },
-							  { "capillary_volume", 10 },
-							  { 0 } });
+	return on_air_and_oxygen(subject, seed, "timing=jones-meade");
+}
+
+static struct examined by_three_equations(const struct kind *subject, int seed)
+{
+	return on_air_and_oxygen(subject, seed, "timing=three-equation");
+}
+
+static const struct target diffusion_targets[] = {
+	{ "tlco", 3 },
+	{ "alveolar_volume", 3 },
+	{ "membrane_conductance", 10 },
+	{ "capillary_volume", 10 },
+	{ 0 },
+};
+
+/*
+ * The Jones-Meade time leaves out the dead space, and so is too long for a slow expiration. In
+ * obstruction that takes TLCO just past the 3 % that the three equations keep.
+ */
+static void jones_meade(void **state)
+{
+	struct target obstructed[ARRAY_SIZE(diffusion_targets)];
+
+	memcpy(obstructed, diffusion_targets, sizeof(obstructed));
+	obstructed[0].percent = 3.5;
+	assert_int_equal(study_kind(by_jones_meade, &kinds[0], diffusion_targets), 0);
+	assert_int_equal(study_kind(by_jones_meade, &kinds[1], obstructed), 0);
+	assert_int_equal(study_kind(by_jones_meade, &kinds[2], diffusion_targets), 0);
+}
+
+static void three_equations(void **state)
+{
+	study(by_three_equations, diffusion_targets);
 }
 
 static struct examined without_hold(const struct kind *subject, int seed)
@@ -135,7 +164,7 @@ static void a_very_uneven_lung_reads_low(void **state)
 
 	kind.name = "very uneven";
 	kind.unevenness = 0.4;
-	assert_int_equal(study_kind(on_air_and_oxygen, &kind,
+	assert_int_equal(study_kind(by_jones_meade, &kind,
 				    (const struct target[]){
 					    { "tlco", 8 }, { "alveolar_volume", 5 }, { 0 } }),
 			 0);
@@ -209,13 +238,10 @@ static void drive(void **state)
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
-		cmocka_unit_test(single_breath),
-		cmocka_unit_test(intrabreath),
-		cmocka_unit_test(a_very_uneven_lung_reads_low),
-		cmocka_unit_test(plethysmography),
-		cmocka_unit_test(oscillometry),
-		cmocka_unit_test(compliance),
-		cmocka_unit_test(drive),
+		cmocka_unit_test(jones_meade),	   cmocka_unit_test(three_equations),
+		cmocka_unit_test(intrabreath),	   cmocka_unit_test(a_very_uneven_lung_reads_low),
+		cmocka_unit_test(plethysmography), cmocka_unit_test(oscillometry),
+		cmocka_unit_test(compliance),	   cmocka_unit_test(drive),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -204,6 +204,15 @@ static void the_intrabreath_method_needs_no_hold(void **state)
 	examined_clear(&test);
 }
 
+static void the_three_equations_hold_for_a_slow_expiration(void **state)
+{
+	struct examined test = examine_table(
+		"diffusion", "frc_L=4.5 vc_L=3 expiration_s=8 hold_s=7", "timing=three-equation");
+
+	assert_true_within(test, "tlco", 1);
+	examined_clear(&test);
+}
+
 static void recordings_on_air_and_oxygen_give_both_parts(void **state)
 {
 	struct examined test;
@@ -236,6 +245,7 @@ int main(void)
 		cmocka_unit_test(a_poor_breath_is_kept_out_of_the_mean),
 		cmocka_unit_test(what_cannot_be_measured_is_refused),
 		cmocka_unit_test(the_intrabreath_method_needs_no_hold),
+		cmocka_unit_test(the_three_equations_hold_for_a_slow_expiration),
 		cmocka_unit_test(recordings_on_air_and_oxygen_give_both_parts),
 	};
 

@@ -172,6 +172,16 @@ static void a_swallow_and_a_leak_are_named_and_left_out(void **state)
 	examined_clear(&test);
 }
 
+static void a_lower_resistance_in_inspiration_is_no_leak(void **state)
+{
+	struct examined test =
+		examine_table(NAME, "expiratory_resistance=1.3 swallow_at_s=15", NULL);
+
+	assert_true(result_flagged(test.found, "closed_glottis"));
+	assert_false(result_flagged(test.found, "leak"));
+	examined_clear(&test);
+}
+
 static void flow_limitation_shows_within_the_breath(void **state)
 {
 	struct examined test = examine_table(
@@ -196,6 +206,7 @@ int main(void)
 		cmocka_unit_test(what_cannot_be_measured_is_refused),
 		cmocka_unit_test(replicates_that_differ_are_flagged),
 		cmocka_unit_test(a_swallow_and_a_leak_are_named_and_left_out),
+		cmocka_unit_test(a_lower_resistance_in_inspiration_is_no_leak),
 		cmocka_unit_test(flow_limitation_shows_within_the_breath),
 	};
 

@@ -95,6 +95,9 @@ static const struct signal_spec signals[] = {
 static const struct setting_spec settings[] = {
 	{ "technique", SETTING_CHOICE, .choices = "single-breath|intrabreath",
 	  .fallback = "single-breath", .help = "With a breath hold, or during a slow expiration" },
+	{ "timing", SETTING_CHOICE, .choices = "jones-meade|three-equation",
+	  .fallback = "jones-meade",
+	  .help = "One hold time, or the uptake followed through inspiration, hold and expiration" },
 	{ "dead_space_mL", SETTING_NUMBER, "mL", 0, 1000,
 	  .help = "Anatomic and apparatus dead space (default: measured from the tracer)" },
 	{ "tracer", SETTING_CHOICE, .choices = "auto|tracer|ch4|he|sf6|ne", .fallback = "auto",

@@ -81,10 +81,9 @@ static void add_main_values(const struct transfer *transfers, size_t count, bool
 	value = result_add_value(result, "dlco", "DLCO", "mL/min/mmHg", tlco * MOLAR_VOLUME);
 	reference_attach_adjusted(result, value, settings, "gli2017", "DLCO", factor);
 	if (fabs(factor - 1) > 1e-9) {
-		result_add_value(result, "adjustment", "Factor on the predicted values", "",
-				 factor);
-		result_add_value(result, "tlco_adjusted", "TLCO at standard Hb, COHb and PO2",
-				 TLCO_UNIT, tlco / factor);
+		result_add_value(result, "adjustment", "Adjustment factor", "", factor);
+		result_add_value(result, "tlco_adjusted", "TLCO, adjusted", TLCO_UNIT,
+				 tlco / factor);
 	}
 }
 
@@ -100,18 +99,18 @@ static void add_details(const struct transfer *transfers, size_t count, bool on_
 	result_add_value(result, "co_background", "CO before the test", "ppm",
 			 MEAN(co_background, on_oxygen));
 	if (isnan(trial_gas_delay_s(transfers->trial)))
-		result_add_value(result, "gas_delay", "Gas delay and response", "s",
-				 MEAN(delay_s, on_oxygen));
+		result_add_value(result, "gas_delay", "Gas delay", "s", MEAN(delay_s, on_oxygen));
 }
 
 static void add_grade(const struct transfer *transfers, size_t count, bool on_oxygen,
 		      struct result *result)
 {
 	double closest = INFINITY;
-	size_t used = 0;
+	size_t used = 0, alike = 0;
 	char grade = 'A';
 
 	for (const struct transfer *test = transfers; test < transfers + count; test++) {
+		alike += test->on_oxygen == on_oxygen;
 		if (!test->counts || test->on_oxygen != on_oxygen)
 			continue;
 		for (const struct transfer *other = transfers; other < test; other++)
@@ -129,7 +128,7 @@ static void add_grade(const struct transfer *transfers, size_t count, bool on_ox
 		used++;
 	}
 	result_add_finding(result, "grade", "Grade", "%c", grade);
-	result_add_finding(result, "combined", "Breaths", "%zu of %zu used%s", used, count,
+	result_add_finding(result, "combined", "Breaths", "%zu of %zu used%s", used, alike,
 			   used < 2 ? "; the standard asks for the mean of two" : "");
 	if (used > 1 && closest > REPEATABLE)
 		result_warn(result, "not_repeatable",
@@ -168,9 +167,9 @@ static void add_parts(const struct transfer *transfers, size_t count, struct res
 					   "one of them comes out negative");
 		return;
 	}
-	result_add_value(result, "membrane_conductance", "Membrane conductance, Dm", TLCO_UNIT,
+	result_add_value(result, "membrane_conductance", "Membrane part, Dm", TLCO_UNIT,
 			 1 / intercept);
-	result_add_value(result, "capillary_volume", "Capillary blood volume, Vc", "mL", 1 / slope);
+	result_add_value(result, "capillary_volume", "Capillary blood, Vc", "mL", 1 / slope);
 	plot = result_add_plot(result, "roughton_forster", "Membrane and capillary parts",
 			       AXIS("1/θ", "min kPa mL/mmol"), AXIS("1/TLCO", "min kPa/mmol"));
 	plot_add_curve(plot, "Air and oxygen", CURVE_POINTS, x, y, 2);

@@ -25,6 +25,7 @@
 #define DEAD_SPACE_M3_KG  (2.2 * MILLILITRE)
 #define USUAL_AIRWAYS_M3  (150 * MILLILITRE)
 #define JONES_MEADE_SHARE 0.3
+#define VOLUME_STEPS	  40
 #define EMPTIED_SHARE	  0.8
 #define UNEVEN_FALL	  0.025
 #define INTRABREATH_END	  0.85 /* of the expired volume */
@@ -192,6 +193,48 @@ static double intrabreath_conductance(const struct transfer *transfer,
 	return -stats_line(exposure, ratio, count).slope;
 }
 
+/* The mean of exp(rate * exposure) over equal steps of volume, between two volumes of a part. */
+static double mean_growth(const struct trace *trace, struct excursion part, const double *exposure,
+			  double from_m3, double to_m3, double rate)
+{
+	double sum = 0;
+
+	for (int i = 0; i < VOLUME_STEPS; i++) {
+		double volume = from_m3 + (to_m3 - from_m3) * (i + 0.5) / VOLUME_STEPS;
+
+		sum += exp(rate * series_at(exposure, trace->trial->count,
+					    trace_index_after(trace, part, volume)));
+	}
+	return sum / VOLUME_STEPS;
+}
+
+/*
+ * Graham, Dosman and Cotton 1980. In place of one hold time, each part of the gas loses CO from when
+ * it reaches the alveoli until it leaves them, at the rate that their volume then gives.
+ */
+static double three_equation_conductance(const struct transfer *transfer,
+					 const struct test_breath *breath, double log_ratio)
+{
+	const struct trace *trace = breath->trace;
+	autofree double *exposure = xcalloc(trace->trial->count, sizeof(*exposure));
+	double conductance = transfer->alveolar_m3 * log_ratio / transfer->hold_s;
+	double dead = transfer->dead_space_m3, first = transfer->discard_m3 - dead;
+
+	for (size_t i = breath->in.from + 1; i <= breath->out.to; i++) {
+		double volume =
+			transfer->alveolar_m3 + trace->volume[i] - trace->volume[breath->in.to];
+
+		exposure[i] = exposure[i - 1] + 1 / (trace->trial->rate_hz * fmax(volume, dead));
+	}
+	for (int pass = 0; pass < 4; pass++)
+		conductance *=
+			-log_ratio / log(mean_growth(trace, breath->in, exposure, dead,
+						     transfer->inspired_m3, conductance) *
+					 mean_growth(trace, breath->out, exposure, fmax(first, 0),
+						     first + transfer->sample_m3, -conductance));
+	return conductance;
+}
+
 static double alveolar_po2(const struct transfer *transfer, const struct test_breath *breath)
 {
 	const struct trial *trial = transfer->trial;
@@ -256,9 +299,13 @@ int transfer_measure(struct transfer *transfer, const struct test_breath *breath
 			(transfer->inspired_m3 - transfer->dead_space_m3) / dilution;
 
 	/* VA at STPD over the dry gas's pressure is VA at BTPS over R T, at any altitude. */
-	conductance = transfer_is_intrabreath(trial) ?
-			      intrabreath_conductance(transfer, breath, &co) :
-			      transfer->alveolar_m3 * log(dilution / remaining) / transfer->hold_s;
+	if (transfer_is_intrabreath(trial))
+		conductance = intrabreath_conductance(transfer, breath, &co);
+	else if (settings_is(&trial->settings, "timing", "three-equation"))
+		conductance =
+			three_equation_conductance(transfer, breath, log(dilution / remaining));
+	else
+		conductance = transfer->alveolar_m3 * log(dilution / remaining) / transfer->hold_s;
 	transfer->tlco = conductance / (GAS_CONSTANT * BODY_TEMPERATURE_K);
 	if (!(transfer->tlco > 0 && isfinite(transfer->tlco)))
 		return refuse(

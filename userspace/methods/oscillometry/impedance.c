@@ -10,6 +10,8 @@
 #define HOPS		4 /* in a window's length */
 #define SILENT_SHARE	0.04 /* of the usual power of the pressure */
 #define LEAST_STRAY	0.12
+#define SURE_STRAY	0.3
+#define STRAY_QUARTILES 2.5
 #define STRAY_MEDIANS	3.5
 #define COUGH_FLOWS	2.5
 #define JUDGED_UP_TO_HZ 13.0
@@ -128,6 +130,15 @@ static double complex median_impedance(const struct windows *windows, size_t f)
 	return CMPLX(stats_median(real, used), stats_median(imaginary, used));
 }
 
+/* The quartile allows for the shorter phase of the breath, unless artefacts have filled it. */
+static double stray_limit(const double *strays, size_t count)
+{
+	double by_quartile =
+		fmin(STRAY_QUARTILES * stats_quantile(strays, count, 0.75), SURE_STRAY);
+
+	return fmax(fmax(LEAST_STRAY, by_quartile), STRAY_MEDIANS * stats_median(strays, count));
+}
+
 /* Each window's admittance as a share of the usual one: low when blocked, high with a leak. */
 static void mark_artefacts(struct windows *windows)
 {
@@ -149,7 +160,7 @@ static void mark_artefacts(struct windows *windows)
 	}
 	for (size_t k = 0; k < windows->count; k++)
 		strays[k] = windows->list[k].verdict ? NAN : cabs(shares[k] / powers[k] - 1);
-	limit = fmax(LEAST_STRAY, STRAY_MEDIANS * stats_median(strays, windows->count));
+	limit = stray_limit(strays, windows->count);
 	for (size_t k = 0; k < windows->count; k++) {
 		struct window *window = &windows->list[k];
 
