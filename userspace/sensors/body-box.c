@@ -14,6 +14,7 @@
 #define SECTION "box"
 
 #define HEAT_CAPACITY_RATIO 1.4 /* of air, which a pump compresses without loss of heat */
+#define VALID_S		    86400.0
 #define SETTLING_S	    3.0 /* For the operator to start the pump. */
 #define SLOWEST_HZ	    0.2
 #define FASTEST_HZ	    3.0
@@ -26,7 +27,7 @@
 
 static const char *const keys[] = { "empty_box_L_per_kPa", "empty_box_leak_s", "box_volume_L" };
 
-int body_box_inherit(struct trial *trial, const struct calibration *calibration,
+int body_box_inherit(struct trial *trial, const struct calibration *calibration, time_t recorded,
 		     struct error *error)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(keys); i++) {
@@ -41,6 +42,12 @@ int body_box_inherit(struct trial *trial, const struct calibration *calibration,
 		if (settings_inherit(&trial->settings, keys[i], text, error))
 			return -1;
 	}
+	if (settings_spec(&trial->settings, keys[0]) &&
+	    !settings_given(&trial->settings, "box_L_per_kPa") &&
+	    calibration_has_section(calibration, SECTION) &&
+	    fabs(difftime(recorded, calibration_date(calibration, SECTION))) > VALID_S)
+		trial_warn(trial, "stale_calibration",
+			   "the body box was not calibrated within a day of this recording");
 	return 0;
 }
 

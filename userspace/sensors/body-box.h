@@ -10,7 +10,7 @@
 #define STAGE_BOX_STEP "box-step"
 
 /* Gives the trial the box's calibration as settings, if its method takes them and has none. */
-int body_box_inherit(struct trial *trial, const struct calibration *calibration,
+int body_box_inherit(struct trial *trial, const struct calibration *calibration, time_t recorded,
 		     struct error *error);
 
 #endif

@@ -86,8 +86,8 @@ static int set_up_converters(struct import *import, struct error *error)
 	status = converters_init(&import->converters, &import->layout,
 				 other ? other : header->calibration, &settings, error);
 	if (!status)
-		status =
-			body_box_inherit(import->trial, other ? other : header->calibration, error);
+		status = body_box_inherit(import->trial, other ? other : header->calibration,
+					  header->started, error);
 	settings_clear(&settings);
 	calibration_free(other);
 	return status;

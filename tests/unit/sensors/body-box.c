@@ -24,7 +24,10 @@ static void the_pump_gives_the_factor_and_the_leak_for_the_method(void **state)
 	assert_within_percent(result_number(result, "empty_box"), 5.5, 0.3);
 	assert_within_percent(result_number(result, "leak_time"), 11, 2);
 	assert_within_percent(result_number(result, "box_volume"), 780, 0.5);
-	assert_succeeds(body_box_inherit(&trial, calibration, &error), &error);
+	assert_succeeds(body_box_inherit(&trial, calibration, time(NULL), &error), &error);
+	assert_int_equal(trial.warning_count, 0);
+	assert_succeeds(body_box_inherit(&trial, calibration, time(NULL) + 200000, &error), &error);
+	assert_string_equal(trial.warnings->flag, "stale_calibration");
 	assert_within_percent(settings_number(&trial.settings, "empty_box_leak_s"), 11, 2);
 	trial_clear(&trial);
 	calibration_free(calibration);
