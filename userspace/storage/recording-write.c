@@ -367,6 +367,9 @@ int recording_copy(const char *from, const char *to, struct error *error)
 		return -1;
 	source = recorder_open(from, SQLITE_OPEN_READONLY);
 	copy = recorder_open(to, SQLITE_OPEN_READWRITE);
+
+	/* The copy then needs no shared memory, which a network's file system may not offer. */
+	execute(copy, "PRAGMA locking_mode = EXCLUSIVE");
 	backup = sqlite3_backup_init(copy->db, "main", source->db, "main");
 	code = backup ? sqlite3_backup_step(backup, -1) : SQLITE_CANTOPEN;
 	sqlite3_backup_finish(backup);
