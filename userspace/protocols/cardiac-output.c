@@ -110,7 +110,7 @@ static void step(struct run *run, void *opaque)
 	if (!watch(run, state))
 		return;
 	if (left_s <= 0 && (expiration || state->stage == WASH_OUT)) {
-		if (state->stage == last) {
+		if (state->stage >= last) {
 			run_finish(run);
 			return;
 		}

@@ -162,9 +162,10 @@ bool voigt_fit_run(struct voigt_fit *fit, const struct voigt_prior *prior,
 	};
 	double step[N] = { 0 }, least = INFINITY, promised = 0, share = 1;
 	double *parameter = result->parameter;
-	struct equations equations;
+	struct equations equations = { .size = VOIGT_BASELINE + fit->job.terms };
 
-	equations.size = VOIGT_BASELINE + fit->job.terms;
+	if (equations.size <= VOIGT_BASELINE || equations.size > N)
+		return false;
 	for (result->evaluations = 1; result->evaluations <= MAX_EVALUATIONS;
 	     result->evaluations++) {
 		const double cost = find_cost(fit, &weights, parameter);
