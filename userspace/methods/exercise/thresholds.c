@@ -27,6 +27,9 @@
 #define V_SLOPE_RISE	  0.1
 #define COMPENSATION_RISE 1.15
 
+/* Compensation is hyperventilation: VE/VCO2 must rise after the bend, and not only stop falling. */
+#define EQUIVALENT_RISE 1.04
+
 static const struct bend no_bend = { NAN, NAN, NAN, NAN };
 
 /* The middle second of the last long trough before the peak. A short pause is no trough. */
@@ -169,12 +172,16 @@ static struct moment as_set(const struct course *trend, size_t peak,
 static void find_second(struct thresholds *found, const struct course *trend, size_t peak)
 {
 	const struct course *ramp = &found->ramp;
+	double most, equivalent;
 	struct bend bend;
 
 	if (!is_wide(ramp) || series_has_gap(ramp->of[Q_VE], ramp->count))
 		return;
 	bend = fit_bend(ramp->of[Q_VCO2], ramp->of[Q_VE], ramp->count);
-	if (bend.upper_slope > COMPENSATION_RISE * bend.lower_slope) {
+	most = ramp->of[Q_VCO2][series_argmax(ramp->of[Q_VCO2], ramp->count)];
+	equivalent = (bend.y + bend.upper_slope * (most - bend.x)) / most;
+	if (bend.upper_slope > COMPENSATION_RISE * bend.lower_slope &&
+	    equivalent > EQUIVALENT_RISE * bend.y / bend.x) {
 		found->compensation = bend;
 		found->second = moment_at(trend, peak, Q_VCO2, bend.x);
 	}

@@ -232,9 +232,7 @@ static void add_values(const struct test *test, const struct fick *fick, struct 
 {
 	const struct settings *settings = &test->trial->settings;
 
-	value_set_uncertainty(result_add_headline(result, "cardiac_output", "Cardiac output",
-						  "L/min", fick->flow_m3_s),
-			      fick->flow_error_m3_s);
+	result_add_headline(result, "cardiac_output", "Cardiac output", "L/min", fick->flow_m3_s);
 	result_add_value(result, "stroke_volume", "Stroke volume", "mL",
 			 fick->flow_m3_s / settings_number(settings, "heart_bpm"));
 	result_add_headline(result, "vco2", "CO2 output", "mL/min", fick->co2_m3_s);
