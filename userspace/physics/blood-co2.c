@@ -6,14 +6,14 @@
 #include "base/units.h"
 
 /* The equations are in mmHg, mmol/L, g/dL and mL/dL. */
-#define KG_M3_PER_G_DL	   10.0
-#define SOLUBILITY	   0.0307 /* mmol/L/mmHg, in plasma */
-#define ML_DL_PER_MMOL_L   2.226
-#define SATURATION	   0.97
-#define HAEM_G_MMOL	   1.611 /* g/dL of haemoglobin for each mmol/L of haem */
-#define NORMAL_PH	   7.4
-#define NORMAL_BICARBONATE 24.4
-#define NEWTON_STEPS	   5
+#define KG_M3_PER_G_DL	 10.0
+#define SOLUBILITY	 0.0307 /* mmol/L/mmHg, in plasma */
+#define ML_DL_PER_MMOL_L 2.226
+#define SATURATION	 0.97
+#define HAEM_G_MMOL	 1.611 /* g/dL of haemoglobin for each mmol/L of haem */
+#define NORMAL_PH	 7.4
+#define NORMAL_PCO2	 40.0
+#define NEWTON_STEPS	 5
 
 /* Over dissolved CO2, by Henderson and Hasselbalch. */
 static double bicarbonate_ratio(double ph)
@@ -37,7 +37,8 @@ double blood_co2_content_at_ph(double pco2_pa, double ph, double haemoglobin_kg_
 double blood_ph(double pco2_pa, double haemoglobin_kg_m3, double base_excess_mol_m3)
 {
 	double haem = haemoglobin_kg_m3 / KG_M3_PER_G_DL / HAEM_G_MMOL, buffer = 2.3 * haem + 7.7;
-	double at_normal_ph = NORMAL_BICARBONATE + base_excess_mol_m3 / (1 - 0.023 * haem);
+	double at_normal_ph = SOLUBILITY * NORMAL_PCO2 * bicarbonate_ratio(NORMAL_PH) +
+			      base_excess_mol_m3 / (1 - 0.023 * haem);
 	double dissolved = SOLUBILITY * fmax(pco2_pa / MMHG, 1);
 	double ph =
 		NORMAL_PH + 0.6 * log10(at_normal_ph / bicarbonate_ratio(NORMAL_PH) / dissolved);

@@ -33,8 +33,6 @@ static struct terms terms_of(const struct balance *balance, size_t index, double
 	double filled_m3 = -breath->net_m3 - absorbed_m3_s * breath->duration_s;
 	double pco2_pa = breath->alveolar * balance->pressure_pa;
 
-	if (index < balance->air_count)
-		pco2_pa += balance->arterial_gap_pa;
 	return (struct terms){ breath->net_co2_m3 + filled_m3 * breath->end_tidal,
 			       breath->duration_s,
 			       balance->content(pco2_pa, balance->blood) * breath->duration_s,
@@ -112,9 +110,8 @@ bool balance_solve(const struct balance *balance, struct fick *fick)
 	*fick = (struct fick){ fit.parameters[0], sqrt(fit.covariance[0][0]), fit.parameters[1] };
 	fick->co2_m3_s =
 		(air.mouth_m3 + fick->capacity_m3 * air.rise) / air.time_s / stpd_to_body(balance);
-	fick->arterial_content = air.content_s / air.time_s;
-	fick->venous_content = fick->arterial_content + fick->co2_m3_s / fick->flow_m3_s;
-	fick->arterial_pa = pressure_of(balance, fick->arterial_content);
+	fick->venous_content = air.content_s / air.time_s + fick->co2_m3_s / fick->flow_m3_s;
+	fick->alveolar_pa = pressure_of(balance, air.content_s / air.time_s);
 	fick->venous_pa = pressure_of(balance, fick->venous_content);
 	fick->plateau_pa = plateau_of(balance);
 	return fick->flow_m3_s > 0 && fick->capacity_m3 > 0 && fick->co2_m3_s > 0;

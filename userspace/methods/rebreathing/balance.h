@@ -2,7 +2,7 @@
 #ifndef BREATHCART_METHODS_REBREATHING_BALANCE_H
 #define BREATHCART_METHODS_REBREATHING_BALANCE_H
 
-/* The lung's balance of CO2 before and during rebreathing, solved for the blood flow. */
+/* The lung's balance of CO2 before and during rebreathing, solved for the venous blood. */
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -20,17 +20,18 @@ struct balance {
 	size_t air_count, bag_count;
 
 	double pressure_pa, rer;
-	double arterial_gap_pa; /* Arterial above mean alveolar, on air. */
+
 	double (*content)(double pco2_pa, const void *blood);
 	const void *blood;
 };
 
 struct fick {
-	double flow_m3_s, flow_error_m3_s;
+	double flow_m3_s, flow_error_m3_s; /* Of blood that comes to the mean alveolar pressure. */
 	double capacity_m3; /* The volume of gas that would hold CO2 as the lung does. */
 	double co2_m3_s; /* STPD, on air */
-	double arterial_pa, venous_pa;
-	double arterial_content, venous_content;
+	double alveolar_pa; /* on air */
+	double venous_pa;
+	double venous_content;
 	double plateau_pa; /* The mean alveolar pressure of the later breaths on the bag. */
 };
 

@@ -21,6 +21,9 @@
 #define UNSTEADY	   0.3 /* of the same: a drift of alveolar CO2 on air */
 #define UNCERTAIN	   0.1
 #define LEAK_SHARE	   0.25 /* of the volume breathed on the bag */
+#define USUAL_BASE_M3_S	   (5 * LITRE / MINUTE) /* With USUAL_PER_CO2, a usual cardiac output. */
+#define USUAL_PER_CO2	   6.0
+#define HIGH_OUTPUT	   1.4
 #define MOST_FLOW_M3_S	   (50 * LITRE / MINUTE)
 
 struct test {
@@ -30,6 +33,7 @@ struct test {
 	size_t first_bag; /* in the list */
 	struct bag_breath *breaths;
 	struct balance balance;
+	double arterial_pa, output_m3_s;
 };
 
 static double content(double pco2_pa, const void *context)
@@ -166,25 +170,23 @@ static int choose_breaths(struct test *test, struct error *error)
 	return 0;
 }
 
-/* How far arterial PCO2 is taken to lie above the mean alveolar. */
-static double arterial_gap(const struct test *test, struct result *result)
+static void find_arterial(struct test *test, const struct fick *fick, struct result *result)
 {
 	const struct settings *settings = &test->trial->settings;
 	const struct balance *balance = &test->balance;
-	double alveolar = 0, end_tidal = 0, measured_pa = settings_number(settings, "paco2_kPa");
+	const char *source = "mean alveolar";
 
-	for (size_t i = 0; i < balance->air_count; i++) {
-		alveolar += test->breaths[i].alveolar / (double)balance->air_count;
-		end_tidal += test->breaths[i].end_tidal / (double)balance->air_count;
+	test->arterial_pa = fick->alveolar_pa;
+	if (settings_given(settings, "paco2_kPa")) {
+		source = "blood sample";
+		test->arterial_pa = settings_number(settings, "paco2_kPa");
+	} else if (settings_is(settings, "arterial", "end-tidal")) {
+		source = "end-tidal";
+		test->arterial_pa = balance->pressure_pa *
+				    stats_median_of(&test->breaths->end_tidal,
+						    sizeof(*test->breaths), balance->air_count);
 	}
-	result_add_finding(result, "arterial", "Arterial PCO2", "%s",
-			   isnan(measured_pa) ? settings_text(settings, "arterial") :
-						"blood sample");
-	if (!isnan(measured_pa))
-		return measured_pa - alveolar * balance->pressure_pa;
-	return settings_is(settings, "arterial", "end-tidal") ?
-		       (end_tidal - alveolar) * balance->pressure_pa :
-		       0;
+	result_add_finding(result, "arterial", "Arterial PCO2", "%s", source);
 }
 
 static void check_quality(const struct test *test, const struct fick *fick, struct result *result)
@@ -192,7 +194,7 @@ static void check_quality(const struct test *test, const struct fick *fick, stru
 	const struct balance *balance = &test->balance;
 	const struct bag_breath *bag = test->breaths + balance->air_count,
 				*last = bag + balance->bag_count - 1;
-	double difference_pa = fick->venous_pa - fick->arterial_pa, net_m3 = 0, moved_m3 = 0;
+	double difference_pa = fick->venous_pa - test->arterial_pa, net_m3 = 0, moved_m3 = 0;
 	double bag_s = last->start_s + last->duration_s - bag->start_s;
 	size_t half = balance->air_count / 2;
 	double drift_pa = balance->pressure_pa *
@@ -222,6 +224,10 @@ static void check_quality(const struct test *test, const struct fick *fick, stru
 			result, "recirculation",
 			"%d breaths on the bag take %.0f s, so blood may have come round again: breathe faster",
 			FEWEST_BAG_BREATHS, bag_s);
+	if (test->output_m3_s > HIGH_OUTPUT * (USUAL_BASE_M3_S + USUAL_PER_CO2 * fick->co2_m3_s))
+		result_warn(
+			result, "high_output",
+			"Cardiac output is far above what is usual for this CO2 output; a leak at the mouthpiece does that, so repeat the test");
 	if (fick->flow_error_m3_s > UNCERTAIN * fick->flow_m3_s)
 		result_warn(
 			result, "poor_fit",
@@ -232,18 +238,18 @@ static void add_values(const struct test *test, const struct fick *fick, struct 
 {
 	const struct settings *settings = &test->trial->settings;
 
-	result_add_headline(result, "cardiac_output", "Cardiac output", "L/min", fick->flow_m3_s);
+	result_add_headline(result, "cardiac_output", "Cardiac output", "L/min", test->output_m3_s);
 	result_add_value(result, "stroke_volume", "Stroke volume", "mL",
-			 fick->flow_m3_s / settings_number(settings, "heart_bpm"));
+			 test->output_m3_s / settings_number(settings, "heart_bpm"));
 	result_add_headline(result, "vco2", "CO2 output", "mL/min", fick->co2_m3_s);
 	result_add_headline(result, "venous_pco2", "Mixed venous PCO2, oxygenated", "kPa",
 			    fick->venous_pa);
-	result_add_value(result, "arterial_pco2", "Arterial PCO2", "kPa", fick->arterial_pa);
+	result_add_value(result, "arterial_pco2", "Arterial PCO2", "kPa", test->arterial_pa);
 	result_add_value(result, "plateau_pco2", "PCO2 on the bag", "kPa", fick->plateau_pa);
 	result_add_value(result, "venous_content", "Mixed venous CO2 content", "mL/dL",
 			 fick->venous_content);
 	result_add_value(result, "arterial_content", "Arterial CO2 content", "mL/dL",
-			 fick->arterial_content);
+			 content(test->arterial_pa, settings));
 	result_add_value(result, "co2_capacity", "Effective lung volume for CO2", "L",
 			 fick->capacity_m3);
 }
@@ -291,7 +297,7 @@ static void add_plot(const struct test *test, const struct fick *fick, struct re
 	plot_add_curve(plot, "Mixed venous", CURVE_DASHED, ends_s,
 		       (double[]){ fick->venous_pa, fick->venous_pa }, 2);
 	plot_add_curve(plot, "Arterial", CURVE_DASHED, ends_s,
-		       (double[]){ fick->arterial_pa, fick->arterial_pa }, 2);
+		       (double[]){ test->arterial_pa, test->arterial_pa }, 2);
 }
 
 static int run_test(struct test *test, struct result *result, struct error *error)
@@ -300,12 +306,20 @@ static int run_test(struct test *test, struct result *result, struct error *erro
 
 	if (align(test, result, error) || choose_breaths(test, error))
 		return -1;
-	test->balance.arterial_gap_pa = arterial_gap(test, result);
+
 	if (!balance_solve(&test->balance, &fick) || fick.flow_m3_s > MOST_FLOW_M3_S ||
-	    fick.plateau_pa <= fick.arterial_pa)
+	    fick.plateau_pa <= fick.alveolar_pa)
 		return refuse(
 			error,
 			"the CO2 on the bag fits no plausible blood flow: check for a leak, the gas delay, and that the bag holds more CO2 than the alveoli");
+	find_arterial(test, &fick, result);
+	test->output_m3_s = fick.co2_m3_s / (fick.venous_content -
+					     content(test->arterial_pa, &test->trial->settings));
+	if (!(test->output_m3_s > 0 && test->output_m3_s < MOST_FLOW_M3_S))
+		return refuse(
+			error,
+			"an arterial PCO2 of %.2f kPa is too high for the venous one of %.2f kPa",
+			test->arterial_pa / KILOPASCAL, fick.venous_pa / KILOPASCAL);
 	add_values(test, &fick, result);
 	check_quality(test, &fick, result);
 	add_table(test, result);

@@ -19,6 +19,7 @@ struct body {
 	char delimiter;
 	char mark; /* The decimal mark of the file, or 0 while it is not known. */
 	char *marks; /* The same for each series. */
+	size_t last_column; /* The furthest that is read. */
 	double *values; /* Of the row being read. */
 	struct stamp_reader stamps;
 
@@ -26,6 +27,7 @@ struct body {
 	size_t stray_count, stray_line;
 	struct error stray;
 	size_t untimed_count, untimed_line;
+	size_t short_count, short_line;
 };
 
 /* A column's own numbers decide. If they do not, as "1,234" does not, the other columns do. */
@@ -203,14 +205,15 @@ static int read_row(struct body *body, const struct table_row *row, struct error
 		*error = body->stray;
 		return -1;
 	}
-	if (row->is_unfinished &&
-	    row->count <= readings->series[readings->series_count - 1].column) {
+	if (row->is_unfinished && row->count <= body->last_column) {
 		trial_warn(
 			body->trial, "truncated",
 			"The file ends in the middle of line %zu, which is left out: it may be truncated",
 			row->line);
 		return 0;
 	}
+	if (body->delimiter && row->count <= body->last_column && !body->short_count++)
+		body->short_line = row->line;
 	if (check_width(body, row, error) || readings_add_row(readings, row->line, error))
 		return -1;
 	for (size_t i = 0; i < readings->series_count; i++)
@@ -224,6 +227,14 @@ static int report_left_out(const struct body *body, struct error *error)
 		*error = body->stray;
 		return -1;
 	}
+	if (body->untimed_count && !body->readings->count)
+		return refuse(error, "%s: the column '%s' holds no times", body->readings->path,
+			      body->readings->series[0].heading);
+	if (body->short_count)
+		trial_warn(
+			body->trial, "short_row",
+			"Rows have fewer cells than the header, and are read as if the last were empty: %zu, from line %zu",
+			body->short_count, body->short_line);
 	if (body->stray_count)
 		trial_warn(
 			body->trial, "footer",
@@ -234,6 +245,17 @@ static int report_left_out(const struct body *body, struct error *error)
 			   "Rows without a time are left out: %zu, from line %zu",
 			   body->untimed_count, body->untimed_line);
 	return 0;
+}
+
+/* A generous guess, from the length of the first rows. Memory that stays untouched costs nothing. */
+static size_t expected_rows(const struct head *head, size_t bytes)
+{
+	size_t seen = 1;
+
+	for (size_t i = 0; i < head->count; i++)
+		for (size_t column = 0; column < head->rows[i].count; column++)
+			seen += strlen(head->rows[i].cells[column].text) + 1;
+	return head->count + bytes * head->count / seen * 5 / 4;
 }
 
 int body_read(struct readings *readings, const struct head *head, struct rows *rows,
@@ -247,7 +269,11 @@ int body_read(struct readings *readings, const struct head *head, struct rows *r
 	int status;
 
 	body.stamps.hours_first = readings->series[0].hours_first;
+	for (size_t i = 0; i < readings->series_count; i++)
+		if (readings->series[i].column > body.last_column)
+			body.last_column = readings->series[i].column;
 	find_marks(&body);
+	readings_reserve(readings, expected_rows(head, rows->bytes));
 	for (size_t i = head->body; i < head->count; i++)
 		if (read_row(&body, &head->rows[i], error))
 			return -1;

@@ -128,6 +128,11 @@ ssize_t decoder_read(struct decoder *decoder, char *buffer, size_t size, struct 
 	return out - buffer;
 }
 
+size_t decoder_size(const struct decoder *decoder)
+{
+	return decoder->size / (decoder->converts ? 2 : 1);
+}
+
 void decoder_close(struct decoder *decoder)
 {
 	if (decoder->converts)

@@ -19,6 +19,9 @@ struct decoder *decoder_open(const char *path, struct error *error);
 /* The bytes stored, 0 at the end, or -1 with an error that lacks the place. Size is 4 or more. */
 ssize_t decoder_read(struct decoder *decoder, char *buffer, size_t size, struct error *error);
 
+/* About how many bytes it gives in all. */
+size_t decoder_size(const struct decoder *decoder);
+
 void decoder_close(struct decoder *decoder);
 
 #endif

@@ -292,7 +292,7 @@ struct rows *delimited_open(const char *path, char delimiter, struct error *erro
 	if (!decoder)
 		return NULL;
 	file = xcalloc(1, sizeof(*file));
-	file->rows = (struct rows){ path, delimiter, next_row, close_rows };
+	file->rows = (struct rows){ path, delimiter, next_row, close_rows, decoder_size(decoder) };
 	file->decoder = decoder;
 	file->buffer = file->at = file->end = xrealloc(NULL, BUFFER_BYTES + 1, 1);
 	file->unquoted = xrealloc(NULL, TABLE_MAX_LINE_BYTES + 1, 1);

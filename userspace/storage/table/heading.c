@@ -21,12 +21,26 @@ static const struct {
 	{ "ℓ", "L" },
 };
 
+/* The ASCII for a full-width form, U+FF01 to U+FF5E, at the start of valid UTF-8; else 0. */
+static char narrow_form(const char *at)
+{
+	int code = at[0] == '\xef' ? (at[1] & 0x3f) << 6 | (at[2] & 0x3f) : 0;
+
+	return (char)(code >= 0xf01 && code <= 0xf5e ? code - 0xf01 + '!' : 0);
+}
+
 char *heading_plain(const char *text)
 {
 	char *plain = text_to_utf8(text), *out = plain;
 
 	for (const char *at = plain; *at;) {
 		size_t i = isgraph((unsigned char)*at) ? ARRAY_SIZE(spellings) : 0;
+
+		if (narrow_form(at)) {
+			*out++ = narrow_form(at);
+			at += 3;
+			continue;
+		}
 
 		while (i < ARRAY_SIZE(spellings) &&
 		       strncmp(at, spellings[i].fancy, strlen(spellings[i].fancy)) != 0)

@@ -16,6 +16,16 @@
 #define LEAST_FLOW_RATE_HZ 4 /* Below it, no breath has a shape. */
 #define MOST_RATE_HZ	   2e5
 
+void readings_reserve(struct readings *readings, size_t rows)
+{
+	size_t most = TABLE_MAX_VALUES / readings->series_count;
+
+	readings->capacity = rows < most ? rows : most;
+	for (size_t i = 0; i < readings->series_count; i++)
+		readings->series[i].values =
+			xrealloc(readings->series[i].values, readings->capacity, sizeof(double));
+}
+
 int readings_add_row(struct readings *readings, size_t line, struct error *error)
 {
 	const struct line_run *last = readings->runs ? &readings->runs[readings->run_count - 1] :
@@ -24,12 +34,8 @@ int readings_add_row(struct readings *readings, size_t line, struct error *error
 	if ((readings->count + 1) * readings->series_count > TABLE_MAX_VALUES)
 		return refuse(error, "%s:%zu: the table passes the limit of %d million values",
 			      readings->path, line, TABLE_MAX_VALUES / 1000000);
-	if (readings->count == readings->capacity) {
-		readings->capacity = readings->capacity ? 2 * readings->capacity : FIRST_CAPACITY;
-		for (size_t i = 0; i < readings->series_count; i++)
-			readings->series[i].values = xrealloc(readings->series[i].values,
-							      readings->capacity, sizeof(double));
-	}
+	if (readings->count == readings->capacity)
+		readings_reserve(readings, 2 * readings->capacity + FIRST_CAPACITY);
 	if (!last || last->line + (readings->count - last->row) != line)
 		*array_append(readings->runs, readings->run_count) =
 			(struct line_run){ readings->count, line };

@@ -36,6 +36,9 @@ struct readings {
 	size_t run_count;
 };
 
+/* Optional: makes room for that many rows at once, as growing large arrays is slow. */
+void readings_reserve(struct readings *readings, size_t rows);
+
 /* Makes room for a row, whose values the caller stores at count - 1. All series come first. */
 int readings_add_row(struct readings *readings, size_t line, struct error *error);
 

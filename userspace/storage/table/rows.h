@@ -29,6 +29,8 @@ struct rows {
 	/* 1 with a row that holds until the next call, 0 at the end, or -1. */
 	int (*next)(struct rows *rows, struct table_row *row, struct error *error);
 	void (*close)(struct rows *rows);
+
+	size_t bytes; /* About how much text there is in all; 0 if that is not known. */
 };
 
 /* "" beyond the row's end. */

@@ -34,6 +34,7 @@ static void every_form_gives_the_clean_result_silently(void **state)
 		"\ufeff" HEADER ROWS,
 		HEADER ROWS "\x1a",
 		HEADER ROWS ",,\n\n",
+		"Time（s）,Flow（L/s）,CO2（％）\n" ROWS,
 		HEADER "0,0.5,4\n0.01,-1.25,4.5\n0.02,2,5",
 		HEADER "0,0.5,4\n\n,,\n# a note\n0.01,-1.25,4.5\n" HEADER "0.02,2,5\n",
 		"TIME_S,FLOW_L_S,CO2_PCT\r\n0,0.5,4\r\n0.01,-1.25,4.5\r\n0.02,2,5\r\n",
@@ -92,6 +93,7 @@ static void what_is_assumed_or_left_out_is_said(void **state)
 		{ HEADER ROWS "Mean,0.4,4.5\nEnd of report\n", "footer", "line 5" },
 		{ HEADER ROWS ",1.25,13.5\n", "no_time", "line 5" },
 		{ HEADER ROWS "0.03,1.", "truncated", "line 5" },
+		{ HEADER "0,0.5,4\n0.01,-1.25\n0.02,2,5\n", "short_row", "line 3" },
 		{ HEADER ROWS "0.02,2,5\n", "repeated_time", "line 5" },
 		{ "time_s,flow_L_s,co2_pct,co2_kPa\n" ROWS, "two_columns", "co2_kPa" },
 	};
@@ -175,6 +177,7 @@ static void a_bad_file_is_refused_with_its_cause(void **state)
 		{ "\xd0\xcf\x11\xe0\1\1", "old or password-protected" },
 		{ "time_s,pressure_kPa\n0,1\n1,2\n",
 		  ":1: there is no column for flow among 'time_s', 'pressure_kPa'" },
+		{ HEADER ",1,4\n,2,4\n", "'time_s' holds no times" },
 		{ "flow_L_s\n1\n2\n", "or set rate_Hz" },
 		{ "time_s,flow_L_s,flow_L_s\n" ROWS, "could both be flow" },
 		{ "time_s,Flow [V],co2_pct\n" ROWS, "'V', which is no known unit of flow" },
