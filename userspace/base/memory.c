@@ -1,8 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "base/memory.h"
 
+#include <malloc.h>
+#include <stdint.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#define LARGE_BYTES (8 << 20)
 
 static void *present(void *memory)
 {
@@ -13,14 +19,30 @@ static void *present(void *memory)
 	return memory;
 }
 
+/*
+ * Filling a long signal costs more in page faults than in arithmetic, unless its pages are huge.
+ * The advice covers whole pages around it, so that its mapping stays in one piece for realloc().
+ */
+static void *with_huge_pages(void *memory, size_t bytes)
+{
+	size_t offset;
+
+	if (bytes < LARGE_BYTES)
+		return memory;
+	offset = (uintptr_t)memory % (size_t)getpagesize();
+	madvise((char *)memory - offset, offset + malloc_usable_size(memory), MADV_HUGEPAGE);
+	return memory;
+}
+
 void *xcalloc(size_t count, size_t size)
 {
-	return present(calloc(count ? count : 1, size ? size : 1));
+	return with_huge_pages(present(calloc(count ? count : 1, size ? size : 1)), count * size);
 }
 
 void *xrealloc(void *old, size_t count, size_t size)
 {
-	return present(reallocarray(old, count ? count : 1, size ? size : 1));
+	return with_huge_pages(present(reallocarray(old, count ? count : 1, size ? size : 1)),
+			       count * size);
 }
 
 void *xmemdup(const void *source, size_t count, size_t size)
