@@ -28,7 +28,8 @@
 #define COMPENSATION_RISE 1.15
 
 /* Compensation is hyperventilation: VE/VCO2 must rise after the bend, and not only stop falling. */
-#define EQUIVALENT_RISE 1.04
+#define EQUIVALENT_RISE	      1.04
+#define EARLIEST_COMPENSATION 0.55 /* of the highest VCO2 */
 
 static const struct bend no_bend = { NAN, NAN, NAN, NAN };
 
@@ -181,7 +182,8 @@ static void find_second(struct thresholds *found, const struct course *trend, si
 	most = ramp->of[Q_VCO2][series_argmax(ramp->of[Q_VCO2], ramp->count)];
 	equivalent = (bend.y + bend.upper_slope * (most - bend.x)) / most;
 	if (bend.upper_slope > COMPENSATION_RISE * bend.lower_slope &&
-	    equivalent > EQUIVALENT_RISE * bend.y / bend.x) {
+	    equivalent > EQUIVALENT_RISE * bend.y / bend.x &&
+	    bend.x > EARLIEST_COMPENSATION * most) {
 		found->compensation = bend;
 		found->second = moment_at(trend, peak, Q_VCO2, bend.x);
 	}

@@ -1,0 +1,29 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+/* The daemon's configuration file. */
+#include "cart/config.h"
+
+#include <string.h>
+
+#include "tests/fuzz/fuzz.h"
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+	const char *path = fuzz_file(data, size);
+	struct config config = { 0 };
+	struct error error = { 0 };
+
+	if (config_load(&config, path, &error)) {
+		require(strncmp(error.text, path, strlen(path)) == 0);
+	} else {
+		for (const struct config_section *section = config.sections;
+		     section && section < config.sections + config.count; section++) {
+			require(config_section(&config, section->kind, section->name));
+			for (size_t i = 0; i < section->count; i++)
+				require(config_text(section, section->entries[i].key) ==
+					section->entries[i].value);
+			config_check_keys(section, "socket|flow", &error);
+		}
+	}
+	config_clear(&config);
+	return 0;
+}
