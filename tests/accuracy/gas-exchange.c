@@ -24,15 +24,18 @@ struct tally {
 	const char *key;
 	double most_pct; /* The target. */
 	double errors_pct[MOST_RUNS];
+	bool warned[MOST_RUNS]; /* That the lung is too uneven for the target. */
 	size_t count;
 };
 
 static void add_errors(struct tally *tallies, struct result *result, const struct result *truth)
 {
-	for (struct tally *tally = tallies; tally->key; tally++)
+	for (struct tally *tally = tallies; tally->key; tally++) {
+		tally->warned[tally->count] = result_flagged(result, "uneven_lung");
 		tally->errors_pct[tally->count++] =
 			100 *
 			(result_number(result, tally->key) / result_number(truth, tally->key) - 1);
+	}
 	result_free(result);
 }
 
@@ -45,11 +48,12 @@ static void report(const char *title, const struct tally *tallies)
 		       stats_quantile(tally->errors_pct, tally->count, 1), tally->count);
 }
 
-static void assert_targets(const struct tally *tallies)
+static void assert_targets(const struct tally *tallies, bool unless_warned)
 {
 	for (const struct tally *tally = tallies; tally->key; tally++)
 		for (size_t i = 0; i < tally->count; i++)
-			assert_near(tally->errors_pct[i], 0, tally->most_pct);
+			if (!unless_warned || !tally->warned[i])
+				assert_near(tally->errors_pct[i], 0, tally->most_pct);
 }
 
 static void exercise(void **state)
@@ -75,12 +79,12 @@ static void exercise(void **state)
 	}
 	report("exercise at the mouth", mouth);
 	report("exercise by the chamber", chamber);
-	assert_targets(mouth);
-	assert_targets(chamber);
+	assert_targets(mouth, false);
+	assert_targets(chamber, false);
 }
 
 /* Rest and two loads, with a bag that is right, too rich or too lean. */
-static void rebreathe(size_t kind, bool with_sample)
+static void rebreathe(size_t kind, bool with_sample, bool unless_warned)
 {
 	struct tally tallies[] = { { "cardiac_output", 10 }, { 0 } };
 	autofree char *title = xasprintf("rebreathing, %s%s", subjects[kind].name,
@@ -102,27 +106,30 @@ static void rebreathe(size_t kind, bool with_sample)
 		remove(path);
 	}
 	report(title, tallies);
-	assert_targets(tallies);
+	assert_targets(tallies, unless_warned);
 }
 
 static void rebreathing_healthy(void **state)
 {
-	rebreathe(0, false);
+	rebreathe(0, false, false);
+	rebreathe(0, true, false);
 }
 
 static void rebreathing_obstructed(void **state)
 {
-	rebreathe(1, false);
+	rebreathe(1, false, false);
 }
 
+/* This case misses the target, as docs/methods/rebreathing.md says. It must not do so silently. */
 static void rebreathing_obstructed_with_a_sample(void **state)
 {
-	rebreathe(1, true);
+	rebreathe(1, true, true);
 }
 
 static void rebreathing_restricted(void **state)
 {
-	rebreathe(2, false);
+	rebreathe(2, false, false);
+	rebreathe(2, true, false);
 }
 
 int main(void)

@@ -19,6 +19,7 @@
 #define FEWEST_BAG_BREATHS 3
 #define FAR_FROM_PLATEAU   0.3 /* of the venous to arterial difference */
 #define UNSTEADY	   0.3 /* of the same: a drift of alveolar CO2 on air */
+#define UNEVEN		   0.1 /* of the same: arterial above alveolar */
 #define UNCERTAIN	   0.1
 #define LEAK_SHARE	   0.25 /* of the volume breathed on the bag */
 #define USUAL_BASE_M3_S	   (5 * LITRE / MINUTE) /* With USUAL_PER_CO2, a usual cardiac output. */
@@ -211,6 +212,13 @@ static void check_quality(const struct test *test, const struct fick *fick, stru
 			"No equilibrium: the lung stays %.2f kPa from the venous PCO2, which is extrapolated; repeat with %s CO2 in the bag",
 			fabs(fick->plateau_pa - fick->venous_pa) / KILOPASCAL,
 			fick->plateau_pa < fick->venous_pa ? "more" : "less");
+	if (settings_given(&test->trial->settings, "paco2_kPa") &&
+	    test->arterial_pa - fick->alveolar_pa > UNEVEN * difference_pa)
+		result_warn(
+			result, "uneven_lung",
+			"Arterial PCO2 is %.2f kPa above the alveolar. If slowly ventilated regions cause that, they have not reached equilibrium, and cardiac output lies between this result and %.1f L/min",
+			(test->arterial_pa - fick->alveolar_pa) / KILOPASCAL,
+			fick->flow_m3_s * MINUTE / LITRE);
 	if (fabs(drift_pa) > UNSTEADY * difference_pa)
 		result_warn(result, "unsteady",
 			    "No steady state: alveolar CO2 moves by %.2f kPa in the time on air",

@@ -33,7 +33,12 @@ static const struct scale gases[] = {
 	{ "CO2 ppm", 1e4 },
 };
 
-#define PICK(random, array) (array)[(size_t)random_uniform(random, 0, ARRAY_SIZE(array))]
+static size_t pick_index(struct random *random, size_t count)
+{
+	return (size_t)random_uniform(random, 0, (double)count);
+}
+
+#define PICK(random, array) (array)[pick_index(random, ARRAY_SIZE(array))]
 
 /* Half sines of 0.5 L, with CO2 of 5 % after the dead space. The rows pass several buffers. */
 static const char *write_breaths(struct random *random, int breaths, double origin_s)
