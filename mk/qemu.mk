@@ -21,3 +21,6 @@ shell: guest ## Open a shell on the running emulated cart
 	@scripts/qemu/run $(if $(KERNEL),--kernel $(KERNEL))
 
 LINTS += scripts/lint/kernel
+
+DEEP_TEST_DEPS += guest test-packages
+DEEP_TESTS += tests/deep/soak.sh
