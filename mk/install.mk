@@ -38,8 +38,7 @@ install-analysis: programs $(MANUAL)
 	$(call install_files,644,$(DATADIR)/man/man1,$(MANUAL))
 	install -D -m 644 completion/breathcart.bash \
 		'$(DESTDIR)$(DATADIR)/bash-completion/completions/breathcart'
-	$(call install_files,644,$(DATADIR)/doc/breathcart,$(wildcard README.md))
-	for page in $$(find docs -type f); do \
+	for page in $(wildcard README.md) $$(find docs -type f); do \
 		install -D -m 644 $$page '$(DESTDIR)$(DATADIR)/doc/breathcart/'$$page || exit; done
 
 # A configuration that is already there is kept.
