@@ -16,7 +16,7 @@ watch_memory() {
 	done
 }
 
-# shellcheck disable=SC2154 # scripts/qemu/guest/cart.sh sets its variables
+# shellcheck disable=SC2034,SC2154 # these are variables of scripts/qemu/guest/cart.sh
 record() {
 	local watcher status=0
 	daemon_options=(--recordings /scratch)
@@ -26,7 +26,7 @@ record() {
 	watcher=$!
 	"${as_user[@]}" breathcart record molecular-flow -o /scratch/soak.bcr \
 		--set duration_s="$SOAK_S" >/tmp/record.log 2>&1 || status=$?
-	kill $watcher
+	kill "$watcher"
 	breathcart status --json >/out/status.json
 	sqlite3 -json /scratch/soak.bcr >/out/streams.json "
 		SELECT s.value ->> 'name' AS name, s.value ->> 'rate_Hz' AS rate_Hz,
@@ -35,7 +35,7 @@ record() {
 	sqlite3 /scratch/soak.bcr "SELECT * FROM events WHERE type IN ('fault', 'gap')" >/out/faults
 	cp /tmp/memory "$cart_folder"/*.log /out
 	tail -n 5 /tmp/record.log
-	return $status
+	return "$status"
 }
 
 # A laser path has a row for each sweep of each of its lasers.
@@ -55,7 +55,8 @@ memory_in() { sed -n "$1,$2p" "$out/memory" | cut -d' ' -f1 | sort -n | tail -n 
 
 # The recording takes about 0.25 MB a second.
 check "the cart records for $seconds s" in_cart 'record watch_memory' --env SOAK_S="$seconds" \
-	--disk "$scratch/disk" --disk-size $((seconds / 2 + 64))M --timeout $((seconds * 30 + 600))
+	--disk "$scratch/disk" --disk-size $((seconds / 2 + 64))M \
+	--timeout "${TIMEOUT:-$((seconds * 30 + 600))}"
 early_kb=$(memory_in 1 10) late_kb=$(memory_in 31 40)
 peak_kb=$(tail -n 1 "$out/memory" | cut -d' ' -f2)
 jq -r '.[] | "# \(.name): \(.rows) rows at \(.rate_Hz) Hz"' "$out/streams.json"

@@ -29,9 +29,10 @@ daemon_records() (
 	printf '[cart]\niiod = %s\n[signals]\nflow = adc flow\n' "$cart" >"$scratch/cart.conf"
 	breathcart-acquire --config "$scratch/cart.conf" --socket "$BREATHCART_SOCKET" \
 		--recordings "$scratch" --calibration "$scratch/calibration.json" &
+	SECONDS=0
 	trap 'kill $! && wait' EXIT
 	until breathcart status --json | jq -e '.devices[0].state == "ok"'; do
-		kill -0 $! && ((SECONDS < 600)) && sleep 0.2 || exit
+		kill -0 $! && ((SECONDS < 100)) && sleep 0.2 || exit
 	done
 	breathcart record tidal --set duration_s=2 -o "$scratch/remote.bcr" &&
 		[ "$(sqlite3 "$scratch/remote.bcr" 'SELECT sum(rows) FROM blocks')" -ge 900 ]

@@ -8,12 +8,12 @@ programs=build/arm64-debian13
 build() {
 	local sysroot
 	sysroot=$(scripts/qemu/prepare root 13) || return
-	env -u MAKEFLAGS -u MAKELEVEL make $programs/bin/breathcart{,-acquire} BUILD=$programs \
+	env -u MAKEFLAGS -u MAKELEVEL make "$programs"/bin/breathcart{,-acquire} BUILD="$programs" \
 		CC=aarch64-linux-gnu-gcc SYSROOT="$sysroot" SANITIZE=
 }
 
 calls_version_2() {
-	aarch64-linux-gnu-nm -D $programs/bin/breathcart-acquire | grep 'U gpiod_chip_request_lines'
+	aarch64-linux-gnu-nm -D "$programs"/bin/breathcart-acquire | grep 'U gpiod_chip_request_lines'
 }
 
 # The last stage of this protocol holds the gas valve on.
