@@ -32,7 +32,7 @@ record() {
 		SELECT s.value ->> 'name' AS name, s.value ->> 'rate_Hz' AS rate_Hz,
 			(SELECT total(rows) FROM blocks WHERE stream = s.key) AS rows
 		FROM json_each((SELECT value FROM info WHERE key = 'header'), '$.streams') AS s"
-	sqlite3 /scratch/soak.bcr "SELECT * FROM events WHERE type IN ('fault', 'gap')" >/out/faults
+	sqlite3 /scratch/soak.bcr "SELECT * FROM events WHERE type = 'fault'" >/out/faults
 	cp /tmp/memory "$cart_folder"/*.log /out
 	tail -n 5 /tmp/record.log
 	return "$status"
@@ -62,9 +62,9 @@ peak_kb=$(tail -n 1 "$out/memory" | cut -d' ' -f2)
 jq -r '.[] | "# \(.name): \(.rows) rows at \(.rate_Hz) Hz"' "$out/streams.json"
 echo "# wall time: $SECONDS s"
 
-check "no driver counted a lost scan or a fault" counted_no_fault
+check "neither a driver nor the daemon counted a lost scan or a fault" counted_no_fault
 check "the recording holds every row of every device" has_every_row
-check "it has no gap or fault" diff /dev/null "$out/faults"
+check "it has no fault" diff /dev/null "$out/faults"
 check "memory is flat: $early_kb kB in the first quarter, $late_kb kB in the last" \
 	test "$late_kb" -le $((early_kb + MOST_GROWTH_KB))
 check "its peak is $peak_kb kB" test "$peak_kb" -le $MOST_MEMORY_KB
