@@ -192,6 +192,12 @@ static void what_cannot_be_measured_is_refused(void **state)
 	trial = square_breath(usual, NULL);
 	trial.count = 1200;
 	assert_trial_refused("diffusion", &trial, "no expiration");
+	trial = square_breath(usual, NULL);
+	trial.count -= 450;
+	for (size_t i = 0; i < trial.signal_count; i++)
+		memmove(trial.signals[i].values, trial.signals[i].values + 450,
+			trial.count * sizeof(double));
+	assert_trial_refused("diffusion", &trial, "begins in the middle");
 }
 
 static void the_intrabreath_method_needs_no_hold(void **state)

@@ -76,11 +76,17 @@ static void a_late_occluder_is_followed_back_to_the_onset(void **state)
 	assert_p01(occluded_breaths(0.04, 0.2, 1));
 }
 
-static void an_occlusion_that_is_too_short_is_refused(void **state)
+static void short_occlusions_and_a_dead_flow_sensor_are_refused(void **state)
 {
 	struct trial trial = occluded_breaths(0, 0.06, 1);
 
 	assert_trial_refused(NAME, &trial, "before 100 ms");
+	trial = occluded_breaths(1, 0, 1);
+	for (size_t i = 0; i < trial.count; i++) {
+		trial.signals[1].values[i] = 80 * trial.signals[0].values[i] / LITRE;
+		trial.signals[0].values[i] = 0;
+	}
+	assert_trial_refused(NAME, &trial, "gives no P0.1");
 	trial = occluded_breaths(1, 0, 1);
 	assert_trial_refused(NAME, &trial, "nothing can be measured");
 }
@@ -162,7 +168,7 @@ int main(void)
 		cmocka_unit_test(sine_breaths_give_the_closed_form),
 		cmocka_unit_test(p01_is_the_fall_in_100_ms_whatever_the_shape),
 		cmocka_unit_test(a_late_occluder_is_followed_back_to_the_onset),
-		cmocka_unit_test(an_occlusion_that_is_too_short_is_refused),
+		cmocka_unit_test(short_occlusions_and_a_dead_flow_sensor_are_refused),
 		cmocka_unit_test(a_maximal_pressure_is_the_best_second),
 		cmocka_unit_test(the_protocol_times_the_occluder_for_p01),
 		cmocka_unit_test(an_interrupted_deflation_gives_static_compliance),

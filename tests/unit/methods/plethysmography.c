@@ -125,6 +125,7 @@ static void faults_are_flagged_by_name(void **state)
 	assert_fault_flagged(NAME, SHORT "leak_mL_s_kPa=100", "leak");
 	assert_fault_flagged(NAME, SHORT "leak_mL_s_kPa=400 leak_at=lips", "leak");
 	assert_fault_flagged(NAME, SHORT "closed_glottis=yes", "closed_glottis");
+	assert_fault_flagged(NAME, SHORT "duration_s=28", "unfinished_manoeuvre");
 	assert_fault_flagged(NAME, SHORT "pant_Hz=2.5", "fast_panting");
 }
 

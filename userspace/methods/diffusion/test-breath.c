@@ -22,6 +22,9 @@
 /* An expiration below this share of the inspiration is a wobble in the hold. */
 #define LEAST_EXPIRED_SHARE 0.2
 
+/* More than this many times the inspiration comes back only if its start is missing. */
+#define CUT_RATIO 1.1
+
 #define GAS_HALF_WIDTH_S 0.05
 
 static double highest(const double *gas, size_t count, size_t half_width)
@@ -269,6 +272,8 @@ int test_breath_read(struct test_breath *breath, const struct trace *trace, size
 		return refuse(error, "no expiration follows the inspiration of test gas");
 
 	breath->out = trace_flowing(trace, *out);
+	if (!breath->in.from && -breath->out.volume_m3 > CUT_RATIO * breath->in.volume_m3)
+		return refuse(error, "the file begins in the middle of the inspiration");
 	if (trace_has_gap(trace, NULL, breath->in.from ? breath->in.from - 1 : 0, breath->in.to) ||
 	    trace_has_gap(trace, NULL, breath->out.from - 1, breath->out.to))
 		return refuse(error, "samples of flow are missing");

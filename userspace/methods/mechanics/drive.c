@@ -105,6 +105,8 @@ static double measure(struct limb *limb, const struct record *record,
 		if (to + 1 >= limb->from + LEAST_SAMPLES && !fit_limb(limb, pressure, to, rate_hz))
 			return NAN;
 	}
+	if (limb->b < 0 && limb_at(limb, limb->onset_s + INTERVAL_S) > -LEAST_FALL_PA)
+		return NAN;
 	if ((double)(lowest - limb->from + 1) / rate_hz - limb->onset_s >= SHORTEST_S &&
 	    limb->b < 0)
 		return -limb_at(limb, limb->onset_s + INTERVAL_S);

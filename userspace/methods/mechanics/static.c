@@ -27,6 +27,7 @@
 #define SLOW_POINTS	   20
 #define BELOW_REST_M3	   (0.15 * LITRE)
 #define STRAY_PA	   120.0
+#define CURVE_STEPS	   50
 #define SHAPE_STEPS	   400
 
 /* Volumes are above the resting level. */
@@ -301,10 +302,10 @@ static void plot_curve(const struct points *points, const struct curve_fit *fit,
 	struct plot *plot = result_add_plot(result, "deflation", "Deflation from full",
 					    AXIS("Transpulmonary pressure", "kPa"),
 					    AXIS("Volume above FRC", "L"));
-	double pressure[51], volume[ARRAY_SIZE(pressure)];
+	double pressure[CURVE_STEPS + 1], volume[CURVE_STEPS + 1];
 
 	for (size_t i = 0; i < ARRAY_SIZE(pressure); i++) {
-		volume[i] = highest * (double)i / (double)(ARRAY_SIZE(pressure) - 1);
+		volume[i] = highest * (double)i / CURVE_STEPS;
 		pressure[i] = curve_pressure(fit, volume[i]);
 	}
 	plot_add_curve(plot, points->quasi_static ? "Slow expiration" : "Interruptions",

@@ -7,17 +7,18 @@
 #include "base/memory.h"
 #include "numeric/statistics.h"
 
-#define HOPS		4 /* in a window's length */
-#define SILENT_SHARE	0.04 /* of the usual power of the pressure */
-#define LEAST_STRAY	0.12
-#define SURE_STRAY	0.3
-#define STRAY_QUARTILES 2.5
-#define STRAY_MEDIANS	3.5
-#define COUGH_FLOWS	2.5
-#define JUDGED_UP_TO_HZ 13.0
-#define LEAST_COHERENCE 0.5
-#define NEAR_RESONANCE	0.22
-#define SAME_HZ		0.25
+#define HOPS		    4 /* in a window's length */
+#define SILENT_SHARE	    0.04 /* of the usual power of the pressure */
+#define LEAST_STRAY	    0.12
+#define SURE_STRAY	    0.3
+#define STRAY_QUARTILES	    2.5
+#define STRAY_MEDIANS	    3.5
+#define COUGH_FLOWS	    2.5
+#define JUDGED_UP_TO_HZ	    13.0
+#define LEAST_COHERENCE	    0.5
+#define NEAR_RESONANCE	    0.22
+#define LEAST_CLEAN_WINDOWS 1.2
+#define SAME_HZ		    0.25
 
 enum verdict {
 	CLEAN,
@@ -294,7 +295,7 @@ int impedance_measure(struct impedance *impedance, const struct trial *trial,
 		add_frequency(impedance, &windows, excitation, f);
 	free(windows.list);
 	keep_passive(impedance);
-	if (impedance->clean_s < 0.7 * (double)length / trial->rate_hz)
+	if (impedance->clean_s < LEAST_CLEAN_WINDOWS * (double)length / trial->rate_hz)
 		return refuse(error, "only %.1f s is free of gaps and artefacts",
 			      impedance->clean_s);
 	if (!impedance->count)

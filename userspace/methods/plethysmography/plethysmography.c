@@ -8,6 +8,7 @@
 #include "methods/plethysmography/resistance.h"
 
 #define SHORTEST_PANT_S 0.5
+#define FLOWING_M3_S	(50 * MILLILITRE)
 #define LINKED_WITHIN_S 30.0
 
 /* In tidal volumes: a full inspiration goes this far above rest, and a full expiration below. */
@@ -26,11 +27,11 @@ struct session {
 
 /* The volumes that follow an occlusion are counted from it, less the drift of the resting level. */
 static void link_volumes(struct pant *pant, const struct trace *trace, struct resting level,
-			 size_t from, size_t until)
+			 size_t from, size_t until, struct result *result)
 {
 	double tidal = level.breaths ? level.tidal_m3 : USUAL_TIDAL_M3;
 	double rest = isnan(pant->frc_m3) ? 0 : pant->frc_m3 - pant->tgv_m3;
-	double highest = 0, lowest = 0;
+	double highest = 0, lowest = 0, last;
 
 	level.to = from;
 	level.level_m3 = trace->volume[from];
@@ -43,6 +44,12 @@ static void link_volumes(struct pant *pant, const struct trace *trace, struct re
 	pant->tlc_m3 = pant->tgv_m3 + highest;
 	if (rest - lowest > EMPTY_BELOW * tidal)
 		pant->vc_m3 = highest - lowest;
+	last = trace_above_rest(trace, &level, until - 1);
+	if ((last >= highest || last <= lowest) && fabs(trace->calm_flow[until - 1]) > FLOWING_M3_S)
+		result_warn(
+			result, "unfinished_manoeuvre",
+			"occlusion %zu: the vital capacity after it is cut off, so TLC reads low or RV high",
+			pant->number);
 }
 
 static void add_breathing(struct pant *pant, const struct box *box, size_t index,
@@ -69,7 +76,7 @@ static void add_breathing(struct pant *pant, const struct box *box, size_t index
 			"occlusion %zu: no quiet breaths come before it, so it gives no FRC or resistance",
 			pant->number);
 	}
-	link_volumes(pant, trace, resting, occlusion->to, until < next ? until : next);
+	link_volumes(pant, trace, resting, occlusion->to, until < next ? until : next, result);
 }
 
 static void plot_volume(const struct box *box, struct result *result, size_t number)

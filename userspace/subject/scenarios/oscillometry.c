@@ -84,6 +84,7 @@ static void *create(const struct settings *given, struct error *error)
 
 static double loudspeaker_pa(const struct oscillometry *subject, double time_s)
 {
+	const size_t lines = ARRAY_SIZE(multisine_hz);
 	double sum = 0, since_s = fmod(time_s, 1 / IMPULSE_HZ);
 
 	if (subject->is_sine)
@@ -93,9 +94,9 @@ static double loudspeaker_pa(const struct oscillometry *subject, double time_s)
 			       4 * subject->amplitude_pa * pow(sin(M_PI * since_s / IMPULSE_S), 2) :
 			       0;
 	/* Schroeder's phases keep the peak low; the lowest line is the one that breathing disturbs. */
-	for (size_t i = 0; i < ARRAY_SIZE(multisine_hz); i++)
+	for (size_t i = 0; i < lines; i++)
 		sum += (i ? 1 : 2) * sin(2 * M_PI * multisine_hz[i] * time_s +
-					 M_PI * (double)(i * i) / (double)ARRAY_SIZE(multisine_hz));
+					 M_PI * (double)(i * i) / (double)lines);
 	return subject->amplitude_pa * sum / 5;
 }
 
