@@ -42,6 +42,9 @@ struct voc_breath {
 
 extern const struct setting_spec voc_lab_settings[];
 
+/* An instrument's names, without values, and how often it reports. rate_hz may be NULL. */
+struct voc_row voc_lab_columns(enum voc_instrument instrument, double *rate_hz);
+
 struct voc_lab;
 
 /* From voc_lab_settings, room_settings and "seed". NULL after an error. */
@@ -57,7 +60,7 @@ void voc_lab_step(struct voc_lab *lab, double step_s, double load_w, bool supine
 /* Always gives the latest row. Says whether the instrument has made it since the last call. */
 bool voc_lab_read(struct voc_lab *lab, enum voc_instrument instrument, struct voc_row *row);
 
-/* The true alveolar fraction of "isoprene" or "acetone" at this moment. */
+/* The true end-tidal fraction of "isoprene" or "acetone" at this moment. */
 double voc_lab_alveolar(const struct voc_lab *lab, const char *compound);
 
 /* Adds the true values so far under the method's keys, such as isoprene_rest and isoprene_mean. */
