@@ -191,8 +191,8 @@ const char *heading_find_unit(const char *heading)
 		struct unit unit;
 
 		heading_read_tail(at, &tail);
-		/* The 1 of "channel_1" is no unit. */
-		if (at > heading && *tail.unit && !text_equal(tail.unit, "1") &&
+		/* The numbers of "channel_1" and "m/z 18" are no units. */
+		if (at > heading && tail.unit[strspn(tail.unit, "0123456789")] &&
 		    unit_parse(tail.unit, &unit))
 			return at;
 		if (at - heading > HEADING_BYTES)
