@@ -105,7 +105,7 @@ static int run_method(const struct method *method, const struct trial *trials, s
 			return -1;
 	if (check_one_subject(trials, count, error))
 		return -1;
-	if (method->analyse_trials)
+	if (method->analyse_trials && !(method->are_repeats && method->are_repeats(trials, count)))
 		status = method->analyse_trials(trials, count, result, error);
 	else if (count > 1)
 		status = average_trials(method, trials, count, result, error);

@@ -35,6 +35,12 @@ struct method {
 	/* In place of analyse, for a method with its own rules for repeated trials. */
 	int (*analyse_trials)(const struct trial *trials, size_t count, struct result *result,
 			      struct error *error);
+
+	/*
+	 * Optional, for a method that has both functions: whether the files are repeated trials, for
+	 * analyse, and not parts of one, for analyse_trials.
+	 */
+	bool (*are_repeats)(const struct trial *trials, size_t count);
 };
 
 /* In order of name, ended by NULL. */

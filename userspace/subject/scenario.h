@@ -16,6 +16,8 @@ enum {
 	SCENARIO_TABLES = 3
 };
 
+struct voc_lab;
+
 struct scenario {
 	const char *name;
 	const char *summary; /* One line. */
@@ -42,6 +44,9 @@ struct scenario {
 
 	/* Optional: writes the table, for a scenario whose table is not of signals in time. */
 	void (*print_table)(const void *subject, FILE *out);
+
+	/* Optional: the outside instruments that measure this subject (subject/voc-lab.h). */
+	struct voc_lab *(*lab)(void *subject);
 
 	/* Adds the true values so far, under the keys and in the units of the method. */
 	void (*truth)(const void *subject, struct result *result);

@@ -86,6 +86,8 @@ static int build_cart(struct simulation *simulation, unsigned int lasers, struct
 	};
 
 	chips_init(&simulation->chips, &simulation->sitting.settings, lasers);
+	if (simulation->sitting.scenario->lab)
+		lab_streams_add(&simulation->lab_streams, &simulation->chips);
 	calibrate(simulation);
 	if (!simulation->protocol)
 		return 0;
@@ -158,6 +160,8 @@ int simulation_run(struct simulation *simulation, const struct simulation_sink *
 		more = sitting_step(sitting);
 		if (simulation->run || sink->row)
 			chips_step(&simulation->chips, sitting, take_row, simulation);
+		if (sitting->scenario->lab)
+			lab_streams_step(&simulation->lab_streams, sitting, take_row, simulation);
 		if (sink->step && sink->step(sink->context, error) < 0)
 			return -1;
 		if (!isnan(sitting->duration_s)) {

@@ -4,6 +4,7 @@
 #define BREATHCART_SUBJECT_SIMULATION_H
 #include "protocols/runner.h"
 #include "subject/chips.h"
+#include "subject/lab-streams.h"
 
 /* Where a simulation's output goes. Each function may be NULL. */
 struct simulation_sink {
@@ -18,6 +19,7 @@ struct simulation_sink {
 struct simulation {
 	struct sitting sitting;
 	struct chips chips;
+	struct lab_streams lab_streams;
 	struct calibration *calibration; /* The nominal one, which is exact for these sensors. */
 	time_t started;
 	const struct protocol
