@@ -15,6 +15,7 @@
 #define SILENT_S       0.5
 #define SILENT_PERIODS 3
 #define RETELL_NS      (5 * NS_PER_S)
+#define QUIET_NS       (NS_PER_S / 2)
 #define LOST	       DEVICE_COUNTERS
 
 void sink_fault(const struct source_sink *sink, bool fatal, const char *format, ...)
@@ -202,7 +203,18 @@ static bool is_overdue(const struct port *port, int64_t now_ns)
 		       SILENT_S + SILENT_PERIODS / port->layout.streams->rate_hz;
 }
 
-/* A fault that goes on is told again every few seconds, with all that it has cost since. */
+/* A fault that goes on is told every few seconds, with what it has cost since, and when it is over. */
+static bool is_due(struct tally *tally, int64_t now_ns)
+{
+	if (tally->count != tally->seen) {
+		tally->seen = tally->count;
+		tally->seen_ns = now_ns;
+	}
+	return tally->count > tally->told &&
+	       (!tally->told_ns || now_ns >= tally->told_ns + RETELL_NS ||
+		now_ns >= tally->seen_ns + QUIET_NS);
+}
+
 static void tell_tallies(struct port *port, int64_t now_ns, const struct source_sink *sink)
 {
 	autofree char *text = NULL;
@@ -211,8 +223,7 @@ static void tell_tallies(struct port *port, int64_t now_ns, const struct source_
 	for (size_t i = 0; i < ARRAY_SIZE(port->tallies); i++) {
 		struct tally *tally = &port->tallies[i];
 
-		if (tally->count <= tally->told ||
-		    (tally->told_ns && now_ns < tally->told_ns + RETELL_NS))
+		if (!is_due(tally, now_ns))
 			continue;
 		text_append(&text, "%s%s: %" PRId64, text ? ", " : "",
 			    i == LOST ? "lost scans" : device_counters[i].words,

@@ -36,6 +36,7 @@ struct port {
 	/* The driver's counters and then the lost rows: now, and when the operator was last told. */
 	struct tally {
 		int64_t count, told, told_ns;
+		int64_t seen, seen_ns; /* The count's last change. */
 	} tallies[DEVICE_COUNTERS + 1];
 };
 
