@@ -83,7 +83,7 @@ struct breath_detector {
 
 	double flow_m3_s; /* of the last sample */
 	struct breath_point last;
-	double first_index, first_flow_m3_s; /* of the samples since the last gap */
+	double first_index, first_flow_m3_s; /* public: of the samples since the last gap */
 	struct breath_swing in, out;
 
 	struct breath_point start; /* of the present phase */

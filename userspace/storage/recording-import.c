@@ -183,6 +183,13 @@ static int choose_signals(struct import *import, struct error *error)
 	return 0;
 }
 
+static enum sampling sampling_of(const struct import *import)
+{
+	enum sampling asked = import->request->sampling;
+
+	return asked == SAMPLING_AS_LIVE ? SAMPLING_AS_RECORDED : asked;
+}
+
 static int align(struct import *import, struct error *error)
 {
 	autofree struct timed_signal *signals = xcalloc(import->choice_count, sizeof(*signals));
@@ -202,7 +209,7 @@ static int align(struct import *import, struct error *error)
 			return refuse(error, "the recording has no samples of '%s'%s%s",
 				      choice->name, damage ? ": " : "", damage ? damage : "");
 	}
-	return align_signals(signals, count, import->request->sampling, import->trial, error);
+	return align_signals(signals, count, sampling_of(import), import->trial, error);
 }
 
 static int take_signals(struct import *import, struct error *error)
@@ -212,7 +219,7 @@ static int take_signals(struct import *import, struct error *error)
 	if (inherit_settings(import, error) || set_up_converters(import, error) ||
 	    choose_signals(import, error))
 		return -1;
-	if (import->request->sampling == SAMPLING_AS_RECORDED)
+	if (sampling_of(import) == SAMPLING_AS_RECORDED)
 		as_stamped = import->choices[0].outlet.converter->stream;
 	if (stored_convert(&import->stored, &import->converters, import->recording->sources,
 			   as_stamped, error))

@@ -62,7 +62,8 @@ static void store_known_settings(struct simulation *simulation, const struct set
 			settings_put(&simulation->stored, pairs->given[i].key,
 				     pairs->given[i].value);
 	for (size_t i = 0; (spec = settings_spec_at(&sitting->settings, i)); i++)
-		if (text_in_list(sitting->scenario->known, spec->key))
+		if (text_in_list(sitting->scenario->known, spec->key) &&
+		    settings_text(&sitting->settings, spec->key))
 			settings_put(&simulation->stored, spec->key,
 				     settings_text(&sitting->settings, spec->key));
 }

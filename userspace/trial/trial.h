@@ -39,6 +39,8 @@ enum sampling {
 	SAMPLING_UNIFORM,
 	/* The rows of a table, or the scans of the first signal, each at its own time. */
 	SAMPLING_AS_RECORDED,
+	/* For a rule that also runs live: a recording as recorded, and any other file uniform. */
+	SAMPLING_AS_LIVE,
 	/* Rows that have no time, such as a spectrum's. */
 	SAMPLING_UNTIMED,
 	/* Uniform where there is flow; else as recorded, for a table with a row for each breath. */

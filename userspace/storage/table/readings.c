@@ -222,6 +222,8 @@ int readings_to_trial(struct readings *readings, enum sampling sampling, struct 
 			      readings->count ? "only one row of numbers" : "no rows of numbers");
 	if (convert_all(readings, &settings, trial, error))
 		return -1;
+	if (sampling == SAMPLING_AS_LIVE)
+		sampling = SAMPLING_UNIFORM;
 	if (sampling == SAMPLING_UNIFORM_IF_FLOW)
 		sampling = has_flow(readings) ? SAMPLING_UNIFORM : SAMPLING_AS_RECORDED;
 	if (timebase_fill_trial(readings, sampling, rate_hz, trial, error))
