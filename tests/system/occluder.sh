@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-3.0-or-later
-# The airway opens when the daemon is killed in mid-occlusion, long before the driver's limit of 25 s.
+# Plethysmography and P0.1 through the emulated occluder. When the daemon is killed in mid-occlusion,
+# the airway opens long before the driver's limit of 25 s.
 source tests/support/chain.sh
 
 is_shut() {
@@ -34,13 +35,32 @@ kill_during() {
 	cp "$cart_folder/$1.bcr" /out/
 }
 
-kill_in_both() {
+record() {
+	take box plethysmography occlusions=1 quiet_s=14 box_L_per_kPa=5 box_leak_s=10 -- \
+		frc_L=4.2 vc_L=3.4 raw_kPa_s_L=0.6
+	take drive mechanics test=p01 repeats=2 -- p01_kPa=0.3
+	stop daemon
 	kill_during plethysmography --set quiet_s=8 --set box_L_per_kPa=5
 	kill_during mechanics --set test=p01
 }
 
-check "the daemon is killed with the airway shut, in both tests" \
-	in_cart 'kill_in_both kill_during freeze_while_shut is_shut'
+check "the cart records both tests, and then loses its daemon in each" \
+	in_cart 'record kill_during freeze_while_shut is_shut'
+
+check "the panting is analysed" analyse box plethysmography
+check "the panting is whole" is_whole box
+check "the occlusion is acceptable" \
+	jq -e '[.tables.occlusions.rows[].quality] == ["acceptable"]' "$out/box.json"
+check_value box tgv 3
+check_value box frc 3
+check_value box tlc 3
+check_value box raw 5
+
+check "the brief occlusions are analysed" analyse drive mechanics
+check "they are whole" is_whole drive
+check "each gives a value" jq -e '.tables.occlusions.rows | length == 2' "$out/drive.json"
+check_value drive p01 3
+
 for protocol in plethysmography mechanics; do
 	ms=$(cat "$out/$protocol.ms")
 	check "$protocol: the airway opens, after $ms ms" test "$ms" -lt 1000
