@@ -79,6 +79,9 @@ static char choose_mark(struct body *body, size_t index, const char *text)
 		body->mark = body->marks[index];
 	if (body->marks[index] || body->mark)
 		return (char)(body->marks[index] ? body->marks[index] : body->mark);
+	/* After 990, "1.000" is more likely a thousand than one. */
+	if (fabs(body->values[index]) >= 100 && cell_number(text, '.', &number))
+		return 0;
 	if (!strchr(text, ',') || !cell_number(text, ',', &number))
 		return '.';
 	return body->delimiter == ';' ? ',' : 0;
@@ -118,7 +121,7 @@ static int read_cell(struct body *body, const struct table_row *row, size_t inde
 	if (!mark)
 		return refuse_cell(
 			body, row, index,
-			"may have a decimal comma or a thousands separator: set decimal_mark=comma or decimal_mark=point",
+			"may have a decimal mark or a thousands separator: set decimal_mark=comma or decimal_mark=point",
 			error);
 	if (cell_number(text, mark, value))
 		return 0;

@@ -14,6 +14,7 @@
 
 #define FIRST_CAPACITY	   256
 #define LEAST_FLOW_RATE_HZ 4 /* Below it, no breath has a shape. */
+#define LARGEST_BREATH_M3  (12 * LITRE)
 #define MOST_RATE_HZ	   2e5
 
 void readings_reserve(struct readings *readings, size_t rows)
@@ -203,6 +204,26 @@ static int check_rate(const struct readings *readings, struct trial *trial, stru
 	return 0;
 }
 
+/* L/min that are read as L/s may stay below any limit of flow, but no lung moves their volume. */
+static int check_volume(const struct readings *readings, const struct trial *trial,
+			struct error *error)
+{
+	const double *flow = trial_signal(trial, "flow");
+	double sum = 0, most_out = 0, most_in = 0;
+
+	for (size_t i = 0; flow && i < trial->count; i++) {
+		sum = flow[i] * sum > 0 ? sum + flow[i] : flow[i];
+		most_out = sum > most_out ? sum : most_out;
+		most_in = -sum > most_in ? -sum : most_in;
+	}
+	if (!flow || fmin(most_out, most_in) / trial->rate_hz <= LARGEST_BREATH_M3)
+		return 0;
+	return refuse(
+		error,
+		"%s: the flow makes breaths of %.0f L, which is implausible: check the units of flow and time, which are given as in --column 'flow=HEADER [L/min]'",
+		readings->path, most_out / trial->rate_hz / LITRE);
+}
+
 static bool has_flow(const struct readings *readings)
 {
 	for (size_t i = 0; i < readings->series_count; i++)
@@ -228,7 +249,9 @@ int readings_to_trial(struct readings *readings, enum sampling sampling, struct 
 		sampling = has_flow(readings) ? SAMPLING_UNIFORM : SAMPLING_AS_RECORDED;
 	if (timebase_fill_trial(readings, sampling, rate_hz, trial, error))
 		return -1;
-	return sampling == SAMPLING_UNIFORM ? check_rate(readings, trial, error) : 0;
+	if (sampling != SAMPLING_UNIFORM)
+		return 0;
+	return check_rate(readings, trial, error) ? -1 : check_volume(readings, trial, error);
 }
 
 void readings_clear(struct readings *readings)

@@ -9,15 +9,16 @@
 #include "storage/table/bounds.h"
 #include "storage/table/spacing.h"
 
-#define FILLED_SPAN_S	0.025 /* A hole this short, or of one sample, is interpolated. */
-#define FILLED_STEPS	2.5
-#define CLOCKED_SHARE	0.9
-#define UNCLOCKED_GAP	5 /* usual steps; less may be one slow breath */
-#define SAME_TIME	1e-3 /* of a step */
-#define MOST_REPEATS	0.1 /* The share of rows that may repeat the time before them. */
-#define GRID_PER_ROW	20 /* With GRID_ALLOWANCE, how far gaps may stretch a table. */
-#define GRID_ALLOWANCE	2e6
-#define MOST_GAP_EVENTS 1000
+#define FILLED_SPAN_S	 0.035 /* A hole this short, or of one sample, is interpolated. */
+#define UNCLOCKED_SPAN_S 0.105 /* The same where steps are uneven throughout. */
+#define FILLED_STEPS	 2.5
+#define CLOCKED_SHARE	 0.9
+#define UNCLOCKED_GAP	 5 /* usual steps; less may be one slow breath */
+#define SAME_TIME	 1e-3 /* of a step */
+#define MOST_REPEATS	 0.1 /* The share of rows that may repeat the time before them. */
+#define GRID_PER_ROW	 20 /* With GRID_ALLOWANCE, how far gaps may stretch a table. */
+#define GRID_ALLOWANCE	 2e6
+#define MOST_GAP_EVENTS	 1000
 
 /* The holes of one kind in the times or in one column. */
 struct holes {
@@ -56,9 +57,21 @@ static void add_gap(struct holes *holes, size_t row, double time_s, double lengt
 		trial_add_event(trial, time_s, "gap", source, length_s);
 }
 
-static bool is_filled(double span_s, double usual_s)
+/* Rows that a clock made, and not, say, the subject's breaths. */
+static bool is_clocked(const double *time_s, size_t count)
 {
-	return span_s <= FILLED_SPAN_S || span_s < FILLED_STEPS * usual_s;
+	double usual_s = spacing_usual_step(time_s, count);
+	size_t regular = 0;
+
+	for (size_t i = 1; i < count; i++)
+		regular += fabs(time_s[i] - time_s[i - 1] - usual_s) < 0.1 * usual_s;
+	return (double)regular >= CLOCKED_SHARE * (double)(count - 1);
+}
+
+static bool is_filled(double span_s, double usual_s, bool clocked)
+{
+	return span_s <= (clocked ? FILLED_SPAN_S : UNCLOCKED_SPAN_S) ||
+	       span_s < FILLED_STEPS * usual_s;
 }
 
 static int check_order(const struct readings *readings, struct error *error)
@@ -77,30 +90,19 @@ static int check_order(const struct readings *readings, struct error *error)
 	return 0;
 }
 
-/* Rows that a clock made, and not, say, the subject's breaths. */
-static bool is_clocked(const double *time_s, size_t count)
-{
-	double usual_s = spacing_usual_step(time_s, count);
-	size_t regular = 0;
-
-	for (size_t i = 1; i < count; i++)
-		regular += fabs(time_s[i] - time_s[i - 1] - usual_s) < 0.1 * usual_s;
-	return (double)regular >= CLOCKED_SHARE * (double)(count - 1);
-}
-
 static void report_time_gaps(const struct readings *readings, bool fills, struct trial *trial)
 {
 	const double *time_s = readings->series[0].values;
-	bool any_length = fills || is_clocked(time_s, readings->count);
+	bool clocked = is_clocked(time_s, readings->count);
 	struct holes open = { 0 }, filled = { 0 };
 
 	for (size_t i = 1; i < readings->count; i++) {
 		double usual_s = spacing_gap(time_s, readings->count, i);
 		double span_s = time_s[i] - time_s[i - 1];
 
-		if (usual_s && fills && is_filled(span_s, usual_s))
+		if (usual_s && fills && is_filled(span_s, usual_s, clocked))
 			add_hole(&filled, i, time_s[i - 1], span_s - usual_s);
-		else if (usual_s && (any_length || span_s > UNCLOCKED_GAP * usual_s))
+		else if (usual_s && (fills || clocked || span_s > UNCLOCKED_GAP * usual_s))
 			add_gap(&open, i, time_s[i - 1], span_s - usual_s, "time", trial);
 	}
 	report_holes(readings, &open, readings->series[0].heading, false, trial);
@@ -158,6 +160,7 @@ static double *resample(const struct readings *readings, const struct series *se
 	struct present present = gather(time_s, series->values, readings->count);
 	size_t last = present.count - 1, next = 0;
 	double own_s = last ? spacing_usual_step(present.time_s, present.count) : 0;
+	bool clocked = last && is_clocked(present.time_s, present.count);
 	double lead_s = present.time_s[0] - time_s[0];
 	double tail_s = time_s[readings->count - 1] - present.time_s[last];
 	double *out = xcalloc(grid->count, sizeof(*out));
@@ -169,7 +172,7 @@ static double *resample(const struct readings *readings, const struct series *se
 	for (size_t i = 1; i <= last; i++) {
 		double usual_s = spacing_gap(present.time_s, present.count, i);
 		double from_s = present.time_s[i - 1], span_s = present.time_s[i] - from_s;
-		bool joined = !usual_s || is_filled(span_s, usual_s);
+		bool joined = !usual_s || is_filled(span_s, usual_s, clocked);
 		size_t row = present.rows[i - 1] + 1;
 
 		if (usual_s && row < present.rows[i] && joined)

@@ -68,6 +68,21 @@ static void jitter_is_resampled_and_is_no_gap(void **state)
 	trial_clear(&trial);
 }
 
+static void rows_lost_at_random_are_interpolated(void **state)
+{
+	struct random random = random_seeded(1);
+	autofree char *text = xstrdup(HEADER);
+	struct trial trial;
+
+	for (int i = 0; i < 2000; i++)
+		if (random_uniform(&random, 0, 1) > 0.3)
+			add_row(&text, i / 100.0, 2);
+	trial = read_text(text, PLAIN_CALL);
+	assert_int_equal(assert_follows_sine(&trial, 3e-3), 0);
+	assert_contains(trial_warning(&trial, "gap_filled"), "filled by interpolation");
+	trial_clear(&trial);
+}
+
 static void a_change_of_rate_is_no_gap(void **state)
 {
 	autofree char *text = xstrdup(HEADER);
@@ -168,6 +183,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(rounded_times_are_an_even_clock),
 		cmocka_unit_test(jitter_is_resampled_and_is_no_gap),
+		cmocka_unit_test(rows_lost_at_random_are_interpolated),
 		cmocka_unit_test(a_change_of_rate_is_no_gap),
 		cmocka_unit_test(a_gap_stays_open_and_is_reported),
 		cmocka_unit_test(one_lost_sample_is_filled_and_reported),
