@@ -111,6 +111,7 @@ static void measure(struct voc_lab *lab, enum voc_instrument instrument, double 
 {
 	double *values = lab->rows[instrument].values;
 
+	lab->rows[instrument].number++;
 	if (instrument == VOC_PTRMS)
 		ptrms_measure(&lab->ptrms, values);
 	else if (instrument == VOC_MONITOR)
@@ -212,6 +213,11 @@ bool voc_lab_read(struct voc_lab *lab, enum voc_instrument instrument, struct vo
 	*row = lab->rows[instrument];
 	lab->is_new[instrument] = false;
 	return is_new;
+}
+
+struct voc_row voc_lab_latest(const struct voc_lab *lab, enum voc_instrument instrument)
+{
+	return lab->rows[instrument];
 }
 
 double voc_lab_alveolar(const struct voc_lab *lab, const char *compound)

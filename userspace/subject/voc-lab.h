@@ -30,6 +30,7 @@ struct voc_row {
 	size_t count;
 	const char *const *names;
 	double values[VOC_MOST_COLUMNS];
+	size_t number; /* How many the instrument has made. */
 };
 
 /* The subject's breath at the shutter, during one step. */
@@ -59,6 +60,9 @@ void voc_lab_step(struct voc_lab *lab, double step_s, double load_w, bool supine
 
 /* Always gives the latest row. Says whether the instrument has made it since the last call. */
 bool voc_lab_read(struct voc_lab *lab, enum voc_instrument instrument, struct voc_row *row);
+
+/* The same row, without counting as a reading. */
+struct voc_row voc_lab_latest(const struct voc_lab *lab, enum voc_instrument instrument);
 
 /* The true end-tidal fraction of "isoprene" or "acetone" at this moment. */
 double voc_lab_alveolar(const struct voc_lab *lab, const char *compound);
