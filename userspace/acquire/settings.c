@@ -9,6 +9,7 @@
 #include "base/memory.h"
 #include "base/output.h"
 #include "base/text.h"
+#include "cart/feed.h"
 #include "control/client.h"
 
 #define RECORDINGS "/var/lib/breathcart/recordings"
@@ -17,12 +18,10 @@
 static const struct section_kind {
 	const char *kind;
 	bool named;
-	struct source *(*open)(const struct config_section *section, struct error *error);
+	struct source *(*open)(const struct config *config, const struct config_section *section,
+			       struct error *error);
 } section_kinds[] = {
-	{ "daemon" },
-	{ "cart" },
-	{ "signals" },
-	{ "device", true },
+	{ "daemon" }, { "cart" }, { "signals" }, { "device", true }, { "feed", true, feed_open },
 };
 
 static const struct section_kind *find_kind(const struct config_section *section,
@@ -115,7 +114,7 @@ int daemon_open_instruments(const struct config *config, struct source **sources
 				  DAEMON_MAX_SOURCES - 1);
 			return config_blame(section, NULL, error);
 		}
-		sources[*count] = kind->open(section, error);
+		sources[*count] = kind->open(config, section, error);
 		if (!sources[*count])
 			return -1;
 		++*count;

@@ -154,6 +154,18 @@ int settings_inherit(struct settings *settings, const char *key, const char *val
 	return refuse(error, "stored %s; override it with --set", error->text);
 }
 
+void settings_remove(struct settings *settings, const char *key)
+{
+	struct setting *pair = find_given(settings, key);
+
+	if (!pair)
+		return;
+	free(pair->key);
+	free(pair->value);
+	settings->count--;
+	memmove(pair, pair + 1, (size_t)(settings->given + settings->count - pair) * sizeof(*pair));
+}
+
 bool settings_given(const struct settings *settings, const char *key)
 {
 	return find_given(settings, key);

@@ -72,6 +72,7 @@ int settings_inherit(struct settings *settings, const char *key, const char *val
 void settings_put(struct settings *settings, const char *key, const char *value);
 int settings_put_pair(struct settings *settings, const char *pair, struct error *error);
 
+void settings_remove(struct settings *settings, const char *key);
 bool settings_given(const struct settings *settings, const char *key);
 
 /* The value as given, else the default, else NULL. A choice comes spelled as it was declared. */

@@ -226,6 +226,13 @@ static bool in_window(const struct shutter *shutter, double co2)
 	return share >= shutter->from_share && !(share >= shutter->to_share);
 }
 
+/* The detector is sure of a phase only after a quarter of a breath, too late to sample its start. */
+static bool may_be_starting(const struct shutter *shutter)
+{
+	return !shutter->waits_for_dead_space &&
+	       shutter->detector.phase == (shutter->sign > 0 ? BREATH_INSPIRING : BREATH_EXPIRING);
+}
+
 static bool should_be_open(const struct shutter *shutter, double along_m3_s, double co2)
 {
 	const struct shutter_segment *segment = &shutter->segment;
@@ -234,7 +241,7 @@ static bool should_be_open(const struct shutter *shutter, double along_m3_s, dou
 	/* Noise about the minimal flow must not make the valve chatter. */
 	if (!shutter->is_open && segment->was_open)
 		least_m3_s += fmax(least_m3_s, REOPEN_SHARE * shutter->peak_m3_s);
-	return shutter->in_phase && along_m3_s > least_m3_s &&
+	return (shutter->in_phase || may_be_starting(shutter)) && along_m3_s > least_m3_s &&
 	       segment->moved_m3 >= segment->flush_until_m3 &&
 	       (!shutter->waits_for_dead_space || segment->moved_m3 > shutter->dead_space_m3) &&
 	       in_window(shutter, co2);
@@ -249,10 +256,10 @@ bool shutter_push(struct shutter *shutter, double flow_m3_s, double co2)
 	shutter->co2_low = fmin(shutter->co2_low, co2);
 	if (shutter->detector.phase == BREATH_EXPIRING)
 		shutter->co2_peak = fmax(shutter->co2_peak, co2);
-	if (shutter->in_phase && isfinite(flow_m3_s)) {
+	if (shutter->in_phase && isfinite(flow_m3_s))
 		follow_phase(shutter, along_m3_s);
+	if ((shutter->in_phase || may_be_starting(shutter)) && isfinite(flow_m3_s))
 		follow_segment(shutter, along_m3_s);
-	}
 	take_event(shutter, breath_detector_push(&shutter->detector, flow_m3_s));
 	shutter->is_open = should_be_open(shutter, along_m3_s, co2);
 	shutter->segment.was_open |= shutter->is_open;

@@ -2,18 +2,13 @@
 #include "cart/config.h"
 
 #include <ctype.h>
-#include <errno.h>
-#include <iconv.h>
 #include <ini.h>
 #include <stdio.h>
 #include <string.h>
 
 #include "base/memory.h"
+#include "base/text-file.h"
 #include "base/text.h"
-
-#define MOST_BYTES 65536
-#define DOS_END	   "\x1a"
-#define UTF8_MARK  "\xef\xbb\xbf"
 
 struct parser {
 	struct config *config;
@@ -22,46 +17,6 @@ struct parser {
 	struct error *error;
 	bool failed;
 };
-
-static char *from_utf16(char *bytes, size_t size)
-{
-	iconv_t converter = iconv_open("UTF-8", "UTF-16");
-	size_t room = 2 * size;
-	char *text = xcalloc(room + 1, 1), *out = text;
-
-	if (iconv(converter, &bytes, &size, &out, &room) == (size_t)-1) {
-		free(text);
-		text = NULL;
-	}
-	iconv_close(converter);
-	return text;
-}
-
-static char *read_text(const char *path, struct error *error)
-{
-	autofree char *bytes = xcalloc(MOST_BYTES + 2, 1);
-	FILE *file = fopen(path, "re");
-	size_t size = file ? fread(bytes, 1, MOST_BYTES + 1, file) : 0;
-	int cause = !file || ferror(file) ? errno : 0;
-	char *text = NULL;
-
-	if (file)
-		fclose(file);
-	if (cause || size > MOST_BYTES) {
-		error_set(error, false, "%s: %s", path,
-			  cause ? strerror(cause) : "a configuration may have at most 64 kB");
-		return NULL;
-	}
-	if (!memcmp(bytes, "\xff\xfe", 2) || !memcmp(bytes, "\xfe\xff", 2))
-		text = from_utf16(bytes, size);
-	else if (strlen(bytes) == size)
-		text = text_to_utf8(bytes + (strncmp(bytes, UTF8_MARK, 3) ? 0 : 3));
-	if (text)
-		text[strcspn(text, DOS_END)] = '\0';
-	else
-		error_set(error, false, "%s: this is not a text file", path);
-	return text;
-}
 
 static void fail(struct parser *parser)
 {
@@ -136,7 +91,7 @@ static int add_entry(void *context, const char *heading, const char *key, const 
 
 int config_load(struct config *config, const char *path, struct error *error)
 {
-	autofree char *text = read_text(path, error);
+	autofree char *text = text_file_read(path, error);
 	struct parser parser = { config, text, .error = error };
 	int bad_line;
 

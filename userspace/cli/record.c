@@ -9,6 +9,7 @@
 #include "base/text.h"
 #include "cli/follow.h"
 #include "protocols/protocol.h"
+#include "protocols/workload.h"
 #include "result/json.h"
 #include "storage/recording.h"
 
@@ -29,7 +30,7 @@ static int take_settings(const struct protocol *protocol, const struct settings 
 			 struct settings *settings, struct error *error)
 {
 	protocol_declare_settings(protocol, settings);
-	if (settings_set_all(settings, pairs, error))
+	if (settings_set_all(settings, pairs, error) || workload_inline(settings, error))
 		return -1;
 	for (struct setting *pair = settings->given; pair < settings->given + settings->count;
 	     pair++) {

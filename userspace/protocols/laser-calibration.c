@@ -34,7 +34,8 @@ static const struct signal_spec signals[] = {
 static const struct setting_spec settings[] = {
 	{ "setup_s", SETTING_NUMBER, "s", 0.5, 600, .fallback = "20",
 	  .help = "Time to set up each stage, before it is measured" },
-	{ "measure_s", SETTING_NUMBER, "s", 0.2, 60, .fallback = "2", .help = "How long each stage is measured" },
+	{ "measure_s", SETTING_NUMBER, "s", 0.2, 60, .fallback = "2",
+	  .help = "How long each stage is measured" },
 	{ 0 },
 };
 

@@ -36,7 +36,8 @@ void laser_calibration_set(struct calibration *calibration, const struct laser_c
 			       sweep->path_cm);
 	calibration_set_number(calibration, LASER_SECTION, key_of(gas, "noise_counts").text,
 			       sweep->noise_counts);
-	calibration_set_number(calibration, LASER_SECTION, key_of(gas, "dark_counts").text, sweep->dark_counts);
+	calibration_set_number(calibration, LASER_SECTION, key_of(gas, "dark_counts").text,
+			       sweep->dark_counts);
 	calibration_set_array(calibration, LASER_SECTION, key_of(gas, "ramp_codes").text,
 			      laser->ramp_codes, 2);
 	calibration_set_array(calibration, LASER_SECTION, key_of(gas, "offset_counts").text,
@@ -122,7 +123,8 @@ int laser_calibration_get(const struct calibration *calibration, enum absorber g
 			       &sweep->path_cm, error) ||
 	    calibration_number(calibration, LASER_SECTION, key_of(gas, "noise_counts").text,
 			       &sweep->noise_counts, error) ||
-	    calibration_number(calibration, LASER_SECTION, key_of(gas, "dark_counts").text, &sweep->dark_counts, error) ||
+	    calibration_number(calibration, LASER_SECTION, key_of(gas, "dark_counts").text,
+			       &sweep->dark_counts, error) ||
 	    get_array(calibration, key_of(gas, "ramp_codes"), laser->ramp_codes, 2, &ends, error) ||
 	    get_array(calibration, key_of(gas, "offset_counts"), sweep->offset_counts,
 		      SWEEP_MAX_POINTS, &sweep->points, error) ||

@@ -117,7 +117,7 @@ static int measure_stage(const struct work *work, const char *name, struct stage
 static int find_light(struct work *work, struct error *error)
 {
 	const char *const names[STAGES] = { work->index ? CUE_COVER_SECOND : CUE_COVER_FIRST,
- work->index ? CUE_COVER_FIRST : CUE_COVER_SECOND,
+					    work->index ? CUE_COVER_FIRST : CUE_COVER_SECOND,
 					    CUE_ETALON, CUE_NITROGEN, CUE_LINES };
 	struct sweep_calibration *sweep = &work->laser.sweep;
 

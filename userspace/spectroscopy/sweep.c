@@ -95,7 +95,8 @@ static void take_calibration(struct sweep_fitter *fitter,
 				 (fitter->high_per_cm - fitter->low_per_cm);
 
 		envelope[i] = baseline[i] / fitter->level_counts;
-		fitter->offset[i] = (float)((calibration->offset_counts[fitter->skipped + i] - calibration->dark_counts) /
+		fitter->offset[i] = (float)((calibration->offset_counts[fitter->skipped + i] -
+					     calibration->dark_counts) /
 					    fitter->level_counts);
 		fitter->offset_mean += fitter->offset[i] / points;
 		fitter->term_mean[0] += envelope[i] / points;
@@ -166,7 +167,8 @@ static inline void load_points(const uint16_t *restrict first, const uint16_t *r
 static enum sweep_fault load(struct sweep_fitter *fitter, const uint16_t *first,
 			     const uint16_t *second)
 {
-	const float scale[3] = { (float)(0.5 / fitter->level_counts), (float)fitter->transmission, (float)fitter->dark };
+	const float scale[3] = { (float)(0.5 / fitter->level_counts), (float)fitter->transmission,
+				 (float)fitter->dark };
 	float *light = voigt_fit_light(fitter->fit);
 	struct tally tally = { 0 };
 	double mean = 0;
@@ -184,7 +186,8 @@ static enum sweep_fault load(struct sweep_fitter *fitter, const uint16_t *first,
 			return SWEEP_SATURATED;
 		mean += tally.sum[i];
 	}
-	fitter->brightness = (mean * scale[0] / (double)fitter->points - fitter->dark) / (1 + fitter->offset_mean);
+	fitter->brightness = (mean * scale[0] / (double)fitter->points - fitter->dark) /
+			     (1 + fitter->offset_mean);
 	return fitter->brightness < LEAST_TRANSMISSION ? SWEEP_BLOCKED : SWEEP_GOOD;
 }
 

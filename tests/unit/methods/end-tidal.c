@@ -68,7 +68,8 @@ static void any_part_of_the_breath_can_be_chosen(void **state)
 	assert_window(path, "open_by=volume open_pct=75 close_pct=90", 2 + acos(-0.5) * 2 / M_PI,
 		      2 + acos(-0.8) * 2 / M_PI);
 	assert_window(path, "sampled=inspired open_pct=40.1 close_pct=70.1", 0.802, 1.402);
-	assert_window(path, "open_pct=0 dead_space_mL=150", 2 + acos(0.5) * 2 / M_PI, 4 - DYING_S);
+	assert_window(path, "open_pct=0 dead_space_mL=180", 2 + acos(0.4) * 2 / M_PI, 4 - DYING_S);
+	assert_window(path, "sampled=expired open_pct=0 close_pct=20.1", 2 + DYING_S, 2.402);
 }
 
 static void an_infant_is_sampled(void **state)

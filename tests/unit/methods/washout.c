@@ -143,7 +143,8 @@ static void the_uncertainty_is_what_the_lag_can_do(void **state)
 	lung.delay_s = 0.0058;
 	late = analysed(lung, NULL, NULL);
 	assert_within_percent(frc->uncertainty, frc->value - result_number(late, "frc"), 30);
-	assert_true(result_value(exact, "lci")->uncertainty > ADULT_LCI * frc->uncertainty / frc->value);
+	assert_true(result_value(exact, "lci")->uncertainty >
+		    ADULT_LCI * frc->uncertainty / frc->value);
 	result_free(exact);
 	result_free(late);
 }

@@ -11,9 +11,10 @@
 #define TO_BODY ((1 - 0.062) / (1 - 0.02))
 
 static const struct signal_spec signals[] = {
-	{ "c2h2", "ppm" },    { "ch4", "ppm" },	   { "laser_co2", "%" }, { "laser_o2", "%" },
-	{ "laser_h2o", "%" }, { "c2h2_sd", "ppm" }, { "ch4_sd", "ppm" },  { "laser_co2_sd", "%" },
-	{ "laser_o2_sd", "%" }, { "laser_h2o_sd", "%" }, { "c2h2_fault", "" }, { 0 },
+	{ "c2h2", "ppm" },	 { "ch4", "ppm" },	  { "laser_co2", "%" },
+	{ "laser_o2", "%" },	 { "laser_h2o", "%" },	  { "c2h2_sd", "ppm" },
+	{ "ch4_sd", "ppm" },	 { "laser_co2_sd", "%" }, { "laser_o2_sd", "%" },
+	{ "laser_h2o_sd", "%" }, { "c2h2_fault", "" },	  { 0 },
 };
 
 static const double truth[] = { 3000e-6 * TO_BODY, 9000e-6 * TO_BODY, 0.04 * TO_BODY,
@@ -100,7 +101,8 @@ static void live_values_are_those_of_the_recording(void **state)
 	double sum = 0, count = 0;
 
 	for (size_t stream = 0; stream < layout->stream_count; stream++) {
-		assert_true(recording->sources[stream].read(&recording->sources[stream], 0, &block));
+		assert_true(
+			recording->sources[stream].read(&recording->sources[stream], 0, &block));
 		for (size_t i = 0; i < block.count; i++) {
 			const struct row row = block_row(&block, i);
 			const double before_s = water->time_s;
@@ -138,7 +140,8 @@ static void a_recording_gives_each_lasers_spectrum(void **state)
 {
 	static const char *const words[] = { "sweeps=40", "sweeps=40 gas=ch4", "sweeps=40 gas=co2",
 					     "sweeps=40 gas=o2" };
-	const char *path = record("duration_s=0.6 laser_transmission=0.8 pressure_kPa=85 room_temperature_C=30");
+	const char *path = record(
+		"duration_s=0.6 laser_transmission=0.8 pressure_kPa=85 room_temperature_C=30");
 
 	for (size_t i = 0; i < ARRAY_SIZE(words); i++) {
 		struct result *result = analyse_file("spectrum", path, words[i]);

@@ -28,7 +28,7 @@ const struct column_spec body_columns[BODY_SIGNALS] = {
 	[BODY_RESISTANCE] = { "peripheral_resistance", "TPR", "dyn s/cm5" },
 };
 
-static double *renew(struct course *course, enum body_signal signal)
+static double *renew(struct voc_course *course, enum body_signal signal)
 {
 	free(course->body[signal]);
 	course->body[signal] = timeline_empty(&course->timeline);
@@ -36,7 +36,7 @@ static double *renew(struct course *course, enum body_signal signal)
 }
 
 /* Each breath's values stand for as long as it lasts. */
-static void hold_breaths(struct course *course, const struct replay *replay)
+static void hold_breaths(struct voc_course *course, const struct replay *replay)
 {
 	const struct timeline *timeline = &course->timeline;
 	double *ventilation = renew(course, BODY_VENTILATION);
@@ -57,7 +57,7 @@ static void hold_breaths(struct course *course, const struct replay *replay)
 }
 
 /* By the shutter's rule, so that it is what the daemon sends out. */
-static int take_ventilation(struct course *course, struct result *result, struct error *error)
+static int take_ventilation(struct voc_course *course, struct result *result, struct error *error)
 {
 	struct trial trial = *course->timeline.main;
 	struct breath_list list;
@@ -83,7 +83,7 @@ static int take_ventilation(struct course *course, struct result *result, struct
 	return status;
 }
 
-static int take_body(struct course *course, struct result *result, struct error *error)
+static int take_body(struct voc_course *course, struct result *result, struct error *error)
 {
 	double co2_delay_s = settings_number(course->settings, "co2_delay_s");
 	double **body = course->body;
@@ -100,7 +100,7 @@ static int take_body(struct course *course, struct result *result, struct error 
 	return take_ventilation(course, result, error);
 }
 
-static int find_exhalations(struct course *course, struct result *result, struct error *error)
+static int find_exhalations(struct voc_course *course, struct result *result, struct error *error)
 {
 	const struct trial *trial = course->ions.trial, *main = course->timeline.main;
 	double mz = settings_number(course->settings, "tracer_mz");
@@ -126,7 +126,7 @@ static int find_exhalations(struct course *course, struct result *result, struct
 	return 0;
 }
 
-static void profile_of_exhalations(const struct course *course, const struct product *product,
+static void profile_of_exhalations(const struct voc_course *course, const struct product *product,
 				   struct profile *profile)
 {
 	const struct ion_exhalations *exhalations = &course->exhalations;
@@ -147,7 +147,7 @@ static void profile_of_exhalations(const struct course *course, const struct pro
 		profile->room = exhalations_room(exhalations, product->fraction, trial->count);
 }
 
-static int take_profile(struct course *course, const struct product *product,
+static int take_profile(struct voc_course *course, const struct product *product,
 			struct profile *profile, size_t width, struct error *error)
 {
 	const struct timeline *timeline = &course->timeline;
@@ -180,7 +180,7 @@ static int take_profile(struct course *course, const struct product *product,
 }
 
 /* A table on its own has nothing to be late for. */
-static double choose_delay_s(const struct course *course)
+static double choose_delay_s(const struct voc_course *course)
 {
 	bool is_alone = !trial_signal(course->timeline.main, "flow");
 
@@ -191,13 +191,13 @@ static double choose_delay_s(const struct course *course)
 	return course->exhalations.count || is_alone ? 0 : LINE_DELAY_S;
 }
 
-int course_build(struct course *course, const struct trial *trials, size_t count,
-		 struct result *result, struct error *error)
+int voc_course_build(struct voc_course *course, const struct trial *trials, size_t count,
+		     struct result *result, struct error *error)
 {
 	const struct trial *with_ions = NULL;
 	size_t width;
 
-	*course = (struct course){ .dead_space_m3 = NAN };
+	*course = (struct voc_course){ .dead_space_m3 = NAN };
 	for (size_t i = 0; i < count; i++)
 		if (ions_present(&trials[i]))
 			with_ions = &trials[i];
@@ -226,7 +226,7 @@ int course_build(struct course *course, const struct trial *trials, size_t count
 	return 0;
 }
 
-void course_clear(struct course *course)
+void voc_course_clear(struct voc_course *course)
 {
 	for (size_t i = 0; i < course->ions.count; i++) {
 		free(course->profiles[i].fraction);
@@ -240,8 +240,8 @@ void course_clear(struct course *course)
 	ions_clear(&course->ions);
 }
 
-double course_mixed_venous(const struct course *course, const struct profile *profile,
-			   double fraction, double ventilation_m3_s, double cardiac_output_m3_s)
+double voc_course_mixed_venous(const struct voc_course *course, const struct profile *profile,
+			       double fraction, double ventilation_m3_s, double cardiac_output_m3_s)
 {
 	double alveolar = fraction + profile->subtracted;
 	double inspired = isnan(profile->room) ? 0 : profile->room;

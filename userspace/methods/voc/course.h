@@ -34,7 +34,7 @@ struct profile {
 	double mean; /* Of the seconds, or of the exhalations. */
 };
 
-struct course {
+struct voc_course {
 	struct timeline timeline;
 	const struct settings *settings;
 	struct ions ions;
@@ -47,12 +47,13 @@ struct course {
 };
 
 /* Clear the course afterwards, even on failure. */
-int course_build(struct course *course, const struct trial *trials, size_t count,
-		 struct result *result, struct error *error);
-void course_clear(struct course *course);
+int voc_course_build(struct voc_course *course, const struct trial *trials, size_t count,
+		     struct result *result, struct error *error);
+void voc_course_clear(struct voc_course *course);
 
 /* In mol/m3, by eq 1 of King et al. (2009) with the inspired gas of the balance before it. */
-double course_mixed_venous(const struct course *course, const struct profile *profile,
-			   double fraction, double ventilation_m3_s, double cardiac_output_m3_s);
+double voc_course_mixed_venous(const struct voc_course *course, const struct profile *profile,
+			       double fraction, double ventilation_m3_s,
+			       double cardiac_output_m3_s);
 
 #endif

@@ -7,12 +7,12 @@
 #include "numeric/statistics.h"
 #include "trial/catalogue.h"
 
-static bool has_values(const struct course *course, const double *values)
+static bool has_values(const struct voc_course *course, const double *values)
 {
 	return values && !isnan(stats_mean(values, course->timeline.count));
 }
 
-static void add_seconds(struct plot *plot, const struct course *course, const char *label,
+static void add_seconds(struct plot *plot, const struct voc_course *course, const char *label,
 			enum curve_style style, const double *values)
 {
 	plot->wide = true;
@@ -20,7 +20,7 @@ static void add_seconds(struct plot *plot, const struct course *course, const ch
 			 course->timeline.count);
 }
 
-static void plot_compound(struct result *result, const struct course *course,
+static void plot_compound(struct result *result, const struct voc_course *course,
 			  const struct profile *profile, const struct window *windows)
 {
 	autofree char *key = xasprintf("%s_profile", profile->compound->name);
@@ -52,7 +52,7 @@ struct panel {
 	enum body_signal signals[3];
 };
 
-static void plot_panel(struct result *result, const struct course *course,
+static void plot_panel(struct result *result, const struct voc_course *course,
 		       const struct panel *panel)
 {
 	struct plot *plot = NULL;
@@ -76,7 +76,7 @@ static void plot_panel(struct result *result, const struct course *course,
 	}
 }
 
-static void plot_trace(struct result *result, const struct course *course)
+static void plot_trace(struct result *result, const struct voc_course *course)
 {
 	const struct ion_exhalations *all = &course->exhalations;
 	const struct trial *trial = course->ions.trial;
@@ -98,7 +98,7 @@ static void plot_trace(struct result *result, const struct course *course)
 	plot_add_curve(plot, "Exhalation", CURVE_LINE, time_s, exhaled, trial->count);
 }
 
-void voc_plot(struct result *result, const struct course *course,
+void voc_plot(struct result *result, const struct voc_course *course,
 	      const struct window windows[STATES])
 {
 	static const struct panel panels[] = {

@@ -51,7 +51,7 @@ static void add_level(struct result *result, const struct profile *profile, cons
 	}
 }
 
-static struct level level_in(const struct course *course, const struct profile *profile,
+static struct level level_in(const struct voc_course *course, const struct profile *profile,
 			     struct window window, enum state state)
 {
 	double output_m3_s = window_mean(window, course->body[BODY_CARDIAC_OUTPUT]);
@@ -62,19 +62,19 @@ static struct level level_in(const struct course *course, const struct profile *
 	return (struct level){
 		fraction,
 		window_mean(window, profile->flow_mol_s),
-		course_mixed_venous(course, profile, fraction,
-				    window_mean(window, course->filtered_ventilation_m3_s),
-				    output_m3_s),
+		voc_course_mixed_venous(course, profile, fraction,
+					window_mean(window, course->filtered_ventilation_m3_s),
+					output_m3_s),
 	};
 }
 
-static double peak_of(const struct course *course, const double *values)
+static double peak_of(const struct voc_course *course, const double *values)
 {
 	return values[series_argmax(values, course->timeline.count)];
 }
 
 /* A highest value at the edge of a gap may be the flank of a peak within it. */
-static void warn_of_hidden_peak(struct result *result, const struct course *course,
+static void warn_of_hidden_peak(struct result *result, const struct voc_course *course,
 				const struct profile *profile)
 {
 	size_t count = course->timeline.count, at = series_argmax(profile->filtered, count);
@@ -88,7 +88,7 @@ static void warn_of_hidden_peak(struct result *result, const struct course *cour
 			    profile->compound->name);
 }
 
-static void report_compound(struct result *result, const struct course *course,
+static void report_compound(struct result *result, const struct voc_course *course,
 			    const struct profile *profile, const struct window *windows)
 {
 	struct level rest = level_in(course, profile, windows[STATE_REST], STATE_REST);
@@ -126,7 +126,7 @@ static void report_compound(struct result *result, const struct course *course,
 	result_value(result, key)->headline = profile < course->profiles + 4;
 }
 
-static void report_states(struct result *result, const struct course *course,
+static void report_states(struct result *result, const struct voc_course *course,
 			  const struct window *windows)
 {
 	static const struct column_spec columns[] = {
@@ -171,7 +171,7 @@ static void add_column(struct table *table, const struct profile *profile, const
 		table_cell(table, i, key)->number = values[i] / conversion.factor;
 }
 
-static void report_exhalations(struct result *result, const struct course *course)
+static void report_exhalations(struct result *result, const struct voc_course *course)
 {
 	static const struct column_spec columns[] = {
 		{ "start", "Start", "s" },	   { "end", "End", "s" },
@@ -202,7 +202,7 @@ static void report_exhalations(struct result *result, const struct course *cours
 	result_add_headline(result, "exhalation_count", "Exhalations", "", (double)all->count);
 }
 
-static void report_samples(struct result *result, const struct course *course)
+static void report_samples(struct result *result, const struct voc_course *course)
 {
 	static const struct column_spec columns[] = { { "time", "Time", "s" }, { 0 } };
 	struct table *table = result_add_table(result, "samples", "Each second", columns);
@@ -217,8 +217,8 @@ static void report_samples(struct result *result, const struct course *course)
 	for (const struct profile *at = course->profiles;
 	     at < course->profiles + course->ions.count; at++) {
 		for (size_t i = 0; output && ventilation && i < table->row_count; i++)
-			venous[i] = course_mixed_venous(course, at, at->filtered[i], ventilation[i],
-							output[i]);
+			venous[i] = voc_course_mixed_venous(course, at, at->filtered[i],
+							    ventilation[i], output[i]);
 		add_column(table, at, "", NULL, "ppb", at->fraction);
 		add_column(table, at, "_flow", "flow", "nmol/min", at->flow_mol_s);
 		add_column(table, at, "_venous", "venous", "nmol/L", venous);
@@ -236,7 +236,7 @@ static void report_samples(struct result *result, const struct course *course)
 	}
 }
 
-void voc_report(struct result *result, const struct course *course,
+void voc_report(struct result *result, const struct voc_course *course,
 		const struct window windows[STATES])
 {
 	for (size_t i = 0; i < course->ions.count; i++)

@@ -5,9 +5,9 @@
 /* The values, tables and plots of a VOC test. */
 #include "methods/voc/windows.h"
 
-void voc_report(struct result *result, const struct course *course,
+void voc_report(struct result *result, const struct voc_course *course,
 		const struct window windows[STATES]);
-void voc_plot(struct result *result, const struct course *course,
+void voc_plot(struct result *result, const struct voc_course *course,
 	      const struct window windows[STATES]);
 
 #endif

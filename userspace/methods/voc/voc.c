@@ -5,7 +5,7 @@
 #include "methods/method.h"
 #include "methods/voc/report.h"
 
-static int check_usable(const struct course *course, const struct result *result,
+static int check_usable(const struct voc_course *course, const struct result *result,
 			struct error *error)
 {
 	if (course->exhalations.count)
@@ -24,8 +24,8 @@ static int analyse_parts(const struct trial *trials, size_t count, struct result
 			 struct error *error)
 {
 	struct window windows[STATES];
-	struct course course;
-	int status = course_build(&course, trials, count, result, error) ||
+	struct voc_course course;
+	int status = voc_course_build(&course, trials, count, result, error) ||
 		     check_usable(&course, result, error) ||
 		     windows_choose(windows, &course, result, error);
 
@@ -33,7 +33,7 @@ static int analyse_parts(const struct trial *trials, size_t count, struct result
 		voc_report(result, &course, windows);
 		voc_plot(result, &course, windows);
 	}
-	course_clear(&course);
+	voc_course_clear(&course);
 	return status ? -1 : 0;
 }
 

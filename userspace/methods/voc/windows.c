@@ -72,7 +72,7 @@ static struct window end_of(struct window stage)
 	return (struct window){ stage.to - (half < WINDOW_S ? half : WINDOW_S), stage.to };
 }
 
-static int take_given(struct window *window, enum state state, const struct course *course,
+static int take_given(struct window *window, enum state state, const struct voc_course *course,
 		      struct error *error)
 {
 	autofree char *from_key = xasprintf("%s_from_s", state_names[state]);
@@ -93,7 +93,7 @@ static int take_given(struct window *window, enum state state, const struct cour
 	return 0;
 }
 
-int windows_choose(struct window windows[STATES], const struct course *course,
+int windows_choose(struct window windows[STATES], const struct voc_course *course,
 		   struct result *result, struct error *error)
 {
 	const struct timeline *timeline = &course->timeline;

@@ -19,7 +19,7 @@ struct window {
 	size_t from, to;
 };
 
-int windows_choose(struct window windows[STATES], const struct course *course,
+int windows_choose(struct window windows[STATES], const struct voc_course *course,
 		   struct result *result, struct error *error);
 
 /* NaN without values (NULL), or when over half are missing. */
