@@ -25,6 +25,7 @@ int feeder_open(struct feeder *feeder, const struct casting *casting, struct err
 
 void feeder_close(struct feeder *feeder)
 {
+	lab_files_close(&feeder->lab_files);
 	emulator_close(&feeder->emulator);
 	sitting_close(&feeder->sitting);
 }
@@ -66,6 +67,7 @@ static void step(struct feeder *feeder)
 		feeder->performing = sitting_step(&feeder->sitting);
 	else
 		sitting_wait(&feeder->sitting);
+	lab_files_step(&feeder->lab_files, &feeder->sitting, feeder->performing, time_ns);
 	if (time_ns <= feeder->fed_ns)
 		return;
 	feeder->fed_ns = time_ns;

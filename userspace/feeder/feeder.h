@@ -3,6 +3,7 @@
 #define BREATHCART_FEEDER_FEEDER_H
 
 /* Keeps the emulated chips supplied with the virtual subject, a little ahead of the clock. */
+#include "feeder/lab-files.h"
 #include "subject/casting.h"
 #include "subject/emulator.h"
 
@@ -14,6 +15,7 @@ struct feeder {
 	struct casting casting;
 	struct emulator emulator;
 	struct sitting sitting;
+	struct lab_files lab_files;
 	bool in_test, performing; /* A subject may be done before the test is. */
 	int64_t start_ns; /* The sitting's time 0. */
 	int64_t next_ns, light_ns; /* When the next step and the next light fall. */

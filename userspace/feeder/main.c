@@ -14,11 +14,18 @@ static const char usage[] =
 	"  --set KEY=VALUE  A setting of the subject: see breathcart simulate SCENARIO --help\n"
 	"  --socket PATH    The daemon's socket\n"
 	"  --truth FILE     Write the true values there, as JSON, when a test ends\n"
+	"  --lines DIR      Write the lines of the voc scenario's instruments there\n"
 	"  --once           Leave after one test\n"
 	"  --alone          Perform at once, without a daemon or its prompts, and then leave\n";
 
 static const struct option_spec options[] = {
-	SET_OPTION, { "socket", 0, "PATH" }, { "truth", 0, "FILE" }, { "once" }, { "alone" }, { 0 },
+	SET_OPTION,
+	{ "socket", 0, "PATH" },
+	{ "truth", 0, "FILE" },
+	{ "lines", 0, "DIR" },
+	{ "once" },
+	{ "alone" },
+	{ 0 },
 };
 
 static int run(const struct arguments *arguments, struct error *error)
@@ -29,6 +36,7 @@ static int run(const struct arguments *arguments, struct error *error)
 		.once = arguments_option(arguments, "once"),
 		.alone = arguments_option(arguments, "alone"),
 	};
+	const char *lines = arguments_option(arguments, "lines");
 	struct casting casting = { .pairs = &arguments->pairs };
 	struct feeder feeder;
 	int status;
@@ -43,6 +51,8 @@ static int run(const struct arguments *arguments, struct error *error)
 	if (casting_check(&casting, error) < 0)
 		return -1;
 	status = feeder_open(&feeder, &casting, error);
+	if (status == 0 && lines)
+		status = lab_files_open(&feeder.lab_files, lines, error);
 	if (status == 0) {
 		/* Without the right to this, the truth warns if the feeder fell behind. */
 		sched_setscheduler(0, SCHED_FIFO, &(struct sched_param){ PRIORITY });

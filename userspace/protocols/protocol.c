@@ -31,6 +31,7 @@ void protocol_declare_settings(const struct protocol *protocol, struct settings 
 							 NULL;
 
 	settings_declare(settings, protocol->settings);
+	settings_declare(settings, protocol->shared_settings);
 	if (method)
 		settings_declare(settings, method->settings);
 	settings_declare(settings, subject_settings);

@@ -45,6 +45,8 @@ struct protocol {
 	const char *example; /* What follows "breathcart record NAME". */
 	const char *method; /* That analyses its recording; NULL for a calibration's. */
 	const struct setting_spec *settings; /* The method's and the common ones are added. */
+	const struct setting_spec
+		*shared_settings; /* Optional: of code that it shares with others. */
 
 	/*
 	 * Only name and required matter. The first, usually flow, paces the steps. A laser sweeps only

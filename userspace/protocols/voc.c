@@ -85,6 +85,7 @@ const struct protocol voc_protocol = {
 	.example = "-o ride.bcr --set workload=king-2",
 	.method = "voc",
 	.settings = settings,
+	.shared_settings = shutter_settings,
 	.signals = signals,
 	.valves = 1 << VALVE_SHUTTER,
 	.state_size = sizeof(struct state),

@@ -7,15 +7,14 @@
 #include "base/clock.h"
 #include "trial/catalogue.h"
 
-static const char *const names[VOC_INSTRUMENTS] = { "ptrms", "monitor", "ergometer" };
-
 void lab_streams_add(struct lab_streams *streams, struct chips *chips)
 {
 	*streams = (struct lab_streams){ .first = chips->layout.stream_count };
 	for (enum voc_instrument i = 0; i < VOC_INSTRUMENTS; i++) {
 		double rate_hz;
 		struct voc_row row = voc_lab_columns(i, &rate_hz);
-		struct stream *stream = layout_add_stream(&chips->layout, names[i], rate_hz);
+		struct stream *stream =
+			layout_add_stream(&chips->layout, voc_instrument_names[i], rate_hz);
 
 		stream->real = true;
 		chips->chips[streams->first + i].resting = true;
@@ -24,7 +23,8 @@ void lab_streams_add(struct lab_streams *streams, struct chips *chips)
 
 			snprintf(channel->unit, sizeof(channel->unit), "%s",
 				 signal_unit(row.names[j]));
-			layout_bind(&chips->layout, row.names[j], names[i], row.names[j]);
+			layout_bind(&chips->layout, row.names[j], voc_instrument_names[i],
+				    row.names[j]);
 		}
 	}
 }

@@ -17,6 +17,8 @@
 #define MONITOR_NOISE 0.02
 #define MINUTE_ROWS   60
 
+const char *const voc_instrument_names[VOC_INSTRUMENTS] = { "ptrms", "monitor", "ergometer" };
+
 static const char *const compound_names[VOC_COMPOUNDS] = { "isoprene", "acetone" };
 static const char *const monitor_columns[] = {
 	"heart_rate",	 "rr_interval",	   "systolic_pressure",	    "diastolic_pressure",
@@ -218,14 +220,6 @@ bool voc_lab_read(struct voc_lab *lab, enum voc_instrument instrument, struct vo
 struct voc_row voc_lab_latest(const struct voc_lab *lab, enum voc_instrument instrument)
 {
 	return lab->rows[instrument];
-}
-
-double voc_lab_alveolar(const struct voc_lab *lab, const char *compound)
-{
-	for (int i = 0; i < VOC_COMPOUNDS; i++)
-		if (text_equal(compound, compound_names[i]))
-			return lab->body.end_tidal[i];
-	return NAN;
 }
 
 struct seconds {

@@ -21,6 +21,9 @@ enum voc_instrument {
 	VOC_INSTRUMENTS
 };
 
+/* "ptrms", "monitor", "ergometer" */
+extern const char *const voc_instrument_names[VOC_INSTRUMENTS];
+
 enum {
 	VOC_MOST_COLUMNS = 10
 };
@@ -63,9 +66,6 @@ bool voc_lab_read(struct voc_lab *lab, enum voc_instrument instrument, struct vo
 
 /* The same row, without counting as a reading. */
 struct voc_row voc_lab_latest(const struct voc_lab *lab, enum voc_instrument instrument);
-
-/* The true end-tidal fraction of "isoprene" or "acetone" at this moment. */
-double voc_lab_alveolar(const struct voc_lab *lab, const char *compound);
 
 /* Adds the true values so far under the method's keys, such as isoprene_rest and isoprene_mean. */
 void voc_lab_truth(const struct voc_lab *lab, struct result *result);

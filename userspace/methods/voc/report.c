@@ -11,6 +11,9 @@
 #define TOWNSEND_V_M2	1e-21
 #define HIGH_ROOM_SHARE 0.25
 
+/* Above this blood to gas ratio, exchange in the airways is no longer small. */
+#define SOLUBLE_PARTITION 10
+
 /* A compound in one state. */
 struct level {
 	double fraction, flow_mol_s, venous_mol_m3;
@@ -123,6 +126,10 @@ static void report_compound(struct result *result, const struct voc_course *cour
 	if (profile->room > HIGH_ROOM_SHARE * (profile->mean + profile->subtracted))
 		result_warn(result, "high_room",
 			    "the room's %s is over a quarter of the breath's: air the room", name);
+	if (profile->compound->partition > SOLUBLE_PARTITION && isfinite(rest.venous_mol_m3))
+		result_warn(result, "venous_low",
+			    "the airways take up %s, so its mixed venous values are lower bounds",
+			    name);
 	result_value(result, key)->headline = profile < course->profiles + 4;
 }
 
@@ -239,6 +246,8 @@ static void report_samples(struct result *result, const struct voc_course *cours
 void voc_report(struct result *result, const struct voc_course *course,
 		const struct window windows[STATES])
 {
+	bool has_any = false;
+
 	for (size_t i = 0; i < course->ions.count; i++)
 		report_compound(result, course, &course->profiles[i], windows);
 	result_add_value(result, "reduced_field", "E/N of the drift tube", "Td",
@@ -254,5 +263,8 @@ void voc_report(struct result *result, const struct voc_course *course,
 	report_states(result, course, windows);
 	if (course->exhalations.count)
 		report_exhalations(result, course);
-	report_samples(result, course);
+	for (size_t i = 0; i < course->ions.count; i++)
+		has_any |= !isnan(course->profiles[i].mean);
+	if (has_any)
+		report_samples(result, course);
 }
