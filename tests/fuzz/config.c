@@ -4,12 +4,14 @@
 
 #include <string.h>
 
+#include "cart/feed-spec.h"
 #include "tests/fuzz/fuzz.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
 	const char *path = fuzz_file(data, size);
 	struct config config = { 0 };
+	struct feed_spec spec;
 	struct error error = { 0 };
 
 	if (config_load(&config, path, &error)) {
@@ -22,6 +24,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 				require(config_text(section, section->entries[i].key) ==
 					section->entries[i].value);
 			config_check_keys(section, "socket|flow", &error);
+			if (feed_spec_read(&spec, &config, section, &error))
+				require(strncmp(error.text, path, strlen(path)) == 0);
 		}
 	}
 	config_clear(&config);

@@ -13,7 +13,7 @@ start_instrument() {
 status_is() { breathcart status --json | jq -e "$1" >/dev/null; }
 
 interrupt_the_ptrms() {
-	await daemon grep -q '] work$\|work' "$cart_folder/record.log"
+	await daemon grep -q Pedal "$cart_folder/record.log"
 	stop ptrms KILL
 	await daemon status_is '.faults | any(.text | test("ptrms. is absent"))'
 	sleep 4

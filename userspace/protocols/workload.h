@@ -2,7 +2,7 @@
 #ifndef BREATHCART_PROTOCOLS_WORKLOAD_H
 #define BREATHCART_PROTOCOLS_WORKLOAD_H
 
-/* A workload: stages of a set length and load. docs/workloads.md has the form of its text. */
+/* A workload: stages of a set length and load. docs/methods/voc.md has the form of its text. */
 #include "base/settings.h"
 
 enum {

@@ -159,8 +159,9 @@ static void a_ride_gives_the_subject_s_values(void **state)
 {
 	static const char *const names[] = { "ride.bcr", "ride.csv" };
 	static const char *const keys[] = { "isoprene_rest", "isoprene_work", "acetone_rest" };
-	autofree char *words = xasprintf("isoprene_ppb=150 workload=%s",
-					 scratch_file("ride.txt", "1 min rest\n2 min work 75 W\n"));
+	autofree char *words =
+		xasprintf("isoprene_ppb=150 workload=%s",
+			  scratch_file("ride.txt", "1 min rest\n2 min work 75 W\n20 s rest\n"));
 
 	for (size_t i = 0; i < ARRAY_SIZE(names); i++) {
 		struct result *truth, *result;

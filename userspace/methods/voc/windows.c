@@ -72,6 +72,20 @@ static struct window end_of(struct window stage)
 	return (struct window){ stage.to - (half < WINDOW_S ? half : WINDOW_S), stage.to };
 }
 
+/*
+ * The line mixes as well as delays, so with the delay taken out the rise at work shows that much
+ * too early, and the test's last seconds have not arrived.
+ */
+static void leave_out_delay(struct window stages[STATES], const struct voc_course *course)
+{
+	size_t delay = (size_t)ceil(course->delay_s);
+
+	for (enum state state = 0; state < STATES; state++)
+		if ((state == STATE_REST || stages[state].to == course->timeline.count) &&
+		    stages[state].to > stages[state].from + delay + 1)
+			stages[state].to -= delay;
+}
+
 static int take_given(struct window *window, enum state state, const struct voc_course *course,
 		      struct error *error)
 {
@@ -104,6 +118,7 @@ int windows_choose(struct window windows[STATES], const struct voc_course *cours
 		stages_of_load(stages, timeline, course->body[BODY_LOAD]);
 		are_known = true;
 	}
+	leave_out_delay(stages, course);
 	for (enum state state = 0; state < STATES; state++) {
 		struct window paper = papers[state];
 
