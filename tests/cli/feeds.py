@@ -84,7 +84,8 @@ def ride(folder, monitor, listener):
     check("each breath's volume is sent, in the unit asked for",
           all(any(abs(volume / 1000 - row["tidal_volume"]) < 1e-3 for _, volume in sent)
               for row in breaths["tables"]["breaths"]["rows"][:-1]))
-    check("the shutter is undisturbed", breaths["findings"]["live_decisions"]["text"] == "identical")
+    check("the shutter is undisturbed",
+          breaths["findings"]["live_decisions"]["text"] == "identical")
     result = breathcart("analyse", "voc", path, "--set", "voc_delay_s=0")
     check("the shipped PTR-MS gives its isoprene",
           abs(result["values"]["isoprene_rest"]["value"] / 400 - 1) < 0.03)
@@ -93,8 +94,8 @@ def ride(folder, monitor, listener):
 def main(folder):
     os.environ["BREATHCART_SOCKET"] = str(folder / "socket")
     monitor, listener, nobody = local_port(True), local_port(True), local_port(False)
-    children = [subprocess.Popen("breathcart instrument ptrms --port 0 --set isoprene_ppb=400".split(),
-                                 stdout=subprocess.PIPE)]
+    ptrms = "breathcart instrument ptrms --port 0 --set isoprene_ppb=400"
+    children = [subprocess.Popen(ptrms.split(), stdout=subprocess.PIPE)]
     try:
         (folder / "cart.conf").write_text(
             children[0].stdout.read1().decode()
@@ -105,7 +106,8 @@ def main(folder):
             f"{BUILD}/tests/virtual/breathcart-acquire", "--config", folder / "cart.conf",
             "--recordings", folder / "recordings", "--calibration", folder / "calibration.json",
             "--set", "breaths_per_min=30"]))
-        wait_for(lambda: subprocess.run(["breathcart", "status"], capture_output=True).returncode == 0)
+        wait_for(lambda: not subprocess.run(["breathcart", "status"],
+                                            capture_output=True).returncode)
         ride(folder, monitor, listener)
     finally:
         for child in children:

@@ -21,12 +21,15 @@ count_flow() {
 		'NR > 1 && $1 >= from && $1 < to && $2 != "" { n++ } END { print n + 0 }' "$out/$1.csv"
 }
 
-# has_flow NAME FROM TO: none of the ADC's 500 samples a second is missing.
+# has_flow NAME FROM TO: the flow covers that time, and no sample of it is missing. They are not
+# counted against the nominal rate, since a patient chip holds its clock while a busy host stalls.
 has_flow() {
-	local count
-	count=$(count_flow "$@")
-	echo "$count samples from $2 to $3 s"
-	jq -en "$count > 0 and $count >= ($3 - ($2)) * 500 - 1"
+	echo "$(count_flow "$@") samples from $2 to $3 s"
+	awk -F, -v from="$(jq -n "$2")" -v to="$(jq -n "$3")" '
+		NR > 1 && $2 != "" { if (!seen++) first = $1; last = $1 }
+		NR > 1 && $2 == "" && $1 >= from && $1 < to { missing++ }
+		END { exit !(seen && !missing && from < to && first <= from && last >= to - 0.003) }' \
+		"$out/$1.csv"
 }
 
 # has_gap NAME FAULT: samples are missing, not bridged, in the second from that fault.

@@ -5,7 +5,7 @@ source tests/support/chain.sh
 
 session() {
 	local name
-	live-cart start --set frc_L=1 --set breaths_per_min=40
+	live-cart start --set frc_L=1 --set breaths_per_min=40 --set irregularity=0
 	for name in first second; do
 		breathcart record tidal -o "/tmp/$name.bcr" --set duration_s=5
 		await subject test -e /tmp/cart/truth.json

@@ -26,8 +26,8 @@ record() {
 	mkdir /tmp/lines
 	cp etc/cart.conf /tmp/cart.conf
 	for name in ptrms monitor ergometer; do
-		: >/tmp/lines/$name
-		start_instrument $name
+		: >"/tmp/lines/$name"
+		start_instrument "$name"
 		cat "$cart_folder/$name.log" >>/tmp/cart.conf
 	done
 	daemon_options=(--config /tmp/cart.conf)

@@ -70,13 +70,15 @@ static void set_option(int fd, int level, int name, int value)
 static void start_connecting(struct link *link, const struct addrinfo *addresses, int64_t now_ns)
 {
 	const struct addrinfo *address = addresses;
+	unsigned int skipped = 0;
 
-	for (unsigned int i = link->attempts++; i && address; i--)
+	for (; skipped < link->attempts && address->ai_next; skipped++)
 		address = address->ai_next;
-	if (!address) {
+	if (skipped < link->attempts) {
 		address = addresses;
-		link->attempts = 1;
+		link->attempts = 0;
 	}
+	link->attempts++;
 	link->fd = socket(address->ai_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
 	if (link->fd < 0 ||
 	    (connect(link->fd, address->ai_addr, address->ai_addrlen) && errno != EINPROGRESS)) {

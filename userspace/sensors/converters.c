@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "sensors/converters.h"
 
+#include <assert.h>
 #include <math.h>
 #include <stdio.h>
 
@@ -165,6 +166,7 @@ int converters_open(struct converters *converters, struct converter *converter, 
 		return 0;
 	for (size_t i = 0; i < converter->need_count; i++) {
 		converter->needs[i] = converters_find(converters, converter->sensor.needs[i]);
+		assert(converter->needs[i].converter);
 		if (converters_open(converters, converter->needs[i].converter, error))
 			return -1;
 	}

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "subject/analyser-lag.h"
 
+#include <assert.h>
 #include <math.h>
 
 #include "base/memory.h"
@@ -37,6 +38,7 @@ void analyser_lag_step(struct analyser_lag *lag, struct mouth *mouth)
 {
 	struct sampled_gas now = { mouth->gas, mouth->no }, arrived, mean;
 
+	assert(lag->length >= 2);
 	if (!lag->primed) {
 		for (size_t i = 0; i < lag->length; i++)
 			lag->line[i] = now;

@@ -37,6 +37,8 @@ static struct breath_log breathe(struct person *person, const char *words, doubl
 		person_breathe(person, &stimulus, &mouth);
 		breath_log_step(&log, person, &stimulus, &mouth);
 	}
+	if (!log.breaths)
+		abort();
 	return log;
 }
 

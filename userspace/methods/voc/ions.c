@@ -203,7 +203,7 @@ static int find_products(struct ions *ions, struct result *result, struct error 
 /* H3O+, as an ideal analyser would count it. */
 static double hydronium_cps(const struct tube *tube, size_t row)
 {
-	if (!isnan(tube->fixed_primary_cps))
+	if (!tube->isotope_cps || !isnan(tube->fixed_primary_cps))
 		return tube->fixed_primary_cps / transmission(tube, HYDRONIUM_MZ);
 	return tube->isotope_weight * tube->isotope_cps[row];
 }
