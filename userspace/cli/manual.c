@@ -13,6 +13,8 @@ static void print_text(const char *macro, const char *text)
 		if (*text == '\\' || *text == '-')
 			putchar('\\');
 		putchar(*text == '\n' ? ' ' : *text);
+		if (*text == '|')
+			fputs("\\:", stdout); /* A long list of choices may break here. */
 	}
 	putchar('\n');
 }

@@ -12,7 +12,7 @@
 #define BODY_SIZE  8.5
 #define SMALL_SIZE 7.0
 #define GUTTER	   14.0
-#define MOST_ROWS  40
+#define MOST_ROWS  120
 #define MOST_PLOTS 36
 #define MANY_PLOTS 9 /* From here on they go three abreast, as an exercise test's panels do. */
 
@@ -181,12 +181,14 @@ static void add_table(struct pages *pages, const struct table *table)
 {
 	struct grid grid = grid_of_table(table, MOST_ROWS);
 
-	if (table->row_count) {
+	if (table->row_count > MOST_ROWS) {
+		autofree char *rows = xasprintf("rows, in its table '%s'", table->key);
+
+		add_note(pages, table->row_count, rows);
+	} else if (table->row_count) {
 		add_heading(pages, table->title, 8 * SMALL_SIZE);
 		grid_draw(pages, &grid, (struct grid_look){ .text_size = SMALL_SIZE });
 	}
-	if (table->row_count > MOST_ROWS)
-		add_note(pages, table->row_count - MOST_ROWS, "rows");
 	grid_clear(&grid);
 }
 
