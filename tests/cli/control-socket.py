@@ -53,7 +53,7 @@ def live() -> None:
     times = [t for m in samples for t in m["time_s"]]
     flows = [f for m in samples for f in m["signals"]["flow"]]
     assert messages[0]["type"] == "start" and messages[-1]["ending"] == "finished"
-    assert {"name": "flow", "unit": "L/s"} in messages[0]["signals"]
+    assert {"name": "flow", "unit": "L/s", "own": True} in messages[0]["signals"]
     assert [m["cue"] for m in messages if m["type"] == "prompt"] == ["breathe"]
     assert [m["value"] for m in messages if m["type"] == "value"] == list(range(10, -1, -1))
     assert 496 <= len(times) == len(flows) <= 502 and times == sorted(times)

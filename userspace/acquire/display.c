@@ -24,7 +24,7 @@ struct shown {
 
 struct display {
 	struct shown *shown;
-	size_t count;
+	size_t count, own_count; /* The protocol's own come first. */
 	double first_s, last_s; /* Of the looks that are summed. */
 	size_t looks;
 	json_t *times;
@@ -52,6 +52,8 @@ struct display *display_new(struct live *live, const struct layout *layout)
 	struct display *display = xcalloc(1, sizeof(*display));
 	const struct live_signal *signal;
 
+	while (live_signal_at(live, display->own_count))
+		display->own_count++;
 	live_want_all(live);
 	for (size_t i = 0; (signal = live_signal_at(live, i)); i++)
 		*array_append(display->shown, display->count) = (struct shown){
@@ -84,8 +86,9 @@ json_t *display_signals(const struct display *display)
 		const struct live_signal *signal = display->shown[i].signal;
 
 		json_array_append_new(list,
-				      json_pack("{soso}", "name", json_text(signal->name), "unit",
-						json_text(signal->unit ? signal->unit : "")));
+				      json_pack("{sososb}", "name", json_text(signal->name), "unit",
+						json_text(signal->unit ? signal->unit : ""), "own",
+						i < display->own_count));
 	}
 	return list;
 }

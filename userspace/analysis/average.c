@@ -63,8 +63,24 @@ static void join_table(struct result *result, const struct table *part, size_t t
 	}
 }
 
-static void add_trial_row(struct table *table, const struct result *part, size_t trial,
-			  const char *name)
+/* What every trial says alike is said once, of the whole test. */
+static void share_findings(struct result *result, struct result *const *parts, size_t count,
+			   const struct result *part)
+{
+	for (const struct finding *own = part->findings; own < part->findings + part->finding_count;
+	     own++) {
+		bool is_shared = !result_finding(result, own->key);
+
+		for (size_t i = 0; i < count; i++)
+			is_shared &= !parts[i] ||
+				     text_equal(result_finding(parts[i], own->key), own->text);
+		if (is_shared)
+			result_add_finding(result, own->key, own->label, "%s", own->text);
+	}
+}
+
+static void add_trial_row(struct result *result, struct table *table, const struct result *part,
+			  size_t trial, const char *name)
 {
 	table_add_row(table);
 	table_set(table, "trial", (double)trial);
@@ -82,6 +98,8 @@ static void add_trial_row(struct table *table, const struct result *part, size_t
 	for (size_t i = 0; i < part->finding_count; i++) {
 		const struct finding *finding = &part->findings[i];
 
+		if (text_equal(result_finding(result, finding->key), finding->text))
+			continue;
 		if (!table_cell(table, 0, finding->key))
 			table_add_column(table,
 					 (struct column_spec){ finding->key, finding->label });
@@ -114,7 +132,8 @@ static void combine(struct result *result, struct result *const *parts, const st
 
 		if (!part)
 			continue;
-		add_trial_row(summary, part, i + 1, trials[i].name);
+		share_findings(result, parts, count, part);
+		add_trial_row(result, summary, part, i + 1, trials[i].name);
 		for (size_t j = 0; j < part->value_count; j++)
 			if (!result_value(result, part->values[j]->key))
 				average_value(result, part->values[j], parts, count);

@@ -114,6 +114,8 @@ static void step(struct run *run, void *opaque)
 
 static const struct signal_spec signals[] = {
 	FLOW_SIGNAL(true),
+	{ "o2" },
+	{ "co2" },
 	{ 0 },
 };
 

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "base/text.h"
 #include "result/format.h"
 
 #define MOST_ROWS 40
@@ -99,7 +100,9 @@ void result_print(const struct result *result, FILE *out)
 				table->row_count - MOST_ROWS);
 	}
 	for (size_t i = 0; i < result->input_count; i++)
-		if (result->inputs[i].calibration)
+		if (result->inputs[i].calibration &&
+		    !(i &&
+		      text_equal(result->inputs[i].calibration, result->inputs[i - 1].calibration)))
 			fprintf(out, "%sCalibration: %s\n", i ? "" : "\n",
 				result->inputs[i].calibration);
 	for (size_t i = 0; i < result->warning_count; i++)

@@ -11,6 +11,9 @@
 
 #define NOTABLE_SHORTFALL 0.06
 
+/* An uncertainty as large as a healthy Scond. */
+#define NOISY_SCOND_PER_M3 (0.015 / LITRE)
+
 static void add_slope(struct result *result, const char *key, const char *label, const char *suffix,
 		      const char *note, double value, double error)
 {
@@ -28,6 +31,9 @@ void report_slopes(struct result *result, const struct slopes *slopes, const cha
 	add_slope(result, "scond", "Scond", suffix, note, slopes->line.slope,
 		  slopes->line.slope_error);
 	add_slope(result, "sacin", "Sacin", suffix, note, slopes->sacin, slopes->sacin_error);
+	if (!*suffix && slopes->line.slope_error > NOISY_SCOND_PER_M3)
+		result_add_finding(result, "slopes", "Scond and Sacin",
+				   "too noisy to interpret from one trial");
 	if (isnan(slopes->line.slope))
 		result_warn(
 			result, "no_slopes",

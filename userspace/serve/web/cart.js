@@ -4,7 +4,7 @@ import { get } from './api.js';
 
 /**
  * @typedef {{protocol: string, method: string | null, calibrator: string | null, file: string,
- *	time_s: number, settings: Record<string, string>, signals: {name: string, unit: string}[],
+ *	time_s: number, settings: Record<string, string>, signals: {name: string, unit: string, own: boolean}[],
  *	prompt: {cue: string, text: string} | null, target_flow_L_s: number | null, load_W: number | null,
  *	values: Record<string, {value: number | null, unit: string}>}} Test
  * @typedef {{file: string, method: string | null, calibrator: string | null, ending: string,

@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The live traces: a strip for each signal, against the test's time.
 import { cart, TARGET, WINDOW_S } from './cart.js';
+import { el } from './dom.js';
 import { words } from './format.js';
 import { canvasFor, Chart, COLOURS, scale } from './plots.js';
 
 const FRAME_MS = 50;
-const AXIS_WIDTH = 76;
+const AXIS_WIDTH = 108;
 
 /**
  * @param {{name: string, unit: string}} signal
@@ -21,6 +22,7 @@ function strip({ name, unit }, label, isLast, canvas) {
 		afterFit: (/** @type {{width: number}} */ axis) => (axis.width = AXIS_WIDTH),
 	});
 
+	Object.assign(y.title, { text: [label, unit] });
 	x.title.display = x.ticks.display = isLast;
 	Object.assign(x.ticks, { stepSize: 5, align: 'inner' });
 	y.ticks.maxTicksLimit = 6;
@@ -58,12 +60,18 @@ function strip({ name, unit }, label, isLast, canvas) {
  * @param {import('./cart.js').Test} test
  * @param {Record<string, string>} labels
  * @param {AbortSignal} abort
- * @returns {HTMLElement[]}
+ * @returns {HTMLElement}
  */
 export function traces(test, labels, abort) {
-	return test.signals.map((signal, i) => {
-		const label = labels[signal.name] ?? words(signal.name);
+	const strips = (/** @type {boolean} */ own) => el('div', { class: 'traces' },
+		test.signals.filter(signal => signal.own === own).map((signal, i, all) => {
+			const label = labels[signal.name] ?? words(signal.name);
 
-		return canvasFor(`${label}, live`, abort, canvas => strip(signal, label, i === test.signals.length - 1, canvas));
-	});
+			return canvasFor(`${label}, live`, abort, canvas => strip(signal, label, i === all.length - 1, canvas));
+		}));
+	const others = el('details', {}, el('summary', {}, 'Other signals'));
+
+	// A whole cart has some twenty more, which would slow a tablet if they were always drawn.
+	others.addEventListener('toggle', () => others.append(strips(false)), { once: true });
+	return el('div', {}, strips(true), others);
 }

@@ -65,7 +65,7 @@ export function liveView(first, { catalogue, signal }) {
 	const tiles = el('div', { class: 'tiles' }), log = el('div', { class: 'log', role: 'log' });
 	const faults = el('div', { class: 'log', role: 'alert' });
 	const frame = el('div', { class: 'card' }, prompt, el('div', { class: 'live' },
-		el('div', { class: 'traces' }, traces(first, catalogue.labels, signal)), el('div', { class: 'stack' }, tiles, log)));
+		traces(first, catalogue.labels, signal), el('div', { class: 'stack' }, tiles, log)));
 	let shown = '', hasEnded = false;
 
 	watch(() => {

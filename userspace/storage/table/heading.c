@@ -182,6 +182,18 @@ void heading_read_tail(const char *text, struct heading_tail *tail)
 			*at = '/';
 }
 
+/* The numbers of "channel_1", "Channel 1 [L/s]" and "m/z 18" belong to the name; that of "1/min" not. */
+static bool is_numbered(const char *at, const struct heading_tail *tail)
+{
+	size_t digits = strspn(at + 1, "0123456789");
+
+	if (!tail->unit[strspn(tail->unit, "0123456789")])
+		return true;
+	return digits && !strchr("[(", *at) &&
+	       (strchr(" [(", at[1 + digits]) ||
+		strchr(tail->unit, '/') != strrchr(tail->unit, '/'));
+}
+
 const char *heading_find_unit(const char *heading)
 {
 	const char *bracket = strpbrk(heading, "[(");
@@ -191,9 +203,7 @@ const char *heading_find_unit(const char *heading)
 		struct unit unit;
 
 		heading_read_tail(at, &tail);
-		/* The numbers of "channel_1" and "m/z 18" are no units. */
-		if (at > heading && tail.unit[strspn(tail.unit, "0123456789")] &&
-		    unit_parse(tail.unit, &unit))
+		if (at > heading && !is_numbered(at, &tail) && unit_parse(tail.unit, &unit))
 			return at;
 		if (at - heading > HEADING_BYTES)
 			break;
