@@ -249,6 +249,10 @@ static int valves_parse(struct valves *valves, struct device *dev)
 	return 0;
 }
 
+/*
+ * The lines are named by gpio-line-names. With gpio_chip.names, Linux 6.1
+ * oopses on a rebind while a line of the unbound chip is still held.
+ */
 static int valves_add_gpiochip(struct valves *valves, struct device *dev)
 {
 	valves->chip = (struct gpio_chip){
@@ -257,7 +261,6 @@ static int valves_add_gpiochip(struct valves *valves, struct device *dev)
 		.owner = THIS_MODULE,
 		.base = -1,
 		.ngpio = valves->count,
-		.names = valves->names,
 		.free = valves_free,
 		.get_direction = valves_get_direction,
 		.direction_input = valves_direction_input,

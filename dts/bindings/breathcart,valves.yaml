@@ -20,6 +20,11 @@ properties:
   label:
     description: The device's role in the cart, such as valves.
 
+  gpio-line-names:
+    description: The valves' labels again, in order, for the gpiochip's lines.
+    minItems: 1
+    maxItems: 8
+
   '#address-cells':
     const: 1
 
@@ -83,6 +88,7 @@ examples:
     valves {
         compatible = "breathcart,valves";
         label = "valves";
+        gpio-line-names = "shutter", "occluder", "gas";
         #address-cells = <1>;
         #size-cells = <0>;
 

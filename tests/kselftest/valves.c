@@ -168,9 +168,9 @@ TEST_F(valve, is_safe_after_an_unbind)
 	EXPECT_TRUE(solenoids_moved(self->bench.solenoids));
 	solenoids_expect(self->bench.solenoids, variant->line, false);
 
-	close(request);
 	close(self->bench.capture.fd);
 	ASSERT_EQ(0, device_bind(&self->bench.device));
+	close(request);
 	EXPECT_FALSE(solenoids_moved(self->bench.solenoids));
 }
 

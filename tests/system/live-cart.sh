@@ -20,7 +20,7 @@ check "the cart records two tests" in_cart session
 for name in first second; do
 	check "the $name is analysed" analyse $name breaths
 	check "the $name is whole" is_whole $name
-	check_value $name rate 2
+	check_value $name tidal_volume 2
 done
 check "the devices are free afterwards" grep -q '^[1-9]' "$out/bytes"
 finish

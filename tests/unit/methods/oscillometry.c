@@ -34,7 +34,7 @@ static struct trial series_circuit(struct lines lines, const char *words)
 	for (int n = 0; lines.first_hz + n * lines.step_hz <= lines.last_hz; n++) {
 		double hz = lines.first_hz + n * lines.step_hz;
 		double complex z =
-			CMPLX(lines.resistance ? lines.resistance : RESISTANCE, reactance(hz));
+			(lines.resistance ? lines.resistance : RESISTANCE) + reactance(hz) * I;
 		double complex wave =
 			0.05 * cexp(I * (lines.in_phase ? 0 : random_uniform(&random, 0, 7)));
 		double complex turn = cexp(2 * M_PI * I * hz / RATE_HZ);

@@ -128,7 +128,7 @@ static double complex median_impedance(const struct windows *windows, size_t f)
 		real[used] = creal(window->pressure[f] / window->flow[f]);
 		imaginary[used++] = cimag(window->pressure[f] / window->flow[f]);
 	}
-	return stats_median(real, used) + stats_median(imaginary, used) * I;
+	return CMPLX(stats_median(real, used), stats_median(imaginary, used));
 }
 
 /* The quartile allows for the shorter phase of the breath, unless artefacts have filled it. */
@@ -314,7 +314,7 @@ double complex impedance_at(const struct impedance *impedance, double hz)
 	double by_hz, by_square;
 
 	if (hz < f[0] - SAME_HZ || hz > f[impedance->count - 1] + SAME_HZ)
-		return NAN + NAN * I;
+		return CMPLX(NAN, NAN);
 	if (impedance->count == 1)
 		return z[0];
 	while (i + 2 < impedance->count && f[i + 1] < hz)

@@ -8,6 +8,11 @@
 #include "result/result.h"
 
 /* Pressure over inspiratory flow, at the frequencies where it could be measured. */
+/* glibc defines it for gcc alone. */
+#ifndef CMPLX
+#define CMPLX(real, imaginary) __builtin_complex((double)(real), (double)(imaginary))
+#endif
+
 struct impedance {
 	size_t count;
 	double hz[MOST_FREQUENCIES];
