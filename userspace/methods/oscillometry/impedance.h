@@ -7,12 +7,12 @@
 #include "methods/oscillometry/excitation.h"
 #include "result/result.h"
 
-/* Pressure over inspiratory flow, at the frequencies where it could be measured. */
 /* glibc defines it for gcc alone. */
 #ifndef CMPLX
 #define CMPLX(real, imaginary) __builtin_complex((double)(real), (double)(imaginary))
 #endif
 
+/* Pressure over inspiratory flow, at the frequencies where it could be measured. */
 struct impedance {
 	size_t count;
 	double hz[MOST_FREQUENCIES];
