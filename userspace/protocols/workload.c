@@ -17,11 +17,13 @@
 #define BLANKS	   " \t"
 #define EXAMPLE	   "'15 min work 75 W'"
 
-/* No-break spaces come from word processors. */
+/* No-break spaces and page breaks come from word processors. */
 static void make_blanks_plain(char *text)
 {
 	for (char *at = text; (at = strstr(at, "\u00a0"));)
 		memset(at, ' ', 2);
+	for (char *at = text; (at = strpbrk(at, "\f\v"));)
+		*at = ' ';
 }
 
 /* Takes "15 min" or "1,5min" from the text. False unless its unit is of the kind of "like". */

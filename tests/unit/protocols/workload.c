@@ -65,6 +65,7 @@ static void a_mistake_is_named_with_its_line(void **state)
 	assert_refuses("1,200 s rest", "does not start with");
 	assert_refuses("0 min rest", "from 1 s");
 	assert_refuses("5 min 75 W", "needs a name");
+	assert_refuses("5 min \f75 W", "needs a name");
 }
 
 int main(void)
