@@ -217,7 +217,7 @@ struct source *virtual_cart_open(const struct casting *casting, double speed,
 	cart->casting = *casting;
 	cart->truth_path = truth_path;
 	cart->timer_fd = fd;
-	cart->now_ns = CHIPS_START_NS;
+	cart->now_ns = clock_now_ns();
 	chips_describe(&cart->layout, ALL_LASERS);
 	return &cart->source;
 }
