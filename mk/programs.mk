@@ -30,10 +30,12 @@ ifdef SANITIZE
 TARGET_FLAGS += -fsanitize=$(SANITIZE) -fno-sanitize-recover=all -fno-omit-frame-pointer
 endif
 
+# The pkg-config files of xlsxwriter and matio are left out: Debian 13's name packages that they lack.
 MODULES := gsl jansson inih sqlite3 libzstd zlib libiio libgpiod libsystemd pangocairo libzip \
-	expat xlsxwriter matio libmicrohttpd gnutls uuid libcerf
+	expat libmicrohttpd gnutls uuid libcerf
 MODULE_CFLAGS := $(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --silence-errors --cflags $(MODULES)))
-MODULE_LIBS := $(shell $(PKG_CONFIG) --silence-errors --libs $(MODULES)) -lcsv -ledf -lm
+MODULE_LIBS := $(shell $(PKG_CONFIG) --silence-errors --libs $(MODULES)) \
+	-lcsv -ledf -lxlsxwriter -lmatio -lm
 
 CFLAGS ?= -O2 -g
 WERROR ?= -Werror

@@ -8,6 +8,9 @@
 #include "base/text.h"
 #include "storage/export/exporter.h"
 
+/* EDFlib 1.23, of Debian 12, lacks the names that later versions prefer. */
+#pragma GCC diagnostic ignored "-Wdeprecated-declarations"
+
 #define DIGITAL_MIN	    (-32768)
 #define DIGITAL_MAX	    32767
 #define LARGEST_PHYSICAL    9999999.0 /* The header's fields have eight characters. */
