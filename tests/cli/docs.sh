@@ -16,7 +16,7 @@ links_hold() {
 			echo "$page: $link" && status=1
 		done < <(grep -oP '\]\(\K(?!https?:)[^) ]+(?=\))' "$page")
 	done
-	return $status
+	return "$status"
 }
 
 run_tutorial() {
