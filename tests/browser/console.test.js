@@ -13,7 +13,7 @@ import {
 } from './support/operator.js';
 import { end, endAll, folder, scratch, startDaemon, startServer, truthFile } from './support/processes.js';
 
-const SPEED = 25;
+const SPEED = 25, WHOLE_BREATH_S = 12;
 const MARKUP = 'Zoë <b>&amp; Łukasz', FORMULA = '=1+1', QUERY = "'); --";
 
 const browser = await openBrowser();
@@ -116,7 +116,7 @@ await test('a reload, a second viewer and a killed server cost no sample', async
 	server = await startServer(server.address);
 	const { file, time_s: backS } = (await status()).test;
 
-	await tracePasses(page, backS);
+	await tracePasses(page, Math.max(backS, WHOLE_BREATH_S));
 	await press(page, 'Stop');
 	await Promise.all([seeResult(page), seeResult(second)]);
 	await second.close();

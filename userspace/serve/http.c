@@ -144,6 +144,10 @@ static enum MHD_Result answer(struct request *request, int status)
 {
 	enum MHD_Result queued;
 
+	/* Before the reply, so that a client who is refused finds nothing left. */
+	if (request->upload)
+		unlink(request->upload);
+	request->upload = NULL;
 	if (status && !request->status)
 		request->status = request->error.wrong_call ? MHD_HTTP_BAD_REQUEST :
 							      MHD_HTTP_UNPROCESSABLE_CONTENT;
