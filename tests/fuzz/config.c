@@ -5,7 +5,18 @@
 #include <string.h>
 
 #include "cart/feed-spec.h"
+#include "cart/roles.h"
 #include "tests/fuzz/fuzz.h"
+
+static void read_roles(const struct config_section *section)
+{
+	struct error error = { 0 };
+	struct roles roles = { 0 };
+
+	if (roles_read(&roles, section, &error))
+		require(*error.text);
+	free(roles.roles);
+}
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
@@ -24,6 +35,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 				require(config_text(section, section->entries[i].key) ==
 					section->entries[i].value);
 			config_check_keys(section, "socket|flow", &error);
+			read_roles(section);
 			if (feed_spec_read(&spec, &config, section, &error))
 				require(strncmp(error.text, path, strlen(path)) == 0);
 		}
