@@ -43,8 +43,10 @@ WARNINGS := -Wall -Wextra -Wshadow -Wformat=2 -Wstrict-prototypes -Wmissing-prot
 	-Wno-unused-parameter -Wno-missing-field-initializers
 LANGUAGE := -std=gnu11 -D_GNU_SOURCE -DBREATHCART_VERSION=\"$(VERSION)\" -Iuserspace -I. \
 	$(MODULE_CFLAGS)
-COMPILE = $(CCACHE) $(CC) $(TARGET_FLAGS) $(LANGUAGE) $(WARNINGS) $(WERROR) -pthread \
-	-fno-math-errno -ffile-prefix-map=$(CURDIR)=. $(CPPFLAGS) $(CFLAGS) $(FILE_FLAGS) -MMD -MP
+# An empty array is NULL, and a loop over it adds 0 to that, which C11 alone leaves undefined.
+DIALECT := -pthread -fno-math-errno -fno-delete-null-pointer-checks
+COMPILE = $(CCACHE) $(CC) $(TARGET_FLAGS) $(LANGUAGE) $(WARNINGS) $(WERROR) $(DIALECT) \
+	-ffile-prefix-map=$(CURDIR)=. $(CPPFLAGS) $(CFLAGS) $(FILE_FLAGS) -MMD -MP
 LINK = $(CC) $(TARGET_FLAGS) -pthread $(TARGET_LDFLAGS) $(LDFLAGS) -Wl,--as-needed
 
 # Files for one instruction set, or for one version of libgpiod, are chosen by their names.

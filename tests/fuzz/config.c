@@ -29,7 +29,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 		require(strncmp(error.text, path, strlen(path)) == 0);
 	} else {
 		for (const struct config_section *section = config.sections;
-		     section && section < config.sections + config.count; section++) {
+		     section < config.sections + config.count; section++) {
 			require(config_section(&config, section->kind, section->name));
 			for (size_t i = 0; i < section->count; i++)
 				require(config_text(section, section->entries[i].key) ==

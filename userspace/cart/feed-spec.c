@@ -74,7 +74,7 @@ static const struct config_entry *find_giver(const struct config *config,
 		    (section != own && text_equal(name, CLOCK)))
 			continue;
 		for (const struct config_entry *entry = section->entries;
-		     entry && entry < section->entries + section->count; entry++)
+		     entry < section->entries + section->count; entry++)
 			if (is_column(entry) && strcspn(entry->value, " \t") == strlen(name) &&
 			    !strncmp(entry->value, name, strlen(name)))
 				return entry;
@@ -123,7 +123,7 @@ static int read_columns(struct feed_spec *spec, const struct config *config,
 	double count = 0;
 
 	for (const struct config_entry *entry = section->entries;
-	     entry && entry < section->entries + section->count; entry++) {
+	     entry < section->entries + section->count; entry++) {
 		struct config_section alone = *section;
 
 		alone.entries += entry - section->entries;
