@@ -6,7 +6,7 @@
 #define COMPLIANCE "test=compliance repeats=1 table_rate_Hz=50 "
 
 /* Sine breaths of 4 s at 0.5 L/s, in a lung of 1.6 L/kPa and 0.3 kPa s/L. */
-static struct trial linear_lung(double sign)
+static struct trial linear_lung(double gain)
 {
 	struct trial trial = make_trial(NAME, RATE_HZ, 3000, NULL);
 	double *flow = trial_add_signal(&trial, "flow");
@@ -16,7 +16,7 @@ static struct trial linear_lung(double sign)
 		double angle = M_PI / 2 * (double)i / RATE_HZ, volume_l = (1 - cos(angle)) / M_PI;
 
 		flow[i] = -0.5 * sin(angle) * LITRE;
-		pressure[i] = -sign * (0.5 + volume_l / 1.6 + 0.3 * 0.5 * sin(angle)) * KILOPASCAL;
+		pressure[i] = -gain * (0.5 + volume_l / 1.6 + 0.3 * 0.5 * sin(angle)) * KILOPASCAL;
 	}
 	return trial;
 }
@@ -35,6 +35,40 @@ static void sine_breaths_give_the_closed_form(void **state)
 	result_free(result);
 	trial = linear_lung(-1);
 	assert_trial_refused(NAME, &trial, "stomach");
+}
+
+static void a_balloon_in_the_wrong_unit_gives_no_compliance(void **state)
+{
+	struct trial trial = linear_lung(100);
+
+	assert_trial_refused(NAME, &trial, "0.64 L would take 40 kPa");
+	trial = linear_lung(0.01);
+	assert_trial_refused(NAME, &trial, "0.64 L would take 0.004 kPa");
+}
+
+/* The mouth's pressure is that of an apparatus of the given resistance, in kPa s/L. */
+static bool is_flagged_behind(double apparatus, const char *flag)
+{
+	struct trial trial = linear_lung(1);
+	double *pressure = trial_add_signal(&trial, "mouth_pressure");
+	const double *flow = trial_signal(&trial, "flow");
+	struct result *result;
+	bool flagged;
+
+	for (size_t i = 0; i < trial.count; i++)
+		pressure[i] = apparatus * KILOPASCAL * flow[i] / LITRE;
+	result = analyse_once(NAME, &trial);
+	flagged = result_flagged(result, flag);
+	result_free(result);
+	return flagged;
+}
+
+static void a_mouth_pressure_that_cannot_be_is_flagged(void **state)
+{
+	assert_false(is_flagged_behind(0.05, "wrong_sign"));
+	assert_true(is_flagged_behind(-0.05, "wrong_sign"));
+	assert_false(is_flagged_behind(0.05, "negative_resistance"));
+	assert_true(is_flagged_behind(0.4, "negative_resistance"));
 }
 
 /* Every third breath is shut from one time to another; its pressure is 0.2 kPa at 100 ms. */
@@ -166,6 +200,8 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(sine_breaths_give_the_closed_form),
+		cmocka_unit_test(a_balloon_in_the_wrong_unit_gives_no_compliance),
+		cmocka_unit_test(a_mouth_pressure_that_cannot_be_is_flagged),
 		cmocka_unit_test(p01_is_the_fall_in_100_ms_whatever_the_shape),
 		cmocka_unit_test(a_late_occluder_is_followed_back_to_the_onset),
 		cmocka_unit_test(short_occlusions_and_a_dead_flow_sensor_are_refused),

@@ -12,6 +12,10 @@
 #define RAGGED_SHARE 0.6 /* Of the pressure's swing, left unexplained. */
 #define FAR_MEDIANS  4.0
 
+/* What a quiet breath adds to the recoil: far beyond the worst emphysema, and the worst fibrosis. */
+#define LEAST_RECOIL_PA 20.0
+#define MOST_RECOIL_PA	6000.0
+
 /* Baydur et al. 1982 */
 #define BALLOON_TOLERANCE 0.2
 #define BALLOON_EFFORT_S  0.7
@@ -20,7 +24,7 @@
 struct motion {
 	double start_s;
 	double elastance, resistance, work_j_m3;
-	double misfit_pa;
+	double inspired_m3, misfit_pa;
 };
 
 struct motions {
@@ -36,6 +40,17 @@ double *record_transpulmonary(const struct record *record)
 	for (size_t i = 0; i < count; i++)
 		pressure[i] = record->occlusions.pressure[i] - record->oesophageal[i];
 	return pressure;
+}
+
+bool recoil_is_plausible(double volume_m3, double pressure_pa, struct result *result)
+{
+	if (pressure_pa > LEAST_RECOIL_PA && pressure_pa < MOST_RECOIL_PA)
+		return true;
+	result_warn(
+		result, "magnitude",
+		"there is no compliance: %.2f L would take %.2g kPa, which is implausible; check the balloon and the unit of its pressure",
+		volume_m3 / LITRE, pressure_pa / KILOPASCAL);
+	return false;
 }
 
 static bool is_occluded(const struct record *record, size_t from, size_t to)
@@ -74,9 +89,10 @@ static void fit_breath(struct motions *motions, const struct trace *trace, const
 	for (size_t i = from; i < (size_t)breath->expiration_start; i++)
 		work_j -=
 			(pressure[i] - fit.parameters[0]) * trace->flow[i] / trace->trial->rate_hz;
-	*array_append(motions->list, motions->count) =
-		(struct motion){ trial_time(trace->trial, (double)from), fit.parameters[1],
-				 fit.parameters[2], work_j / breath->inspired_m3, misfit_pa };
+	*array_append(motions->list, motions->count) = (struct motion){
+		trial_time(trace->trial, (double)from), fit.parameters[1],   fit.parameters[2],
+		work_j / breath->inspired_m3,		breath->inspired_m3, misfit_pa
+	};
 }
 
 static void plot_loop(struct plot *plot, const struct trace *trace, const double *pressure,
@@ -138,6 +154,15 @@ static void drop_disturbed(struct motions *motions)
 	motions->count = kept;
 }
 
+static bool is_plausible(const struct motions *motions, struct result *result)
+{
+	const struct motion *first = motions->list;
+	double tidal_m3 = stats_median_of(&first->inspired_m3, sizeof(*first), motions->count);
+	double elastance = stats_median_of(&first->elastance, sizeof(*first), motions->count);
+
+	return recoil_is_plausible(tidal_m3, tidal_m3 * elastance, result);
+}
+
 static void add_values(const struct motions *motions, struct result *result)
 {
 	static const struct column_spec columns[] = {
@@ -165,6 +190,10 @@ static void add_values(const struct motions *motions, struct result *result)
 			    1 / elastance);
 	result_add_value(result, "lung_resistance", "Lung resistance", "kPa s/L", resistance);
 	result_add_value(result, "work_of_breathing", "Inspiratory work on the lung", "J/L", work);
+	if (resistance <= 0)
+		result_warn(
+			result, "negative_resistance",
+			"the lung's resistance is not above zero: a pressure lags the flow, or has the wrong unit");
 }
 
 bool dynamic_compliance_report(const struct session *session)
@@ -178,10 +207,10 @@ bool dynamic_compliance_report(const struct session *session)
 			add_record(&motions, &session->records[i], &plot, session->result);
 	if (motions.count)
 		drop_disturbed(&motions);
-	found = motions.count > motions.reversed;
+	found = motions.count > motions.reversed && is_plausible(&motions, session->result);
 	if (found)
 		add_values(&motions, session->result);
-	if (motions.reversed && !found)
+	if (motions.reversed && motions.reversed >= motions.count)
 		result_warn(
 			session->result, "balloon_position",
 			"the oesophageal pressure rises in inspiration: the balloon lies in the stomach, or a sign is wrong");

@@ -1,13 +1,19 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 /* Compliance, respiratory drive and muscle strength. */
+#include <math.h>
+
 #include "base/memory.h"
 #include "methods/mechanics/session.h"
 #include "methods/method.h"
+#include "numeric/statistics.h"
 
 #define LEAST_PRESSURE_PA 20.0
 
 /* Without flow, only a pressure that open breathing never makes shows an occlusion. */
 #define LEAST_WITHOUT_FLOW_PA 300.0
+
+#define OPEN_FLOW_M3_S (0.1 * LITRE)
+#define CLEAR_R2       0.5
 
 static void record_open(struct record *record, const struct trial *trial)
 {
@@ -18,6 +24,26 @@ static void record_open(struct record *record, const struct trial *trial)
 			has_flow ? LEAST_PRESSURE_PA : LEAST_WITHOUT_FLOW_PA);
 	record->taken = xcalloc(record->occlusions.count, sizeof(*record->taken));
 	record->oesophageal = trial_signal(trial, "oesophageal_pressure");
+}
+
+/* Expired gas leaves through the apparatus, whose resistance raises the pressure at the mouth. */
+static void check_signs(const struct trial *trial, struct result *result)
+{
+	const double *flow = trial_signal(trial, "flow");
+	const double *pressure = trial_signal(trial, "mouth_pressure");
+	autofree double *open_flow = NULL;
+	struct line line;
+
+	if (!flow || !pressure)
+		return;
+	open_flow = xcalloc(trial->count, sizeof(*open_flow));
+	for (size_t i = 0; i < trial->count; i++)
+		open_flow[i] = fabs(flow[i]) > OPEN_FLOW_M3_S ? flow[i] : NAN;
+	line = stats_line(open_flow, pressure, trial->count);
+	if (line.slope < 0 && line.r2 > CLEAR_R2)
+		result_warn(
+			result, "wrong_sign",
+			"the mouth's pressure falls in expiration, so either it or the flow has the wrong sign: check the transducer's ports, and the setting inspiration");
 }
 
 static void record_clear(struct record *record)
@@ -82,8 +108,10 @@ static int analyse_trials(const struct trial *trials, size_t count, struct resul
 	autofree struct record *records = xcalloc(count, sizeof(*records));
 	bool found;
 
-	for (size_t i = 0; i < count; i++)
+	for (size_t i = 0; i < count; i++) {
+		check_signs(&trials[i], result);
 		record_open(&records[i], &trials[i]);
+	}
 	found = run_tests(&(struct session){ records, count, result });
 	for (size_t i = 0; i < count; i++)
 		record_clear(&records[i]);

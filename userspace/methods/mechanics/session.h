@@ -32,4 +32,7 @@ void balloon_report(const struct session *session);
 /* Mouth less oesophageal pressure. The caller frees it. */
 double *record_transpulmonary(const struct record *record);
 
+/* False, with a warning, if no lung takes in that volume of a quiet breath for that pressure. */
+bool recoil_is_plausible(double volume_m3, double pressure_pa, struct result *result);
+
 #endif

@@ -319,6 +319,7 @@ static bool add_values(struct points *points, struct result *result)
 	double chord = fmin(CHORD_M3, highest);
 	struct curve_fit fit = fit_curve(points);
 	size_t strays = 0;
+	double rise_pa;
 
 	while (strays < points->count / 4 && drop_stray(points, &fit))
 		strays++;
@@ -333,8 +334,11 @@ static bool add_values(struct points *points, struct result *result)
 			"there is no static compliance: the lung's pressure does not fall steadily in the deflation");
 		return false;
 	}
+	rise_pa = curve_pressure(&fit, chord) - curve_pressure(&fit, 0);
+	if (!recoil_is_plausible(chord, rise_pa, result))
+		return false;
 	result_add_headline(result, "static_compliance", "Static compliance", "L/kPa",
-			    chord / (curve_pressure(&fit, chord) - curve_pressure(&fit, 0)));
+			    chord / rise_pa);
 	result_add_value(result, "recoil_at_frc", "Recoil at FRC", "kPa", fit.line.intercept);
 	result_add_value(result, "recoil_at_full", "Recoil at the fullest point", "kPa",
 			 curve_pressure(&fit, highest));
