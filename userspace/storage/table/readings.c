@@ -6,6 +6,7 @@
 
 #include "base/memory.h"
 #include "base/text.h"
+#include "numeric/series.h"
 #include "physics/gas.h"
 #include "storage/table/bounds.h"
 #include "storage/table/timebase.h"
@@ -16,6 +17,7 @@
 #define LEAST_FLOW_RATE_HZ 4 /* Below it, no breath has a shape. */
 #define LARGEST_BREATH_M3  (12 * LITRE)
 #define MOST_RATE_HZ	   2e5
+#define NOISE_SHARE	   0.1
 
 void readings_reserve(struct readings *readings, size_t rows)
 {
@@ -119,6 +121,16 @@ static size_t convert(struct series *series, size_t count, double factor)
 	return peak_row;
 }
 
+/* A gas or a count rate goes below zero only by its noise, which goes as far above. */
+static bool is_upside_down(const struct series *series, size_t count, size_t peak_row)
+{
+	const double *values = series->values;
+
+	return (series->kind == SIGNAL_GAS || text_equal(signal_unit(series->name), "cps")) &&
+	       values[peak_row] < 0 &&
+	       values[series_argmax(values, count)] < -NOISE_SHARE * values[peak_row];
+}
+
 static int check_magnitude(const struct readings *readings, const struct series *series,
 			   size_t peak_row, struct trial *trial, struct error *error)
 {
@@ -143,6 +155,10 @@ static int check_magnitude(const struct readings *readings, const struct series 
 		trial_warn(trial, "magnitude",
 			   "'%s' never passes %.3g %s, which is implausibly small: check its unit",
 			   series->heading, fabs(peak), unit);
+	else if (is_upside_down(series, readings->count, peak_row))
+		trial_warn(trial, "wrong_sign",
+			   "'%s' lies below zero, down to %.3g %s: check its sign and its zero",
+			   series->heading, peak, unit);
 	return 0;
 }
 

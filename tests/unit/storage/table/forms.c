@@ -223,6 +223,17 @@ static void a_fraction_in_a_column_of_per_cent_is_noticed(void **state)
 	trial_clear(&trial);
 }
 
+static void a_gas_below_zero_is_noticed_unless_by_noise(void **state)
+{
+	struct trial trial = read_text(HEADER "0,1,0.02\n0.01,1,-5\n", PLAIN_CALL);
+
+	assert_contains(trial_warning(&trial, "wrong_sign"), "down to -5 %");
+	trial_clear(&trial);
+	trial = read_text(HEADER "0,-1,0.2\n0.01,-1,-0.3\n", PLAIN_CALL);
+	assert_int_equal(trial.warning_count, 0);
+	trial_clear(&trial);
+}
+
 static void the_limits_are_kept(void **state)
 {
 	autofree char *text = xcalloc(2, TABLE_MAX_LINE_BYTES);
@@ -254,6 +265,7 @@ int main(void)
 		cmocka_unit_test(a_family_takes_each_of_its_columns),
 		cmocka_unit_test(a_bad_file_is_refused_with_its_cause),
 		cmocka_unit_test(a_fraction_in_a_column_of_per_cent_is_noticed),
+		cmocka_unit_test(a_gas_below_zero_is_noticed_unless_by_noise),
 		cmocka_unit_test(the_limits_are_kept),
 	};
 
