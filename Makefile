@@ -27,8 +27,8 @@ include $(filter-out mk/programs.mk,$(sort $(wildcard mk/*.mk)))
 
 RUN := BUILD=$(BUILD) PATH="$(abspath $(BUILD))/bin:$$PATH"
 
-test: $(TEST_DEPS) ## Run the unit tests, the kselftests and a short chain in QEMU
-	@$(RUN) scripts/run-tests $(TESTS)
+test: $(TEST_DEPS) $(STUDIES) ## Run the unit tests, the accuracy studies, the kselftests and a short chain in QEMU
+	@$(RUN) scripts/run-tests $(TESTS) $(STUDIES)
 
 test-system: $(SYSTEM_TEST_DEPS) ## Run the long tests in QEMU
 	@$(RUN) scripts/run-tests --serial $(SYSTEM_TESTS)

@@ -36,7 +36,7 @@ $(BUILD)/breathcart.1: $(BUILD)/bin/breathcart
 install-analysis: programs $(MANUAL)
 	$(call install_files,755,$(BINDIR),$(BUILD)/bin/breathcart)
 	$(call install_files,644,$(DATADIR)/man/man1,$(MANUAL))
-	install -D -m 644 completion/breathcart.bash \
+	install -D -m 644 packaging/completion/breathcart.bash \
 		'$(DESTDIR)$(DATADIR)/bash-completion/completions/breathcart'
 	for page in $(wildcard README.md) $$(find docs -type f); do \
 		install -D -m 644 $$page '$(DESTDIR)$(DATADIR)/doc/breathcart/'$$page || exit; done
@@ -44,14 +44,14 @@ install-analysis: programs $(MANUAL)
 # A configuration that is already there is kept.
 install-cart: programs
 	$(call install_files,755,$(BINDIR),$(DAEMONS))
-	$(call install_files,644,$(DATADIR)/man/man8,$(wildcard man/*.8))
+	$(call install_files,644,$(DATADIR)/man/man8,$(wildcard packaging/man/*.8))
 	$(call install_files,644,$(PREFIX)/lib/udev/rules.d,udev/*.rules)
-	$(call install_files,644,$(PREFIX)/lib/sysusers.d,systemd/breathcart.conf)
-	$(call install_files,644,$(DATADIR)/breathcart,etc/cart.conf)
-	$(foreach unit,$(notdir $(basename $(wildcard systemd/*.in))), \
-		$(call install_filled,systemd/$(unit).in,$(UNITDIR)/$(unit)) &&) true
+	$(call install_files,644,$(PREFIX)/lib/sysusers.d,packaging/systemd/breathcart.conf)
+	$(call install_files,644,$(DATADIR)/breathcart,packaging/cart.conf)
+	$(foreach unit,$(notdir $(basename $(wildcard packaging/systemd/*.in))), \
+		$(call install_filled,packaging/systemd/$(unit).in,$(UNITDIR)/$(unit)) &&) true
 	[ -e '$(DESTDIR)$(SYSCONFDIR)/breathcart/cart.conf' ] || \
-		$(call install_files,644,$(SYSCONFDIR)/breathcart,etc/cart.conf)
+		$(call install_files,644,$(SYSCONFDIR)/breathcart,packaging/cart.conf)
 
 $(BUILD)/dts/%.dtbo: dts/%.dtso
 	@command -v dtc >/dev/null || scripts/install-packages overlays

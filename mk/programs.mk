@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 #
 # The programs. Every C file under userspace/ goes into one static library, except main.c, which
-# makes a program: breathcart from cli/, breathcart-NAME from a folder NAME/.
+# makes a program. The linker takes from the library only what a program calls.
 #
 # To cross-build:  make programs BUILD=build/arm64 CC=aarch64-linux-gnu-gcc SYSROOT=dir
 
@@ -16,6 +16,8 @@ endif
 
 TRIPLET := $(shell $(CC) -dumpmachine 2>/dev/null)
 CCACHE := $(shell command -v ccache)
+# Checkouts in different folders share the cache.
+export CCACHE_BASEDIR ?= $(CURDIR)
 PKG_CONFIG := pkg-config
 ifdef SYSROOT
 PKG_CONFIG := PKG_CONFIG_SYSROOT_DIR=$(SYSROOT) \
@@ -57,20 +59,14 @@ $(BUILD)/obj/%-avx2.o: FILE_FLAGS += -mavx2 -mfma
 SOURCES := $(filter-out $(FOREIGN),$(sort $(shell find userspace -name '*.c')))
 MAINS := $(filter %/main.c,$(SOURCES))
 LIBRARY := $(BUILD)/libbreathcart.a
-PROGRAMS := $(patsubst %-cli,%,$(MAINS:userspace/%/main.c=$(BUILD)/bin/breathcart-%))
+PROGRAMS := $(addprefix $(BUILD)/bin/breathcart,-acquire -feeder -serve) $(BUILD)/bin/breathcart
 
-# For each kind, KIND_table[] lists every "const struct KIND name = {" of the sources.
-REGISTRIES := calibrator command exporter importer method protocol scenario sensor
-GENERATED += $(REGISTRIES:%=$(BUILD)/generated/%-table.c)
-OBJECTS := $(patsubst %.c,$(BUILD)/obj/%.o,$(filter-out $(MAINS),$(SOURCES))) $(GENERATED:.c=.o)
+OBJECTS := $(patsubst %.c,$(BUILD)/obj/%.o,$(filter-out $(MAINS),$(SOURCES)))
 
-.PHONY: programs FORCE
+.PHONY: programs
 .SECONDARY:
 
 programs: $(PROGRAMS)
-
-$(BUILD)/generated/%-table.c: FORCE
-	@scripts/write-registry $* $@ $(SOURCES)
 
 $(BUILD)/generated/%.o: $(BUILD)/generated/%.c
 	@$(COMPILE) -c $< -o $@
@@ -83,12 +79,14 @@ $(LIBRARY): $$(OBJECTS)
 	@rm -f $@
 	@$(AR) rcsT $@ $^
 
-$(BUILD)/bin/breathcart: $(BUILD)/obj/userspace/cli/main.o $(LIBRARY)
-	@mkdir -p $(@D)
-	@$(LINK) $^ $(MODULE_LIBS) -o $@
+$(BUILD)/bin/breathcart: $(BUILD)/obj/userspace/apps/cli/main.o
+$(BUILD)/bin/breathcart-serve: $(BUILD)/obj/userspace/apps/serve/main.o
+$(BUILD)/bin/breathcart-acquire: $(BUILD)/obj/userspace/instrument/acquire/main.o
+$(BUILD)/bin/breathcart-feeder: $(BUILD)/obj/userspace/simulator/feeder/main.o
 
-$(BUILD)/bin/breathcart-%: $(BUILD)/obj/userspace/%/main.o $(LIBRARY)
+# The map says which files went in, for scripts/lint/wings.
+$(PROGRAMS): $(LIBRARY)
 	@mkdir -p $(@D)
-	@$(LINK) $^ $(MODULE_LIBS) -o $@
+	@$(LINK) $(filter %.o,$^) $(LIBRARY) $(MODULE_LIBS) -Wl,-Map=$(BUILD)/$(@F).map -o $@
 
 -include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)

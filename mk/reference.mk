@@ -4,6 +4,6 @@
 
 OBJECTS += $(BUILD)/generated/reference-sets.o
 
-$(BUILD)/generated/reference-sets.c: scripts/write-reference $(sort $(wildcard userspace/reference/sets/*.txt))
+$(BUILD)/generated/reference-sets.c: scripts/write-reference $(sort $(wildcard userspace/analysis/reference/sets/*.txt))
 	@mkdir -p $(@D)
 	@$^ >$@

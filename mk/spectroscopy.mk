@@ -6,7 +6,7 @@
 
 # After "guest", so that two builds never write the same objects.
 guest-voigt: guest
-	+@$(call guest_make,build/arm64/tests/unit/spectroscopy/fit build/arm64/tests/bench/voigt-fit)
+	+@$(call guest_make,build/arm64/tests/unit/signal/spectroscopy/fit build/arm64/tests/bench/voigt-fit)
 
 TEST_DEPS += guest-voigt
 TESTS += tests/arm64/voigt-neon.sh

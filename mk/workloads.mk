@@ -4,6 +4,6 @@
 
 OBJECTS += $(BUILD)/generated/workloads.o
 
-$(BUILD)/generated/workloads.c: scripts/write-workloads $(sort $(wildcard userspace/protocols/workloads/*.txt))
+$(BUILD)/generated/workloads.c: scripts/write-workloads $(sort $(wildcard userspace/instrument/protocols/workloads/*.txt))
 	@mkdir -p $(@D)
 	@$^ >$@

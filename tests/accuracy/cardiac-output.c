@@ -2,12 +2,12 @@
 /* Both models of cardiac output on seeded subjects at 3 to 15 L/min. */
 #include <stdio.h>
 
-#include "base/parallel.h"
-#include "base/text.h"
-#include "numeric/random.h"
-#include "numeric/statistics.h"
-#include "storage/importer.h"
-#include "subject/output.h"
+#include "core/base/parallel.h"
+#include "core/base/text.h"
+#include "core/numeric/random.h"
+#include "core/numeric/statistics.h"
+#include "files/import/importer.h"
+#include "simulator/subject/output.h"
 #include "tests/support/analyse.h"
 #include "tests/support/washin-lung.h"
 

@@ -5,9 +5,9 @@
  */
 #include <stdio.h>
 
-#include "numeric/series.h"
-#include "storage/importer.h"
-#include "storage/recording.h"
+#include "core/numeric/series.h"
+#include "files/import/importer.h"
+#include "signal/recording/recording.h"
 #include "tests/support/simulate.h"
 
 #define HOUR	 "duration_s=3600 noise=no "

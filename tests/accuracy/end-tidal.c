@@ -3,8 +3,8 @@
 #include <math.h>
 #include <stdio.h>
 
-#include "base/memory.h"
-#include "storage/importer.h"
+#include "core/base/memory.h"
+#include "files/import/importer.h"
 #include "tests/support/simulate.h"
 
 #define DISTURBED \

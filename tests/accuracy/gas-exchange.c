@@ -5,7 +5,7 @@
  */
 #include <stdio.h>
 
-#include "numeric/statistics.h"
+#include "core/numeric/statistics.h"
 #include "tests/support/simulate.h"
 
 #define MOST_RUNS 36

@@ -5,7 +5,7 @@
  */
 #include <stdio.h>
 
-#include "numeric/random.h"
+#include "core/numeric/random.h"
 #include "tests/support/laboratory.h"
 
 #define SEEDS  6

@@ -2,8 +2,8 @@
 /* VO2, VCO2 and the nitrogen balance of seeded subjects, from the photodiodes' counts. */
 #include <stdio.h>
 
-#include "numeric/random.h"
-#include "numeric/statistics.h"
+#include "core/numeric/random.h"
+#include "core/numeric/statistics.h"
 #include "tests/support/simulate.h"
 
 #define SUBJECTS 12

@@ -2,7 +2,7 @@
 /* The breath-hold method on seeded subjects: a 20 s hold, and 0.3 ppb of white noise. */
 #include <stdio.h>
 
-#include "numeric/random.h"
+#include "core/numeric/random.h"
 #include "tests/support/plug-flow.h"
 #include "tests/support/simulate.h"
 

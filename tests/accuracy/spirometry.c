@@ -2,8 +2,8 @@
 /* Seeded subjects, from small children to severe obstruction, with and without faults. */
 #include <stdio.h>
 
-#include "base/text.h"
-#include "numeric/random.h"
+#include "core/base/text.h"
+#include "core/numeric/random.h"
 #include "tests/support/simulate.h"
 
 #define CLEAN_SUBJECTS	100

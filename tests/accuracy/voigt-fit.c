@@ -2,7 +2,7 @@
 /* Bias and scatter of the tuned Voigt fit on seeded spectra, each fit starting from the one before. */
 #include <stdio.h>
 
-#include "numeric/statistics.h"
+#include "core/numeric/statistics.h"
 #include "tests/support/spectra.h"
 #include "tests/support/unit.h"
 

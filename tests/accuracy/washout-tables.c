@@ -2,7 +2,7 @@
 /* Washouts as tables from a model that is not the virtual subject, in many shapes. */
 #include <stdio.h>
 
-#include "numeric/random.h"
+#include "core/numeric/random.h"
 #include "tests/support/plug-lung.h"
 
 #define LUNGS 120

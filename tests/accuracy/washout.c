@@ -2,8 +2,8 @@
 /* Washouts of the virtual subject, in closed loop with the protocol. All figures are simulated. */
 #include <stdio.h>
 
-#include "numeric/random.h"
-#include "numeric/series.h"
+#include "core/numeric/random.h"
+#include "core/numeric/series.h"
 #include "tests/support/simulate.h"
 
 #define SUBJECTS 24

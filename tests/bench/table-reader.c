@@ -11,9 +11,9 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "base/memory.h"
-#include "storage/importer.h"
-#include "trial/common.h"
+#include "core/base/memory.h"
+#include "core/trial/common.h"
+#include "files/import/importer.h"
 
 #define RATE_HZ	    500
 #define BREATH_ROWS 2000

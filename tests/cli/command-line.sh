@@ -19,7 +19,7 @@ all_have_help() {
 
 # completes LINE WORD: bash's completion offers just that word.
 completes() (
-	source completion/breathcart.bash
+	source packaging/completion/breathcart.bash
 	COMP_LINE=$1 COMP_POINT=${#1} COMP_WORDBREAKS=' ='
 	_breathcart breathcart
 	echo "${COMPREPLY[*]}"

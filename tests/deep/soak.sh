@@ -21,7 +21,7 @@ watch_memory() {
 record() {
 	local watcher status=0
 	{
-		cat etc/cart.conf
+		cat packaging/cart.conf
 		printf "[device laser-%s]\nsweep_frequency = $SWEEPS\n" herriott vpath oxygen
 	} >/tmp/cart.conf
 	daemon_options=(--recordings /scratch --config /tmp/cart.conf)

@@ -3,11 +3,11 @@
  * A method's name, lines of KEY=VALUE, an empty line and a table. This reaches what the methods
  * parse themselves, such as lists of compounds. Each gives a result or says why not.
  */
-#include "analysis/analysis.h"
+#include "study/analyse-files.h"
 
 #include <string.h>
 
-#include "result/json.h"
+#include "core/result/json.h"
 #include "tests/fuzz/fuzz.h"
 
 /* A setting must not make the method read some other file of this machine. */

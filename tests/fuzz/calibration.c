@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 /* Calibration files. What was read can be written, and then reads the same. */
-#include "sensors/calibration.h"
+#include "signal/sensors/calibration.h"
 
 #include <string.h>
 

@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 /* The daemon's configuration file. */
-#include "cart/config.h"
+#include "instrument/cart/config.h"
 
 #include <string.h>
 
-#include "cart/feed-spec.h"
-#include "cart/roles.h"
+#include "instrument/cart/feed-spec.h"
+#include "instrument/cart/roles.h"
 #include "tests/fuzz/fuzz.h"
 
 static void read_roles(const struct config_section *section)

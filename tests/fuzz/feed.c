@@ -2,8 +2,8 @@
 /* What an outside instrument sends. The first byte says how it is cut into packets. */
 #include <math.h>
 
-#include "base/clock.h"
-#include "cart/feed-reader.h"
+#include "core/base/clock.h"
+#include "instrument/cart/feed-reader.h"
 #include "tests/fuzz/fuzz.h"
 
 static void take(const struct row *row, void *context)

@@ -7,8 +7,8 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "storage/importer.h"
-#include "trial/common.h"
+#include "core/trial/common.h"
+#include "files/import/importer.h"
 
 void fuzz_fail(const char *promise)
 {

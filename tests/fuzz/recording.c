@@ -3,8 +3,8 @@
 #include <string.h>
 #include <zstd.h>
 
-#include "storage/recording-block.h"
-#include "storage/recording-format.h"
+#include "signal/recording/block.h"
+#include "signal/recording/format.h"
 #include "tests/fuzz/fuzz.h"
 
 #define SHAPE_BYTES 4

@@ -3,10 +3,10 @@
 #include <math.h>
 #include <string.h>
 
-#include "base/date.h"
-#include "base/units.h"
-#include "methods/method.h"
-#include "serve/address.h"
+#include "analysis/methods/method.h"
+#include "apps/serve/address.h"
+#include "core/base/date.h"
+#include "core/base/units.h"
 #include "tests/fuzz/fuzz.h"
 
 static void try_pair(const struct method *method, const struct setting *pair)

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 /* A workload's text. What is read must read the same from the line that the daemon is sent. */
-#include "protocols/workload.h"
+#include "instrument/protocols/workload.h"
 
 #include <string.h>
 

@@ -3,7 +3,7 @@
 #ifndef BREATHCART_SUPPORT_ANALYSE_H
 #define BREATHCART_SUPPORT_ANALYSE_H
 
-#include "analysis/analysis.h"
+#include "study/analyse-files.h"
 #include "tests/support/unit.h"
 
 /* Stores the words of such a string, which may be NULL, in a plain list. */

@@ -5,7 +5,7 @@
 #include <gsl/gsl_multifit_nlinear.h>
 #include <string.h>
 
-#include "base/memory.h"
+#include "core/base/memory.h"
 
 enum {
 	SHIFT_PRIOR = SPECTRUM_POINTS,

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "tests/support/plug-flow.h"
 
-#include "numeric/random.h"
+#include "core/numeric/random.h"
 
 #define INHALED_ML 3000.0
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "tests/support/plug-lung.h"
 
-#include "base/text.h"
-#include "numeric/random.h"
+#include "core/base/text.h"
+#include "core/numeric/random.h"
 
 #define ALVEOLAR_CO2 0.05
 #define MOST_BREATHS 300

@@ -3,7 +3,7 @@
 
 #include <stdio.h>
 
-#include "subject/output.h"
+#include "simulator/subject/output.h"
 
 static const struct scenario *scenario_named(const char *name)
 {

@@ -5,7 +5,7 @@
 
 #include <gsl/gsl_rng.h>
 
-#include "spectroscopy/fit.h"
+#include "signal/spectroscopy/fit.h"
 
 /* A sweep as the cart fits it: 170 points, and a quadratic baseline. */
 #define SPECTRUM_POINTS	    170

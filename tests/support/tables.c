@@ -3,9 +3,9 @@
 
 #include <stdio.h>
 
-#include "base/text.h"
+#include "core/base/text.h"
+#include "core/trial/common.h"
 #include "tests/support/analyse.h"
-#include "trial/common.h"
 
 int try_table(const char *path, struct table_call call, struct trial *trial, struct error *error)
 {

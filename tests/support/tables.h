@@ -4,7 +4,7 @@
 
 /* Reading a table in a test. Settings and columns are given as "key=value key=value", or NULL. */
 
-#include "storage/importer.h"
+#include "files/import/importer.h"
 #include "tests/support/unit.h"
 
 struct table_call {

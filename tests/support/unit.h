@@ -12,7 +12,7 @@
 
 #include <cmocka.h>
 
-#include "base/memory.h"
+#include "core/base/memory.h"
 
 /* NaN is near nothing. */
 #define assert_near(actual, expected, tolerance) \

@@ -8,10 +8,10 @@
 #include <sys/timerfd.h>
 #include <unistd.h>
 
-#include "base/clock.h"
-#include "base/memory.h"
-#include "subject/chips.h"
-#include "subject/output.h"
+#include "core/base/clock.h"
+#include "core/base/memory.h"
+#include "simulator/subject/chips.h"
+#include "simulator/subject/output.h"
 
 #define ALL_LASERS (~0U)
 

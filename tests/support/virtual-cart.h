@@ -3,8 +3,8 @@
 #define BREATHCART_TESTS_SUPPORT_VIRTUAL_CART_H
 
 /* The virtual subject as the daemon's cart, natively and faster than life. */
-#include "cart/source.h"
-#include "subject/casting.h"
+#include "instrument/cart/source.h"
+#include "simulator/subject/casting.h"
 
 /*
  * Simulates "speed" seconds in each second, or as many as the machine can. The truth of each test

@@ -7,7 +7,7 @@
 #ifndef BREATHCART_TESTS_WASHIN_LUNG_H
 #define BREATHCART_TESTS_WASHIN_LUNG_H
 
-#include "trial/trial.h"
+#include "core/trial/trial.h"
 
 #define WASHIN_MAX_UNITS 24
 #define WASHIN_STORES	 4

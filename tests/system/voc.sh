@@ -24,7 +24,7 @@ interrupt_the_ptrms() {
 record() {
 	local name
 	mkdir /tmp/lines
-	cp etc/cart.conf /tmp/cart.conf
+	cp packaging/cart.conf /tmp/cart.conf
 	for name in ptrms monitor ergometer; do
 		: >"/tmp/lines/$name"
 		start_instrument "$name"

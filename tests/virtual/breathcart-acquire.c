@@ -5,9 +5,9 @@
  * --scenario NAME (default: the one that suits each protocol), the subject's --set KEY=VALUE, and
  * --truth FILE for the true values of each test.
  */
-#include "acquire/daemon.h"
-#include "base/text.h"
-#include "cli/command.h"
+#include "core/base/arguments.h"
+#include "core/base/text.h"
+#include "instrument/acquire/daemon.h"
 #include "tests/support/virtual-cart.h"
 
 static const struct option_spec options[] = {
@@ -41,13 +41,12 @@ static struct source *open_cart(const struct arguments *arguments, struct error 
 
 int main(int argc, char **argv)
 {
-	const struct command command = { .options = options };
 	struct arguments arguments;
 	struct source *cart = NULL;
 	struct error error;
 	int status = 2;
 
-	if (arguments_parse(&command, argc, argv, &arguments, &error) == 0)
+	if (arguments_parse(options, argc, argv, &arguments, &error) == 0)
 		cart = open_cart(&arguments, &error);
 	if (cart)
 		status = daemon_main(&(struct daemon_options){

@@ -45,7 +45,7 @@ stop() {
 start_daemon() {
 	is_running daemon || rm -f /run/breathcart/control
 	launch daemon prlimit --rtprio=48 --memlock=unlimited "${as_user[@]}" breathcart-acquire \
-		--config etc/cart.conf --recordings $recordings \
+		--config packaging/cart.conf --recordings $recordings \
 		--calibration $cart_folder/calibration.json "${daemon_options[@]}" &&
 		await daemon test -S /run/breathcart/control
 }

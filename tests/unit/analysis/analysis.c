@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "result/fhir.h"
-#include "result/json.h"
+#include "core/result/json.h"
+#include "files/export/fhir.h"
 #include "tests/support/analyse.h"
 
 static const struct signal_spec signals[] = { FLOW_SIGNAL(true), { 0 } };

@@ -1,0 +1,89 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+/* Lasers that are 4 % off their nominal power, tuning and offset, calibrated and then read. */
+#include <unistd.h>
+
+#include "instrument/calibrate/calibrate.h"
+#include "signal/sensors/laser-calibration.h"
+#include "signal/sensors/standard-cart.h"
+#include "tests/support/simulate.h"
+
+#define ASTRAY "laser_error_pct=4"
+#define QUICK  "setup_s=0.5 measure_s=0.2"
+
+static struct result *calibrate(const char *path, const char *file, const char *words,
+				struct error *error)
+{
+	struct settings pairs = { 0 };
+	const struct calibration_job job = { calibrator_find("laser", error), &path, 1, &pairs,
+					     file };
+	struct result *result;
+
+	put_pairs(&pairs, words);
+	result = calibration_run(&job, error);
+	settings_clear(&pairs);
+	return result;
+}
+
+static double read_ppm(const char *path, const char *file, const char *gas)
+{
+	autofree char *words = xasprintf("calibration=%s gas=%s sweeps=40", file, gas);
+	struct result *result = analyse_file("spectrum", path, words);
+	const double ppm = result_number(result, "fraction");
+
+	for (size_t i = 0; i < result->warning_count; i++)
+		assert_contains(result->warnings[i].text, "airway_");
+	result_free(result);
+	return ppm;
+}
+
+static void calibrated_lasers_read_true(void **state)
+{
+	const char *stages = simulate_file("laser-calibration", ASTRAY " " QUICK, "l.bcr", NULL);
+	const char *cell = simulate_file("spectrum", ASTRAY " duration_s=0.6", "cell.bcr", NULL);
+	const char *file = scratch_path("calibration.json");
+	struct error error;
+	struct result *result = calibrate(stages, file, NULL, &error);
+	const struct table *lasers;
+
+	assert_succeeds(result ? 0 : -1, &error);
+	lasers = result_table(result, "lasers");
+	assert_int_equal(lasers->row_count, ABSORBER_COUNT);
+	for (size_t row = 0; row < lasers->row_count; row++)
+		assert_near(table_number(lasers, row, "dark"), LASER_DARK_COUNTS, 3);
+	assert_within_percent(table_number(lasers, 0, "noise"), LASER_C2H2_NOISE_COUNTS, 3);
+	assert_within_percent(read_ppm(cell, file, "c2h2"), 3000, 0.5);
+	assert_within_percent(read_ppm(cell, file, "ch4"), 9000, 0.5);
+	assert_within_percent(read_ppm(cell, file, "co2"), 40000, 0.5);
+	assert_within_percent(read_ppm(cell, file, "o2"), 170000, 0.5);
+	result_free(result);
+
+	/* 21 passes of 30 mm. The same absorbance over a longer path is less gas. */
+	result_free(calibrate(stages, file, "mirror_separation_mm=30", &error));
+	assert_within_percent(read_ppm(cell, file, "c2h2"), 3000 * 56.7 / 63, 0.5);
+}
+
+static void assert_not_calibrated(const char *scenario, const char *words, const char *cause)
+{
+	const char *path = simulate_file(scenario, words, "bad.bcr", NULL);
+	struct error error;
+
+	assert_null(calibrate(path, scratch_path("refused.json"), NULL, &error));
+	assert_contains(error.text, cause);
+	assert_int_not_equal(access(scratch_path("refused.json"), F_OK), 0);
+}
+
+static void a_bad_recording_is_refused_and_nothing_is_saved(void **state)
+{
+	assert_not_calibrated("spectrum", "duration_s=0.5", "is missing");
+	assert_not_calibrated("laser-calibration", QUICK " laser_transmission=1.5", "saturates");
+}
+
+int main(void)
+{
+	const struct CMUnitTest tests[] = {
+		cmocka_unit_test(calibrated_lasers_read_true),
+		cmocka_unit_test(a_bad_recording_is_refused_and_nothing_is_saved),
+	};
+
+	return cmocka_run_group_tests(tests, NULL, NULL);
+}

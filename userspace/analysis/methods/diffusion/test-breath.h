@@ -1,0 +1,50 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#ifndef BREATHCART_ANALYSIS_METHODS_DIFFUSION_TEST_BREATH_H
+#define BREATHCART_ANALYSIS_METHODS_DIFFUSION_TEST_BREATH_H
+
+#include "analysis/prepare/gas.h"
+#include "analysis/prepare/trace.h"
+
+/* One gas over a test breath. */
+struct test_gas {
+	double *aligned; /* The whole signal, with its delay undone. */
+	double delay_s;
+	double background; /* In the expiration before the test. */
+	double inspired;
+	struct expirogram expired;
+};
+
+/* An inspiration of test gas, and the expiration after it. */
+struct test_breath {
+	const struct trace *trace;
+	struct excursion in, out;
+
+	struct test_gas co, tracer;
+	double front_m3; /* Fowler's dead space for the tracer; NaN if it has no front. */
+	double late_s; /* How long after the flow the aligned tracer still arrives. */
+	double inspired_dip; /* How far the inspired tracer sags, as a share. */
+};
+
+/* The name of the trial's inert tracer. NULL, after a refusal, if it has none. */
+const char *test_tracer_name(const struct trial *trial, struct error *error);
+
+/* Whether the excursion of that index is an inspiration of test gas. */
+bool test_breath_starts(const struct trace *trace, size_t excursion);
+
+/* Clear it afterwards, even after a refusal. */
+int test_breath_read(struct test_breath *breath, const struct trace *trace, size_t excursion,
+		     const char *tracer, struct error *error);
+void test_breath_clear(struct test_breath *breath);
+
+/* The mean by volume of an aligned gas between two expired volumes. */
+double test_breath_mean(const struct test_breath *breath, const double *gas, double from_m3,
+			double to_m3);
+
+/* The same between two shares of any excursion. */
+double test_mean_of_shares(const struct trace *trace, struct excursion part, const double *gas,
+			   double from, double to);
+
+/* A fraction above the background, as a share of the inspired one. */
+double test_gas_share(const struct test_gas *gas, double fraction);
+
+#endif

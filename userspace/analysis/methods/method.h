@@ -1,0 +1,56 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/*
+ * A method is a pure function from signals and settings to a result: no I/O and no global state,
+ * for several may run at once. methods.c lists them.
+ */
+#ifndef BREATHCART_ANALYSIS_METHODS_METHOD_H
+#define BREATHCART_ANALYSIS_METHODS_METHOD_H
+
+#include "core/catalogue/methods.h"
+#include "core/result/result.h"
+#include "core/trial/common.h"
+
+struct method {
+	const char *name; /* As typed: "cardiac-output". */
+	const char *title; /* Heads the report: "Cardiac output". */
+	const char *summary; /* One line. */
+	const char *example; /* What follows "breathcart analyse NAME". */
+	const struct signal_spec *signals;
+	const struct setting_spec *settings; /* Its own; those of core/trial/common.h are added. */
+	enum sampling sampling;
+
+	/*
+	 * Analyses one trial, which has every required signal; the settings are the trial's. An
+	 * error's text gets the file's name put before it. Several trials are each analysed so, and
+	 * their values averaged.
+	 */
+	int (*analyse)(const struct trial *trial, struct result *result, struct error *error);
+
+	/*
+	 * Optional. Before the averaging, frees the results of trials that should not count, sets
+	 * them to NULL and says why. A refused trial's is NULL already. At least one must remain.
+	 */
+	void (*select_trials)(struct result **parts, const struct trial *trials, size_t count,
+			      struct result *result);
+
+	/* In place of analyse, for a method with its own rules for repeated trials. */
+	int (*analyse_trials)(const struct trial *trials, size_t count, struct result *result,
+			      struct error *error);
+
+	/*
+	 * Optional, for a method that has both functions: whether the files are repeated trials, for
+	 * analyse, and not parts of one, for analyse_trials.
+	 */
+	bool (*are_repeats)(const struct trial *trials, size_t count);
+};
+
+/* In order of name, ended by NULL. */
+extern const struct method *const method_table[];
+
+/* An unknown name gives NULL and a wrong call. */
+const struct method *method_find(const char *name, struct error *error);
+
+/* Declares the method's settings and the common ones. */
+void method_declare_settings(const struct method *method, struct settings *settings);
+
+#endif

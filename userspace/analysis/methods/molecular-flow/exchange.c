@@ -1,0 +1,216 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "analysis/methods/molecular-flow/exchange.h"
+
+#include <math.h>
+
+#include "analysis/prepare/gas.h"
+#include "core/base/memory.h"
+#include "core/numeric/series.h"
+#include "core/numeric/statistics.h"
+#include "core/physics/gas.h"
+#include "core/trial/common.h"
+
+#define FEWEST_BREATHS 4
+#define LEAST_TRACER   (200 * PPM)
+
+/* A nitrogen balance above this share of the ventilation moves VO2 by some 5 %. */
+#define IMBALANCE 0.008
+
+/* At BTPS, air has 1.3 % less oxygen. */
+#define DRY_AIR_WITHIN 0.004
+
+enum {
+	O2,
+	CO2,
+	C2H2,
+	CH4,
+	N2,
+	GASES
+};
+
+static const char *const signal_name[GASES] = { "o2", "co2", "c2h2", "ch4", "n2" };
+static const char *const label[GASES] = { "Oxygen", "Carbon dioxide", "Acetylene", "Methane",
+					  "Nitrogen" };
+
+struct exchange {
+	const struct trial *trial;
+	const double *flow;
+	double to_standard; /* from a volume of gas at body temperature to one at 0 C and 1 atm */
+	double *fraction[GASES]; /* NULL for a gas that is not known */
+	struct breath_list list;
+};
+
+/* A laser that sees no tracer gives only noise, whose sum is not worth a plot. */
+static bool is_present(const struct trial *trial, int gas)
+{
+	const double *fraction = trial_signal(trial, signal_name[gas]);
+
+	return fraction &&
+	       (gas < C2H2 || stats_quantile(fraction, trial->count, 0.99) > LEAST_TRACER);
+}
+
+static void take_fractions(struct exchange *exchange)
+{
+	const struct trial *trial = exchange->trial;
+	const double pressure_pa = settings_number(&trial->settings, "pressure_kPa");
+	const double delay_s = trial_gas_delay_s(trial);
+	const double water = conditions_water_fraction(BTPS(pressure_pa));
+	double *nitrogen;
+
+	exchange->to_standard =
+		pressure_pa / STANDARD_PRESSURE_PA * ZERO_CELSIUS_K / BODY_TEMPERATURE_K;
+	for (int g = 0; g < N2; g++)
+		if (is_present(trial, g))
+			exchange->fraction[g] = series_advance(trial_signal(trial, signal_name[g]),
+							       trial->count,
+							       delay_s * trial->rate_hz);
+	if (!exchange->fraction[O2] || !exchange->fraction[CO2])
+		return;
+	nitrogen = xcalloc(trial->count, sizeof(*nitrogen));
+	for (size_t i = 0; i < trial->count; i++) {
+		nitrogen[i] = 1 - water;
+		for (int g = 0; g < N2; g++)
+			nitrogen[i] -= exchange->fraction[g] ? exchange->fraction[g][i] : 0;
+	}
+	exchange->fraction[N2] = nitrogen;
+}
+
+static double inflow_m3(const struct exchange *exchange, int gas, size_t sample)
+{
+	return -exchange->flow[sample] * exchange->fraction[gas][sample] * exchange->to_standard /
+	       exchange->trial->rate_hz;
+}
+
+/* The slope of the uptake at the ends of breaths, so that the lung's own store cancels. */
+static struct line uptake_rate(const struct exchange *exchange, int gas)
+{
+	autofree double *uptake_m3 = xcalloc(exchange->list.count, sizeof(*uptake_m3));
+	autofree double *time_s = xcalloc(exchange->list.count, sizeof(*time_s));
+	double sum_m3 = 0, sum_s = 0;
+	size_t used = 0;
+
+	for (size_t b = 0; exchange->fraction[gas] && b < exchange->list.count; b++) {
+		const double from = exchange->list.breaths[b].inspiration_start,
+			     to = exchange->list.breaths[b].end;
+		const double breath_m3 =
+			-exchange->to_standard *
+			breath_gas_volume(&exchange->list, exchange->fraction[gas], from, to);
+
+		if (isnan(breath_m3))
+			continue;
+		uptake_m3[used] = sum_m3 += breath_m3;
+		time_s[used++] = sum_s += (to - from) / exchange->trial->rate_hz;
+	}
+	return stats_line(time_s, uptake_m3, used < FEWEST_BREATHS ? 0 : used);
+}
+
+/* After a gap the sum is unknown, and the curve ends. Returns its last value, or NaN. */
+static double add_uptake(const struct exchange *exchange, int gas, struct plot *plot)
+{
+	const struct trial *trial = exchange->trial;
+	const size_t from = (size_t)ceil(exchange->list.breaths->inspiration_start);
+	const size_t to = (size_t)exchange->list.breaths[exchange->list.count - 1].end;
+	autofree double *uptake_m3 = xcalloc(to - from + 1, sizeof(*uptake_m3));
+
+	for (size_t i = from; i < to; i++)
+		uptake_m3[i - from + 1] = uptake_m3[i - from] + inflow_m3(exchange, gas, i);
+	plot_add_samples(plot, label[gas], CURVE_LINE, trial_time(trial, (double)from - 0.5),
+			 1 / trial->rate_hz, uptake_m3, to - from + 1);
+	return uptake_m3[to - from];
+}
+
+static void add_uptakes(const struct exchange *exchange, struct result *result)
+{
+	struct plot *plots[2] = { NULL, NULL };
+
+	for (int g = 0; g < GASES; g++) {
+		const bool tracer = g == C2H2 || g == CH4;
+		autofree char *key = xasprintf("uptake_%s", signal_name[g]);
+		autofree char *text = xasprintf("%s taken up", label[g]);
+		const char *unit = tracer ? "mL" : "L";
+
+		if (!exchange->fraction[g])
+			continue;
+		if (!plots[tracer])
+			plots[tracer] =
+				result_add_plot(result, tracer ? "tracer_uptake" : "gas_uptake",
+						tracer ? "Uptake of the tracers" : "Gas exchange",
+						AXIS("Time", "s"), AXIS("Uptake, STPD", unit));
+		result_add_value(result, key, text, unit, add_uptake(exchange, g, plots[tracer]));
+	}
+}
+
+static double ventilation_of(const struct breath_list *list)
+{
+	double expired_m3 = 0, samples = 0;
+
+	for (size_t b = 0; b < list->count; b++) {
+		expired_m3 += list->breaths[b].expired_m3;
+		samples += list->breaths[b].end - list->breaths[b].inspiration_start;
+	}
+	return expired_m3 * list->rate_hz / samples;
+}
+
+static struct value *add_rate(struct result *result, const char *key, const char *text, double rate)
+{
+	return isnan(rate) ? NULL : result_add_headline(result, key, text, "mL/min", rate);
+}
+
+/* The lung's stores of O2 and CO2 wander over many breaths, so their lines' errors mean nothing. */
+static void add_rates(const struct exchange *exchange, struct result *result)
+{
+	const struct line o2 = uptake_rate(exchange, O2), co2 = uptake_rate(exchange, CO2);
+	const struct line n2 = uptake_rate(exchange, N2);
+	const double ventilation = ventilation_of(&exchange->list);
+
+	add_rate(result, "vo2", "VO2", o2.slope);
+	add_rate(result, "vco2", "VCO2", -co2.slope);
+	if (!isnan(n2.slope)) {
+		value_set_uncertainty(add_rate(result, "nitrogen_balance", "Nitrogen balance",
+					       n2.slope),
+				      n2.slope_error);
+		result_add_value(result, "rer", "Respiratory exchange ratio", "",
+				 -co2.slope / o2.slope);
+	}
+	result_add_value(result, "ventilation", "Ventilation", "L/min", ventilation);
+	if (fabs(n2.slope) > IMBALANCE * ventilation + 3 * n2.slope_error)
+		result_warn(
+			result, "nitrogen_imbalance",
+			"%.0f mL/min of nitrogen seem to be %s, so the uptakes are biased: look for a leak, and calibrate the flow",
+			fabs(n2.slope) * MINUTE / MILLILITRE,
+			n2.slope > 0 ? "taken up" : "given off");
+}
+
+static void check_not_dry(const struct exchange *exchange, struct result *result)
+{
+	const double *o2 = exchange->fraction[O2];
+
+	if (o2 && !exchange->trial->is_recording &&
+	    fabs(stats_quantile(o2, exchange->trial->count, 0.85) - dry_air.of[GAS_O2]) <
+		    DRY_AIR_WITHIN)
+		result_warn(
+			result, "dry_fractions",
+			"inspired oxygen is that of dry air, but fractions are taken to be of the gas at BTPS: if they are dry, the uptakes read about 7 %% high");
+}
+
+int exchange_report(const struct trial *trial, struct result *result, struct error *error)
+{
+	struct exchange exchange = { .trial = trial, .flow = trial_signal(trial, "flow") };
+	int status = 0;
+
+	if (breath_list_of_trial(&exchange.list, trial, error))
+		return -1;
+	take_fractions(&exchange);
+	if (exchange.list.count >= FEWEST_BREATHS) {
+		check_not_dry(&exchange, result);
+		add_rates(&exchange, result);
+		add_uptakes(&exchange, result);
+	} else {
+		status = refuse(error, "there are %zu whole breaths; %d are needed",
+				exchange.list.count, FEWEST_BREATHS);
+	}
+	for (int g = 0; g < GASES; g++)
+		free(exchange.fraction[g]);
+	breath_list_clear(&exchange.list);
+	return status;
+}

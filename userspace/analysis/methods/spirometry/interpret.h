@@ -1,0 +1,17 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/*
+ * Interpretation by ERS/ATS 2022 (doi:10.1183/13993003.01499-2021), from the values that a result
+ * already has. The suffix is "" or "_post", as in their keys.
+ */
+#ifndef BREATHCART_ANALYSIS_METHODS_SPIROMETRY_INTERPRET_H
+#define BREATHCART_ANALYSIS_METHODS_SPIROMETRY_INTERPRET_H
+
+#include "core/result/result.h"
+
+/* Adds the findings "pattern" and "severity", where there are predicted values. */
+void interpret_pattern(struct result *result, const char *suffix);
+
+/* Adds the changes in FEV1 and FVC, and the finding "bronchodilator_response". */
+void interpret_response(struct result *result, const struct settings *settings);
+
+#endif

@@ -1,0 +1,284 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+/* Multiple-breath washout of helium, SF6 or nitrogen. */
+#include <math.h>
+
+#include "analysis/methods/method.h"
+#include "analysis/methods/washout/quality.h"
+#include "analysis/methods/washout/report.h"
+#include "analysis/methods/washout/test.h"
+#include "analysis/methods/washout/trials.h"
+#include "analysis/reference/reference.h"
+#include "core/base/memory.h"
+
+#define ADULT_KG     70.0
+#define ALVEOLAR_N2  0.74 /* on air, of the moist gas */
+#define ADULT_FRC_M3 (3 * LITRE)
+
+#define MISALIGNED_S	 0.04
+#define PHASES_AGREE	 0.10
+#define WASHIN_OVERSHOOT 0.004
+
+/* The first washout, unless the setting asks for a wash-in or there is nothing else. */
+static const struct phase *main_phase(const struct washout_test *test, struct error *error)
+{
+	const struct phase_list *phases = &test->tracer.phases;
+	const struct settings *settings = &test->trial->settings;
+	bool wash_in = settings_is(settings, "phase", "wash-in");
+
+	for (size_t i = 0; i < phases->count; i++) {
+		if (phases->items[i].wash_in == wash_in)
+			return &phases->items[i];
+	}
+	if (phases->count > 0 && settings_is(settings, "phase", "auto"))
+		return phases->items;
+	error_set(error, false, "there is no %s of %s", wash_in ? "wash-in" : "washout",
+		  test->tracer.name);
+	return NULL;
+}
+
+/*
+ * How much of the nitrogen that the body gives off counts as excess: all of it in a nitrogen
+ * washout, and in a wash-in the tracer's share of the inert gas, for that is what it dilutes.
+ */
+static double nitrogen_share(const struct washout_test *test, const struct phase *phase)
+{
+	if (test->tracer.gas == GAS_N2)
+		return phase->wash_in ? 0 : 1;
+	return phase->wash_in ? fmin(phase->supply / ALVEOLAR_N2, 1) : 0;
+}
+
+/* The lung volume that nitrogen from the body passes for. */
+static double tissue_volume_m3(const struct washout_test *test, struct clearance *clearance)
+{
+	const struct settings *settings = &test->trial->settings;
+	double size = settings_number(settings, "weight_kg") / ADULT_KG, nitrogen_m3;
+	double pressure_pa = settings_number(settings, "pressure_kPa");
+
+	if (isnan(size))
+		size = fmin(clearance->end.frc_m3 / ADULT_FRC_M3, 1.3);
+	/* The start is also the fall of the lung's nitrogen, which drives it out of the body. */
+	size *= nitrogen_share(test, clearance->phase) * fmin(clearance->start / ALVEOLAR_N2, 1);
+	nitrogen_m3 = clearance_add_tissue(clearance, size, pressure_pa);
+	clearance->counts_tissue = washout_corrects(test->trial, "subtract_tissue");
+	return nitrogen_m3 / (clearance->start - clearance->rows[clearance->end.row].end_tidal);
+}
+
+/* People's stores of nitrogen differ by about a third. */
+static struct value *add_frc(const struct clearance *clearance, double tissue_m3, const char *key,
+			     const char *label, struct result *result)
+{
+	double taken_m3 = clearance->counts_tissue ? tissue_m3 : 0;
+	struct value *frc =
+		result_add_value(result, key, label, "L", clearance->end.frc_m3 - taken_m3);
+
+	value_set_uncertainty(frc, hypot(clearance->frc_error_m3, taken_m3 / 3));
+	return frc;
+}
+
+static void report_tissue(const struct clearance *clearance, double tissue_m3,
+			  struct result *result)
+{
+	if (tissue_m3 < 0.002 * clearance->end.frc_m3)
+		return;
+	if (!clearance->counts_tissue) {
+		result_add_finding(result, "tissue_n2", "Tissue nitrogen",
+				   "not subtracted; subtract_tissue=yes lowers FRC by %.2f L",
+				   tissue_m3 / LITRE);
+		return;
+	}
+	result_add_finding(result, "tissue_n2", "Tissue nitrogen",
+			   "lowers FRC by %.2f L; LCI is the standard's, with it left in",
+			   tissue_m3 / LITRE);
+	result_add_value(result, "frc_with_tissue", "FRC with tissue nitrogen", "L",
+			 clearance->end.frc_m3);
+}
+
+static void report_volume(const struct washout_test *test, struct clearance *clearance,
+			  struct result *result)
+{
+	const struct settings *settings = &test->trial->settings;
+	double tissue_m3 = tissue_volume_m3(test, clearance);
+	struct value *frc = add_frc(clearance, tissue_m3, "frc", "FRC", result);
+	struct value *lci = result_add_headline(result, "lci", "LCI", "", clearance->end.lci);
+
+	frc->loinc = "19843-2";
+	frc->headline = true;
+	value_set_uncertainty(lci, clearance->lci_error);
+	reference_attach(result, frc, settings, "gli2024", "FRC");
+	reference_attach(result, lci, settings, "gli2024", "LCI");
+	report_tissue(clearance, tissue_m3, result);
+	if (!clearance->end.confirmed)
+		result_warn(
+			result, "end_point_unconfirmed",
+			"the tracer is below the end point for fewer than three breaths, so LCI may read low");
+	if (clearance->start_error > 0)
+		result_warn(
+			result, "start_extrapolated",
+			"no breath shows the tracer before the washout: the file's first breath is taken as its first, and the start, %.3g %%, is extrapolated; set start_pct if it is known",
+			(clearance->start + clearance->phase->supply) / PERCENT);
+}
+
+static bool overshoots(const struct clearance *wash_in)
+{
+	return wash_in->rows[wash_in->count - 1].end_tidal < -WASHIN_OVERSHOOT * wash_in->start;
+}
+
+/* The wash-in before a washout measures the same lung again. */
+static void report_wash_in(const struct washout_test *test, const struct clearance *washout,
+			   struct result *result)
+{
+	const struct phase *phase = washout->phase - 1;
+	struct clearance wash_in;
+	struct slopes slopes;
+	struct error why;
+
+	if (washout_test_phase(test, phase, &wash_in, &why)) {
+		double lacking = 1 - washout->start / (phase->supply - washout->phase->supply);
+
+		if (lacking > END_POINT && wash_in.rows && clearance_has_levelled_off(&wash_in))
+			result_warn(
+				result, "leak",
+				"leak: the wash-in levels off %.0f %% short of the supply, and FRC reads low by about as much",
+				lacking / PERCENT);
+		else if (fabs(lacking) > END_POINT)
+			result_warn(
+				result, "wash_in_incomplete",
+				"the lung was not full of tracer when the washout began, from a leak or too short a wash-in: FRC and LCI may read low");
+		result_add_finding(result, "wash_in", "Wash-in", "%s", why.text);
+	} else if (overshoots(&wash_in)) {
+		result_add_finding(
+			result, "wash_in", "Wash-in",
+			"not analysed: the lung's tracer rises above the supply's, which needs o2 and co2 to explain");
+	} else {
+		double frc_m3 = LITRE * add_frc(&wash_in, tissue_volume_m3(test, &wash_in),
+						"frc_washin", "FRC, wash-in", result)
+						->value;
+
+		value_set_uncertainty(result_add_value(result, "lci_washin", "LCI, wash-in", "",
+						       wash_in.end.lci),
+				      wash_in.lci_error);
+		slopes = slopes_fit(&wash_in);
+		report_slopes(result, &slopes, "_washin", ", wash-in");
+		if (fabs(frc_m3 / washout->end.frc_m3 - 1) > PHASES_AGREE)
+			result_warn(
+				result, "leak",
+				"leak, or a change of lung volume: FRC is %.2f L by wash-in and %.2f L by washout",
+				frc_m3 / LITRE, washout->end.frc_m3 / LITRE);
+	}
+	clearance_clear(&wash_in);
+}
+
+/* A late step is either a delay, which spoils FRC, or rebreathed gas, which the sums allow for. */
+static void check_alignment(const struct washout_test *test, struct result *result)
+{
+	double reinspired_m3 = settings_number(&test->trial->settings, "reinspired_mL");
+	const double *tracer = test->tracer.fraction;
+	struct error unused;
+	struct gas_lag seen;
+
+	if (test->tracer.lag.breaths > 0 ||
+	    gas_lag_measure(&seen, &test->list, tracer, reinspired_m3, &unused) ||
+	    fabs(seen.delay_s + seen.time_constant_s) < MISALIGNED_S)
+		return;
+	reinspired_m3 = reinspired_m3 > 0 ? NAN : gas_lag_rebreathed_m3(&seen, &test->list, tracer);
+	if (isfinite(reinspired_m3))
+		result_add_finding(
+			result, "rebreathed", "Rebreathed",
+			"about %.0f mL a breath, allowed for in FRC; reinspired_mL takes it from LCI too",
+			reinspired_m3 / MILLILITRE);
+	else
+		result_warn(
+			result, "gas_misaligned",
+			"the tracer steps %.2f s after inspiration starts; unless that is rebreathed gas (reinspired_mL), FRC and LCI are wrong: set gas_delay_s=auto",
+			seen.delay_s + seen.time_constant_s);
+}
+
+static void report_tracer(const struct washout_test *test, struct result *result)
+{
+	const struct tracer *tracer = &test->tracer;
+
+	if (tracer->exchange_assumed)
+		result_warn(
+			result, "exchange_assumed",
+			"no breath of air comes before the wash-in, so oxygen is that of a subject at rest");
+	else
+		result_add_value(result, "exchange_slope", "Q_r, fall of O2 for CO2", "",
+				 tracer->exchange_slope);
+	gas_lag_report(&tracer->lag, result);
+	check_alignment(test, result);
+}
+
+static void report(const struct washout_test *test, struct clearance *clearance,
+		   struct result *result)
+{
+	const struct tracer *tracer = &test->tracer;
+	const struct phase *phase = clearance->phase,
+			   *last = tracer->phases.items + tracer->phases.count - 1;
+	struct slopes slopes = slopes_fit(clearance);
+	struct compartments model;
+
+	result_add_finding(result, "tracer", "Tracer", "%s, %s", tracer->name, tracer->source);
+	result_add_finding(result, "phase", "Phase", "%s", phase->wash_in ? "wash-in" : "washout");
+	report_volume(test, clearance, result);
+	report_slopes(result, &slopes, "", "");
+	report_indices(result, clearance, &slopes);
+	model = compartments_fit(clearance);
+	report_compartments(result, clearance, &model);
+	if (!phase->wash_in && phase > tracer->phases.items && phase[-1].wash_in)
+		report_wash_in(test, clearance, result);
+	if (phase->wash_in && overshoots(clearance))
+		result_warn(
+			result, "wash_in_overshoot",
+			"the lung's tracer rises above the supply's, as gas exchange makes it: without o2 and co2, FRC and LCI read low");
+	if (last - phase > 1)
+		result_warn(result, "further_phases",
+			    "the file holds more than one test, and only the first is analysed");
+	report_tracer(test, result);
+	quality_check(result, test->trial, clearance, &model, tracer->co2);
+	report_breaths(result, test->trial, clearance);
+	report_plots(result, test->trial, tracer, clearance, &model, &slopes);
+}
+
+static int analyse(const struct trial *trial, struct result *result, struct error *error)
+{
+	struct clearance clearance = { 0 };
+	const struct phase *phase = NULL;
+	struct washout_test test;
+	int status = -1;
+
+	if (!washout_test_open(&test, trial, error))
+		phase = main_phase(&test, error);
+	if (phase && !washout_test_phase(&test, phase, &clearance, error)) {
+		report(&test, &clearance, result);
+		status = 0;
+	}
+	clearance_clear(&clearance);
+	washout_test_clear(&test);
+	return status;
+}
+
+static const struct signal_spec signals[] = {
+	FLOW_SIGNAL(true),
+	GAS_SIGNAL("he", "%", false, "Helium"),
+	GAS_SIGNAL("sf6", "%", false, "Sulphur hexafluoride"),
+	{ "tracer", "%", SIGNAL_GAS, .help = "An inert gas analyser, read as SF6 with tracer=sf6",
+	  .chosen_by = "tracer", .choice = "sf6" },
+	GAS_SIGNAL("n2", "%", false, "Nitrogen"),
+	GAS_SIGNAL("o2", "%", false, "Oxygen: with co2, gives nitrogen by difference"),
+	GAS_SIGNAL("co2", "%", false, "Carbon dioxide"),
+	{ "molar_mass", "g/mol", .help = "Of the dried gas: with co2, gives helium or SF6" },
+	{ "flow_reading", "L/s", SIGNAL_DIRECTED,
+	  .help = "In a recording, shows that the flow is a pneumotachograph's" },
+	{ 0 },
+};
+
+const struct method washout_method = {
+	.name = "washout",
+	.title = "Multiple-breath washout",
+	.summary = "FRC, lung clearance index, Scond and Sacin, with helium, SF6 or nitrogen",
+	.example = "washout.csv --set gas_delay_s=auto",
+	.signals = signals,
+	.settings = washout_settings,
+	.analyse = analyse,
+	.select_trials = washout_select_trials,
+};

@@ -1,0 +1,210 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "analysis/prepare/trace.h"
+
+#include <math.h>
+
+#include "core/base/memory.h"
+#include "core/base/units.h"
+#include "core/numeric/series.h"
+#include "core/numeric/statistics.h"
+#include "signal/sensors/flow-zero.h"
+
+#define LEAST_EXCURSION_M3 (50 * MILLILITRE)
+#define CALM_HALF_WIDTH_S  0.02
+
+/* Gas flows above the first share of the peak flow, and has stopped below the second. */
+#define FLOWING_SHARE  0.1
+#define STOPPED_SHARE  0.005
+#define LONGEST_TAIL_S 1.5
+
+#define LIKE_BREATHS	     1.8 /* The largest ratio of two tidal volumes. */
+#define CLEAR_DRIFT_ERRORS   3.0
+#define MOST_RESTING_BREATHS 10
+
+size_t trace_samples(const struct trace *trace, double duration_s)
+{
+	return (size_t)lround(duration_s * trace->trial->rate_hz);
+}
+
+static void add_excursion(struct trace *trace, size_t from, size_t to)
+{
+	*array_append(trace->excursions, trace->excursion_count) =
+		(struct excursion){ from, to, trace->volume[to] - trace->volume[from] };
+}
+
+static void find_excursions(struct trace *trace)
+{
+	const double *volume = trace->volume;
+	size_t lowest = 0, highest = 0;
+	int direction = 0;
+
+	for (size_t i = 0; i < trace->trial->count; i++) {
+		if (direction <= 0 && volume[i] < volume[lowest])
+			lowest = i;
+		if (direction >= 0 && volume[i] > volume[highest])
+			highest = i;
+		if (direction <= 0 && volume[i] > volume[lowest] + LEAST_EXCURSION_M3) {
+			if (direction)
+				add_excursion(trace, highest, lowest);
+			direction = 1;
+			highest = i;
+		} else if (direction >= 0 && volume[i] < volume[highest] - LEAST_EXCURSION_M3) {
+			if (direction)
+				add_excursion(trace, lowest, highest);
+			direction = -1;
+			lowest = i;
+		}
+	}
+	if (direction > 0)
+		add_excursion(trace, lowest, highest);
+	else if (direction < 0)
+		add_excursion(trace, highest, lowest);
+}
+
+static void integrate(struct trace *trace)
+{
+	const struct trial *trial = trace->trial;
+
+	for (size_t i = 1; i < trial->count; i++) {
+		double expired = (trace->flow[i - 1] + trace->flow[i]) / 2 / trial->rate_hz;
+
+		trace->volume[i] = trace->volume[i - 1] - (isnan(expired) ? 0 : expired);
+	}
+}
+
+void trace_init(struct trace *trace, const struct trial *trial)
+{
+	const double *measured = trial_signal(trial, "flow");
+
+	*trace = (struct trace){
+		.trial = trial,
+		.flow = xcalloc(trial->count, sizeof(double)),
+		.volume = xcalloc(trial->count, sizeof(double)),
+	};
+	if (measured) {
+		struct flow_drift drift = flow_drift_of(trial, measured);
+
+		for (size_t i = 0; i < trial->count; i++)
+			trace->flow[i] = measured[i] - flow_drift_at(&drift, (double)i);
+	}
+	integrate(trace);
+	trace->calm_flow =
+		series_smooth(trace->flow, trial->count, trace_samples(trace, CALM_HALF_WIDTH_S));
+	find_excursions(trace);
+}
+
+void trace_clear(struct trace *trace)
+{
+	free(trace->flow);
+	free(trace->calm_flow);
+	free(trace->volume);
+	free(trace->excursions);
+}
+
+void trace_scale(struct trace *trace, struct excursion part, double factor)
+{
+	for (size_t i = part.from; i <= part.to; i++) {
+		trace->flow[i] *= factor;
+		trace->calm_flow[i] *= factor;
+	}
+	integrate(trace);
+	for (struct excursion *each = trace->excursions;
+	     each < trace->excursions + trace->excursion_count; each++)
+		each->volume_m3 = trace->volume[each->to] - trace->volume[each->from];
+}
+
+bool trace_has_gap(const struct trace *trace, const double *signal, size_t from, size_t to)
+{
+	return series_has_gap(trace->flow + from, to - from + 1) ||
+	       (signal && series_has_gap(signal + from, to - from + 1));
+}
+
+struct excursion trace_flowing(const struct trace *trace, struct excursion whole)
+{
+	const double *flow = trace->calm_flow;
+	double sign = whole.volume_m3 > 0 ? -1 : 1, peak = 0;
+	size_t from = whole.from, to = whole.to, tail = trace_samples(trace, LONGEST_TAIL_S);
+
+	for (size_t i = from; i <= to; i++)
+		peak = fmax(peak, sign * flow[i]);
+	while (from < to && !(sign * flow[from] > FLOWING_SHARE * peak))
+		from++;
+	while (to > from && !(sign * flow[to] > FLOWING_SHARE * peak))
+		to--;
+	for (size_t i = 0;
+	     i < tail && from > whole.from && sign * flow[from] > STOPPED_SHARE * peak; i++)
+		from--;
+	for (size_t i = 0; i < tail && to < whole.to && sign * flow[to] > STOPPED_SHARE * peak; i++)
+		to++;
+	return (struct excursion){ from, to, trace->volume[to] - trace->volume[from] };
+}
+
+double trace_index_after(const struct trace *trace, struct excursion part, double moved_m3)
+{
+	double sign = part.volume_m3 > 0 ? 1 : -1, before = 0;
+
+	for (size_t i = part.from + 1; i <= part.to; i++) {
+		double moved = sign * (trace->volume[i] - trace->volume[part.from]);
+
+		if (moved >= moved_m3 && moved > before)
+			return (double)i - (moved - moved_m3) / (moved - before);
+		before = moved;
+	}
+	return (double)part.to;
+}
+
+/* The typical breath of the last few that end in a range; NaN if there is none. */
+static double recent_tidal(const struct trace *trace, size_t from, size_t to)
+{
+	double volumes[7];
+	size_t count = 0;
+
+	for (size_t i = trace->excursion_count; i-- > 0 && count < ARRAY_SIZE(volumes);)
+		if (trace->excursions[i].to <= to && trace->excursions[i].from >= from)
+			volumes[count++] = fabs(trace->excursions[i].volume_m3);
+	return stats_median(volumes, count);
+}
+
+struct resting trace_resting(const struct trace *trace, size_t from, size_t to)
+{
+	struct resting resting = { .tidal_m3 = recent_tidal(trace, from, to) };
+	double before[MOST_RESTING_BREATHS], levels[MOST_RESTING_BREATHS];
+	struct line line;
+
+	for (size_t i = trace->excursion_count; i-- > 0 && resting.breaths < ARRAY_SIZE(levels);) {
+		const struct excursion *part = &trace->excursions[i];
+		double ratio = fabs(part->volume_m3) / resting.tidal_m3;
+
+		if (part->to > to)
+			continue;
+		if (part->from < from || trace_has_gap(trace, NULL, part->from, to))
+			break;
+		if (!(ratio < LIKE_BREATHS && ratio > 1 / LIKE_BREATHS)) {
+			if (resting.breaths)
+				break;
+		} else if (part->volume_m3 < 0) {
+			if (!resting.breaths)
+				resting.to = part->to;
+			resting.from = part->to;
+			before[resting.breaths] = (double)part->to - (double)resting.to;
+			levels[resting.breaths++] = trace->volume[part->to];
+		}
+	}
+	resting.level_m3 = stats_mean(levels, resting.breaths);
+	resting.scatter_m3 = stats_sd(levels, resting.breaths);
+	line = stats_line(before, levels, resting.breaths);
+	if (resting.breaths > 2 &&
+	    fabs(line.slope) > fmax(CLEAR_DRIFT_ERRORS, stats_t95((double)resting.breaths - 2)) *
+				       line.slope_error) {
+		resting.level_m3 = line.intercept;
+		resting.drift_m3 = line.slope;
+		resting.scatter_m3 = line.residual_sd;
+	}
+	return resting;
+}
+
+double trace_above_rest(const struct trace *trace, const struct resting *resting, size_t index)
+{
+	return trace->volume[index] - resting->level_m3 -
+	       resting->drift_m3 * ((double)index - (double)resting->to);
+}

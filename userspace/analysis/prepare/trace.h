@@ -1,0 +1,58 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#ifndef BREATHCART_ANALYSIS_PREPARE_TRACE_H
+#define BREATHCART_ANALYSIS_PREPARE_TRACE_H
+
+#include "core/trial/trial.h"
+
+/* A movement of the lung's volume from one turning point to the next, as indices. */
+struct excursion {
+	size_t from, to;
+	double volume_m3; /* Positive in inspiration. */
+};
+
+/* The volume of the lung over a test with holds, occlusions and deep breaths. */
+struct trace {
+	const struct trial *trial;
+	double *flow; /* With the sensor's zero removed. */
+	double *calm_flow; /* The same, smoothed over 40 ms. */
+	double *volume; /* Rises in inspiration, from 0. It stands still in a gap. */
+	struct excursion *excursions;
+	size_t excursion_count;
+};
+
+/* A trial without flow gives one of no flow and no excursion. */
+void trace_init(struct trace *trace, const struct trial *trial);
+void trace_clear(struct trace *trace);
+
+/* Multiplies the flow in a part. The excursions keep their indices. */
+void trace_scale(struct trace *trace, struct excursion part, double factor);
+
+/* A duration as a number of samples. */
+size_t trace_samples(const struct trace *trace, double duration_s);
+
+/* Whether flow, or another signal, has a missing sample between two indices. */
+bool trace_has_gap(const struct trace *trace, const double *signal, size_t from, size_t to);
+
+/* The part of an excursion in which gas flows: without the pauses at its ends. */
+struct excursion trace_flowing(const struct trace *trace, struct excursion whole);
+
+/* The fractional index at which an excursion has first moved that much. */
+double trace_index_after(const struct trace *trace, struct excursion part, double moved_m3);
+
+/* Quiet breathing, and the end-expiratory level that it keeps. */
+struct resting {
+	size_t from, to; /* The first and the last end of an expiration. */
+	size_t breaths; /* 0 if there were none, and then the volumes are NaN. */
+	double tidal_m3;
+	double level_m3; /* At index "to". */
+	double drift_m3; /* For each sample; 0 unless the breaths show one clearly. */
+	double scatter_m3; /* The SD of the breaths about the level. */
+};
+
+/* From the last run of like breaths between two indices. */
+struct resting trace_resting(const struct trace *trace, size_t from, size_t to);
+
+/* The volume at an index, above the resting level. */
+double trace_above_rest(const struct trace *trace, const struct resting *resting, size_t index);
+
+#endif

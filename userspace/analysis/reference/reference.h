@@ -1,0 +1,53 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/*
+ * Predicted values, from the settings sex, age, height_cm and group. The sets and their indices:
+ *
+ *   gli2022  FEV1 FVC FEV1FVC                   gli2017  TLCO DLCO KCO_SI KCO_TR VA
+ *   gli2012  FEV1 FVC FEV1FVC FEF2575 FEF75     gli2021  FRC TLC RV RVTLC ERV IC VC
+ *   gli2024  LCI FRC (by washout)
+ */
+#ifndef BREATHCART_ANALYSIS_REFERENCE_REFERENCE_H
+#define BREATHCART_ANALYSIS_REFERENCE_REFERENCE_H
+
+#include "analysis/reference/equation.h"
+#include "core/result/result.h"
+
+/* The 5th and 95th centiles. The GLI's calculator uses exactly this, not 1.64485. */
+#define NORMAL_LIMIT_Z 1.645
+
+struct prediction {
+	const struct reference_set *set;
+	const struct equation *equation;
+	double median; /* In SI. Multiplying it, as for haemoglobin, moves the limits with it. */
+	double variation, skew;
+};
+
+/*
+ * The one call that a method needs. Gives the value its predicted value, limits and z-score, and
+ * names the set in the finding "reference". Where it cannot, it says why and returns false: in
+ * that finding when no subject was described, and otherwise in the warning "no_prediction".
+ */
+bool reference_attach(struct result *result, struct value *value, const struct settings *settings,
+		      const char *set, const char *index);
+
+/* The same, with the predicted value and its limits multiplied by a factor. */
+bool reference_attach_adjusted(struct result *result, struct value *value,
+			       const struct settings *settings, const char *set, const char *index,
+			       double factor);
+
+/* A missing setting or an unknown name is a wrong call; an age out of range is a refusal. */
+int reference_predict(const struct settings *settings, const char *set, const char *index,
+		      struct prediction *prediction, struct error *error);
+
+/* Adds the finding "reference", and warns where the prediction rests on an assumption. */
+void prediction_cite(const struct prediction *prediction, const struct settings *settings,
+		     struct result *result);
+
+/* The z-score of a measured value in SI, and the reverse. NaN where the model has none. */
+double prediction_z(const struct prediction *prediction, double measured);
+double prediction_at_z(const struct prediction *prediction, double z);
+
+/* For a value whose low side is abnormal: "normal", "mild", "moderate" or "severe". */
+const char *reference_severity(double z);
+
+#endif

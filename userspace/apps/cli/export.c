@@ -1,0 +1,37 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "apps/cli/command.h"
+#include "files/export/exporter.h"
+
+static int run(const struct arguments *arguments, struct error *error)
+{
+	struct export_request request = {
+		.input = arguments->words[0],
+		.output = arguments_option(arguments, "output"),
+		.pairs = &arguments->pairs,
+		.columns = &arguments->columns,
+		.anonymous = arguments_option(arguments, "anonymous"),
+		.warnings = stderr,
+	};
+
+	if (arguments->word_count != 1 || !request.output)
+		return wrong_call(error, "export needs one file, and -o with the name to write");
+	return export_file(&request, error);
+}
+
+static const struct option_spec options[] = {
+	{ "output", 'o', "FILE", "What to write: .csv, .edf, .xlsx or .mat" },
+	{ "anonymous", 0, NULL,
+	  "Leave out the subject's name and id, notes, the date and the file's name" },
+	SET_OPTION,
+	COLUMN_OPTION,
+	{ 0 },
+};
+
+const struct command export_command = {
+	.name = "export",
+	.usage = "FILE -o OUT [OPTION]...",
+	.summary = "Write a recording's or a table's signals as CSV, EDF+, xlsx or MATLAB",
+	.example = "visit.bcr -o visit.edf --anonymous",
+	.options = options,
+	.run = run,
+};

@@ -1,0 +1,33 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/catalogue/methods.h"
+
+const struct setting_spec diffusion_settings[] = {
+	{ "technique", SETTING_CHOICE, .choices = "single-breath|intrabreath",
+	  .fallback = "single-breath", .help = "With a breath hold, or during a slow expiration" },
+	{ "timing", SETTING_CHOICE, .choices = "jones-meade|three-equation",
+	  .fallback = "jones-meade",
+	  .help = "One hold time, or the uptake followed through inspiration, hold and expiration" },
+	{ "dead_space_mL", SETTING_NUMBER, "mL", 0, 1000,
+	  .help = "Anatomic and apparatus dead space (default: measured from the tracer)" },
+	{ "tracer", SETTING_CHOICE, .choices = "auto|tracer|ch4|he|sf6|ne", .fallback = "auto",
+	  .help = "The signal of the inert gas" },
+	{ "volume_by", SETTING_CHOICE, .choices = "auto|sample|mass-balance", .fallback = "auto",
+	  .help = "Alveolar volume from the sample, or from all the expired tracer, as auto does in an uneven lung" },
+	{ "discard_mL", SETTING_NUMBER, "mL", 50, 3000,
+	  .help = "Expired before the sample (default: 750, less in a small lung)" },
+	{ "sample_mL", SETTING_NUMBER, "mL", 20, 3000,
+	  .help = "The alveolar sample (default: 500, less in a small lung)" },
+	{ "vc_L", SETTING_NUMBER, "L", 0.2, 10,
+	  .help = "Vital capacity from spirometry, to judge the inspiration" },
+	{ "hb_g_dL", SETTING_NUMBER, "g/dL", 3, 25, .help = "Haemoglobin" },
+	{ "cohb_pct", SETTING_NUMBER, "%", 0, 40, .help = "Carboxyhaemoglobin" },
+	{ "alveolar_po2_kPa", SETTING_NUMBER, "kPa", 3, 300,
+	  .help = "Alveolar PO2, to adjust for in place of the altitude" },
+	{ "theta_intercept", SETTING_NUMBER, "", 0, 5, .fallback = "0.73",
+	  .help = "a in 1/theta = a + b PO2, in min mmHg" },
+	{ "theta_slope", SETTING_NUMBER, "", 1e-4, 0.1, .fallback = "0.0058",
+	  .help = "b in the same, in min" },
+	{ "gas_response_s", SETTING_NUMBER, "s", 0, 2,
+	  .help = "The analysers' 10 to 90 % rise time; part of what gas_delay_s=auto measures" },
+	{ 0 },
+};

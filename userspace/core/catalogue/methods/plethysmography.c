@@ -1,0 +1,19 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/catalogue/methods.h"
+
+const struct setting_spec plethysmography_settings[] = {
+	{ "box_L_per_kPa", SETTING_NUMBER, "L/kPa", 0.01, 1000,
+	  .help = "Volume for each unit of the box's pressure, with the subject inside" },
+	{ "box_leak_s", SETTING_NUMBER, "s", 0.5, 1e6,
+	  .help = "Time constant of the box's leak, with the subject inside" },
+	{ "empty_box_L_per_kPa", SETTING_NUMBER, "L/kPa", 0.01, 1000,
+	  .help = "The empty box's factor, as calibrated; it needs box_volume_L and weight_kg" },
+	{ "empty_box_leak_s", SETTING_NUMBER, "s", 0.5, 1e6,
+	  .help = "The empty box's time constant, as calibrated" },
+	{ "box_volume_L", SETTING_NUMBER, "L", 10, 3000, .help = "Volume of the empty box" },
+	{ "apparatus_mL", SETTING_NUMBER, "mL", 0, 500, .fallback = "0",
+	  .help = "Dead space between the lips and the occluder" },
+	{ "fvc_L", SETTING_NUMBER, "L", 0.2, 10,
+	  .help = "FVC from spirometry, to judge the linked vital capacity" },
+	{ 0 },
+};

@@ -1,0 +1,178 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/result/json.h"
+
+#include <math.h>
+
+#include "core/base/memory.h"
+#include "core/base/text.h"
+
+json_t *json_number_or_null(double number)
+{
+	return isfinite(number) ? json_real(number) : json_null();
+}
+
+json_t *json_text(const char *text)
+{
+	autofree char *valid = text ? text_to_utf8(text) : NULL;
+
+	return valid ? json_string(valid) : json_null();
+}
+
+static void set_if_finite(json_t *object, const char *key, double number)
+{
+	if (isfinite(number))
+		json_object_set_new(object, key, json_real(number));
+}
+
+static json_t *value_to_json(const struct value *value)
+{
+	json_t *json = json_pack("{s:f, s:s, s:o}", "value", value->value, "unit", value->unit,
+				 "label", json_text(value->label));
+
+	set_if_finite(json, "uncertainty", value->uncertainty);
+	set_if_finite(json, "ci_low", value->low);
+	set_if_finite(json, "ci_high", value->high);
+	set_if_finite(json, "predicted", value->predicted);
+	set_if_finite(json, "percent_predicted", 100 * value->value / value->predicted);
+	set_if_finite(json, "lln", value->lln);
+	set_if_finite(json, "uln", value->uln);
+	set_if_finite(json, "z", value->z);
+	if (value->headline)
+		json_object_set_new(json, "headline", json_true());
+	return json;
+}
+
+static json_t *table_to_json(const struct table *table)
+{
+	json_t *units = json_object(), *labels = json_object(), *rows = json_array();
+
+	for (size_t i = 0; i < table->column_count; i++) {
+		const struct column *column = &table->columns[i];
+
+		json_object_set_new(labels, column->key, json_text(column->label));
+		if (column->unit)
+			json_object_set_new(units, column->key, json_text(column->unit));
+	}
+	for (size_t row = 0; row < table->row_count; row++) {
+		const struct cell *cells = table->rows[row];
+		json_t *object = json_object();
+
+		for (size_t i = 0; i < table->column_count; i++)
+			json_object_set_new(object, table->columns[i].key,
+					    cells[i].text ? json_text(cells[i].text) :
+							    json_number_or_null(cells[i].number));
+		json_array_append_new(rows, object);
+	}
+	return json_pack("{s:o, s:o, s:o, s:o}", "title", json_text(table->title), "labels", labels,
+			 "units", units, "rows", rows);
+}
+
+static json_t *axis_to_json(const struct axis *axis)
+{
+	if (!axis->label)
+		return NULL;
+	return json_pack("{s:o, s:s, s:b}", "label", json_text(axis->label), "unit", axis->unit,
+			 "logarithmic", axis->logarithmic);
+}
+
+static json_t *numbers_to_json(const double *numbers, size_t count)
+{
+	json_t *array = json_array();
+
+	for (size_t i = 0; i < count; i++)
+		json_array_append_new(array, json_number_or_null(numbers[i]));
+	return array;
+}
+
+static json_t *plot_to_json(const struct plot *plot)
+{
+	static const char *const styles[] = {
+		[CURVE_LINE] = "line",	 [CURVE_POINTS] = "points",	[CURVE_DASHED] = "dashed",
+		[CURVE_FAINT] = "faint", [CURVE_VERTICAL] = "vertical",
+	};
+	json_t *curves = json_array();
+
+	for (size_t i = 0; i < plot->curve_count; i++) {
+		const struct curve *curve = &plot->curves[i];
+
+		json_array_append_new(
+			curves, json_pack("{s:o, s:s, s:s, s:o, s:o}", "label",
+					  json_text(curve->label), "style", styles[curve->style],
+					  "axis", curve->on_right ? "right" : "y", "x",
+					  numbers_to_json(curve->x, curve->count), "y",
+					  numbers_to_json(curve->y, curve->count)));
+	}
+	return json_pack("{s:o, s:o, s:o, s:o*, s:o*, s:b, s:o}", "title", json_text(plot->title),
+			 "x", axis_to_json(&plot->x), "y", axis_to_json(&plot->y), "right",
+			 axis_to_json(&plot->right), "aspect",
+			 plot->aspect > 0 ? json_real(plot->aspect) : NULL, "wide", plot->wide,
+			 "curves", curves);
+}
+
+static json_t *add(json_t *json, const char *key, json_t *member)
+{
+	json_object_set_new(json, key, member);
+	return member;
+}
+
+static void add_words(json_t *json, const struct result *result)
+{
+	json_t *findings = add(json, "findings", json_object());
+	json_t *warnings = add(json, "warnings", json_array());
+	json_t *flags = add(json, "flags", json_array());
+
+	for (size_t i = 0; i < result->finding_count; i++)
+		add(findings, result->findings[i].key,
+		    json_pack("{s:o, s:o}", "text", json_text(result->findings[i].text), "label",
+			      json_text(result->findings[i].label)));
+	for (size_t i = 0; i < result->warning_count; i++) {
+		json_array_append_new(warnings, json_text(result->warnings[i].text));
+		json_array_append_new(flags, json_text(result->warnings[i].flag));
+	}
+}
+
+static void add_origin(json_t *json, const struct result *result)
+{
+	json_t *inputs = add(json, "inputs", json_array());
+	json_t *settings = add(json, "settings", json_object());
+
+	for (size_t i = 0; i < result->input_count; i++) {
+		const struct input *input = &result->inputs[i];
+
+		json_array_append_new(inputs,
+				      json_pack("{s:o, s:s?, s:o, s:o}", "file",
+						json_text(input->name), "sha256", input->checksum,
+						"calibration", json_text(input->calibration),
+						"started", json_text(input->started)));
+	}
+	for (size_t i = 0; i < result->settings.count; i++)
+		add(settings, result->settings.given[i].key,
+		    json_text(result->settings.given[i].value));
+}
+
+json_t *result_to_json(const struct result *result)
+{
+	json_t *json = json_pack("{s:s, s:s, s:o}", "method", result->method, "version",
+				 BREATHCART_VERSION, "title", json_text(result->title));
+	json_t *members = add(json, "values", json_object());
+
+	for (size_t i = 0; i < result->value_count; i++)
+		if (isfinite(result->values[i]->value))
+			add(members, result->values[i]->key, value_to_json(result->values[i]));
+	add_words(json, result);
+	add_origin(json, result);
+	members = add(json, "tables", json_object());
+	for (size_t i = 0; i < result->table_count; i++)
+		add(members, result->tables[i]->key, table_to_json(result->tables[i]));
+	members = add(json, "plots", json_object());
+	for (size_t i = 0; i < result->plot_count; i++)
+		add(members, result->plots[i]->key, plot_to_json(result->plots[i]));
+	return json;
+}
+
+void json_print(json_t *json, FILE *out)
+{
+	json_dumpf(json, out, 0);
+	fputc('\n', out);
+	json_decref(json);
+}

@@ -1,0 +1,13 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* A result as text for a terminal. */
+#ifndef BREATHCART_CORE_RESULT_TERMINAL_H
+#define BREATHCART_CORE_RESULT_TERMINAL_H
+
+#include <stdio.h>
+
+#include "core/result/result.h"
+
+/* Long tables are cut to their first rows, with a line that says so. */
+void result_print(const struct result *result, FILE *out);
+
+#endif

@@ -1,0 +1,49 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/trial/common.h"
+
+const struct setting_spec subject_settings[] = {
+	{ "name", SETTING_TEXT, .help = "The subject's name, for the report" },
+	{ "id", SETTING_TEXT, .help = "The subject's identifier, for the report" },
+	{ "sex", SETTING_CHOICE, .choices = "female|male", .help = "Sex, for predicted values" },
+	{ "age", SETTING_NUMBER, "years", 0, 120, .help = "Age, with decimals" },
+	{ "height_cm", SETTING_NUMBER, "cm", 30, 260, .help = "Standing height" },
+	{ "weight_kg", SETTING_NUMBER, "kg", 0.3, 400, .help = "Body mass" },
+	{ "group", SETTING_CHOICE, .choices = "caucasian|afr_am|ne_asia|se_asia|other",
+	  .help = "Ancestry group, for the gli2012 equations only" },
+	{ 0 },
+};
+
+const struct setting_spec room_settings[] = {
+	{ "pressure_kPa", SETTING_NUMBER, "kPa", 30, 300, .fallback = "101.325",
+	  .help = "Barometric pressure" },
+	{ "room_temperature_C", SETTING_NUMBER, "°C", -10, 50, .fallback = "22",
+	  .help = "Temperature of the room" },
+	{ "room_humidity_pct", SETTING_NUMBER, "%", 0, 100, .fallback = "50",
+	  .help = "Relative humidity of the room" },
+	{ 0 },
+};
+
+const struct setting_spec input_settings[] = {
+	{ "inspiration", SETTING_CHOICE, .choices = "negative|positive", .fallback = "negative",
+	  .help = "The sign of inspiration in a table" },
+	{ "flow_conditions", SETTING_CHOICE, .choices = "btps|atp|atps", .fallback = "btps",
+	  .help = "A table's flow and volume: at body conditions, the room's, or the room's saturated" },
+	{ "gas_delay_s", SETTING_NUMBER, "s", -5, 30, .choices = "auto",
+	  .help = "How far the gas signals lag the flow (default: 0 for a table, auto for a recording)" },
+	{ "calibration", SETTING_FILE,
+	  .help = "A calibration file to use in place of the one in a recording" },
+	{ "rate_Hz", SETTING_NUMBER, "Hz", 0.001, 1e5,
+	  .help = "The sample rate of a table that has no time column" },
+	{ "decimal_mark", SETTING_CHOICE, .choices = "point|comma",
+	  .help = "The decimal mark of a table (default: as its numbers show)" },
+	{ "sheet", SETTING_TEXT,
+	  .help = "The worksheet to read, by name or number (default: the first with the signals)" },
+	{ 0 },
+};
+
+double trial_gas_delay_s(const struct trial *trial)
+{
+	if (!settings_given(&trial->settings, "gas_delay_s") && !trial->is_recording)
+		return 0;
+	return settings_number(&trial->settings, "gas_delay_s");
+}

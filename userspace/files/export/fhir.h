@@ -1,0 +1,12 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* A result as a FHIR R4 bundle: a Patient, a DiagnosticReport and an Observation for each value. */
+#ifndef BREATHCART_FILES_EXPORT_FHIR_H
+#define BREATHCART_FILES_EXPORT_FHIR_H
+
+#include <jansson.h>
+
+#include "core/result/result.h"
+
+json_t *result_to_fhir(const struct result *result);
+
+#endif

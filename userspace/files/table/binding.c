@@ -1,0 +1,404 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "files/table/binding.h"
+
+#include <ctype.h>
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "core/base/memory.h"
+#include "core/base/text.h"
+#include "core/catalogue/signals.h"
+#include "files/table/bounds.h"
+#include "files/table/cell.h"
+
+#define LISTED_COLUMNS 16
+
+/* How well a column fits a signal. */
+enum fit {
+	FIT_NONE,
+	FIT_WRONG_UNIT,
+	FIT_NO_UNIT,
+	FIT_UNIT,
+};
+
+struct candidate {
+	enum fit fit;
+	bool by_name;
+	size_t column;
+	struct heading_tail tail;
+	struct unit unit;
+};
+
+struct binder {
+	struct readings *readings;
+	const struct head *head;
+	const struct import_request *request;
+	struct trial *trial;
+	bool taken[TABLE_MAX_COLUMNS];
+};
+
+static const char *spec_unit(const struct signal_spec *spec)
+{
+	return spec->unit ? spec->unit : signal_unit(spec->name);
+}
+
+static bool is_clock_format(const char *unit)
+{
+	return (strchr(unit, ':') && !unit[strspn(unit, "hHmMsSfFzinec0:/.,")]) ||
+	       text_in_list("clock|utc|iso|iso/8601|iso8601", unit);
+}
+
+static enum fit fit_unit(const struct signal_spec *spec, struct candidate *candidate)
+{
+	const char *text = candidate->tail.unit;
+	struct unit wanted = unit_named(spec_unit(spec)), pascal = unit_named("Pa");
+	bool parsed = unit_parse(text, &candidate->unit);
+
+	if (!*text || (spec == &time_signal && is_clock_format(text))) {
+		candidate->unit = wanted;
+		return FIT_NO_UNIT;
+	}
+	if (!parsed && !candidate->tail.is_bracketed)
+		return FIT_NONE;
+	if (!*spec_unit(spec) && (!parsed || !unit_compatible(&candidate->unit, &wanted))) {
+		candidate->unit = wanted; /* Any unit will do. */
+		return FIT_UNIT;
+	}
+	if (!parsed || (spec->kind == SIGNAL_GAS && text_in_list("counts|a.u.", text)))
+		return FIT_WRONG_UNIT;
+	if (unit_compatible(&candidate->unit, &wanted) ||
+	    (spec->kind == SIGNAL_GAS && unit_compatible(&candidate->unit, &pascal)))
+		return FIT_UNIT;
+	return FIT_WRONG_UNIT;
+}
+
+/* The unit is what follows the name, or else what stands in the row of units. */
+static struct candidate judge(const struct binder *binder, const struct signal_spec *spec,
+			      size_t column, const char *rest)
+{
+	struct candidate candidate = { .column = column };
+	enum heading_conditions conditions;
+
+	heading_read_tail(rest, &candidate.tail);
+	if (!*candidate.tail.unit) {
+		conditions = candidate.tail.conditions;
+		heading_read_tail(binder->head->units[column], &candidate.tail);
+		candidate.tail.is_bracketed = true;
+		if (conditions)
+			candidate.tail.conditions = conditions;
+	}
+	candidate.fit = fit_unit(spec, &candidate);
+	return candidate;
+}
+
+static char *column_name(const struct head *head, size_t column)
+{
+	const char *heading = head->headings[column];
+
+	return *heading ? xasprintf("%.*s", HEADING_BYTES, heading) : xasprintf("%zu", column + 1);
+}
+
+static size_t header_line(const struct head *head)
+{
+	return head->header ? head->header->line : 1;
+}
+
+static int bind(struct binder *binder, const struct signal_spec *spec, const char *name,
+		const struct candidate *candidate, struct error *error)
+{
+	struct readings *readings = binder->readings;
+	char *heading = column_name(binder->head, candidate->column);
+
+	*array_append(readings->series, readings->series_count) = (struct series){
+		.name = xstrdup(name),
+		.heading = heading,
+		.column = candidate->column,
+		.hours_first = text_in_list("h:mm|hh:mm|h:min|h", candidate->tail.unit),
+		.kind = spec->kind,
+		.required = spec->required && !strchr(spec->name, '*'),
+		.unit = candidate->unit,
+		.assumed_unit = candidate->fit == FIT_NO_UNIT ? spec_unit(spec) : NULL,
+		.conditions = candidate->tail.conditions,
+	};
+	binder->taken[candidate->column] = true;
+	if (candidate->fit > FIT_WRONG_UNIT)
+		return 0;
+	return refuse(
+		error,
+		"%s:%zu: the column '%s' is in '%s', which is no known unit of %s, such as %s",
+		readings->path, header_line(binder->head), heading, candidate->tail.unit, name,
+		spec_unit(spec));
+}
+
+static char *list_columns(const struct head *head)
+{
+	char *list = xstrdup("");
+	size_t listed = 0;
+
+	for (size_t i = 0; i < head->columns; i++) {
+		if (!*head->headings[i])
+			continue;
+		if (listed++ == LISTED_COLUMNS) {
+			text_append(&list, " and more");
+			break;
+		}
+		text_append(&list, "%s'%.32s'", listed > 1 ? ", " : "", head->headings[i]);
+	}
+	return list;
+}
+
+static int refuse_missing(const struct binder *binder, const struct signal_spec *spec,
+			  struct error *error)
+{
+	autofree char *list = list_columns(binder->head);
+	const char *path = binder->readings->path;
+
+	if (!binder->head->header)
+		return refuse(
+			error,
+			"%s: the table has no header: add one, such as time_s,flow_L_s, or number the columns, as in --column '%s=1 [%s]'",
+			path, spec->name, spec_unit(spec));
+	return refuse(
+		error,
+		"%s:%zu: there is no column for %s among %s: name one with --column %s=HEADER%s",
+		path, header_line(binder->head), spec->name, list, spec->name,
+		spec == &time_signal ? ", or set rate_Hz" : "");
+}
+
+/* The column that "HEADER" or "NUMBER" means, of "length" bytes; head->columns if none. */
+static size_t find_column(const struct head *head, const char *text, size_t length)
+{
+	autofree char *name = xasprintf("%.*s", (int)length, text);
+	const char *wanted = text_trim(name);
+	double number;
+
+	for (size_t i = 0; i < head->columns; i++)
+		if (*wanted && strcasecmp(head->headings[i], wanted) == 0)
+			return i;
+	for (size_t i = 0; i < head->columns; i++)
+		if (heading_after(head->headings[i], wanted) ==
+		    heading_find_unit(head->headings[i]))
+			return i;
+	if (text_to_number(wanted, &number) && number >= 1 && number <= (double)head->columns &&
+	    number == floor(number))
+		return (size_t)number - 1;
+	return head->columns;
+}
+
+/* For --column SIGNAL=HEADER, where a unit in square brackets after HEADER overrules the file. */
+static int bind_named(struct binder *binder, const struct signal_spec *spec, const char *name,
+		      const char *given, struct error *error)
+{
+	const struct head *head = binder->head;
+	autofree char *text = heading_plain(given);
+	size_t column = find_column(head, text, strlen(text));
+	const char *rest = column == head->columns ? strrchr(text, '[') : NULL;
+	struct candidate candidate;
+
+	if (rest)
+		column = find_column(head, text, rest - text);
+	if (column == head->columns) {
+		autofree char *list = list_columns(head);
+
+		return refuse(error, "%s:%zu: there is no column '%s' for %s among %s",
+			      binder->readings->path, header_line(head), given, name, list);
+	}
+	candidate = judge(binder, spec, column,
+			  rest ? rest : heading_find_unit(head->headings[column]));
+	return bind(binder, spec, name, &candidate, error);
+}
+
+static int rank(const struct candidate *candidate)
+{
+	return 2 * (int)candidate->fit + candidate->by_name;
+}
+
+static int settle_rivals(struct binder *binder, const struct signal_spec *spec,
+			 const struct candidate *best, const struct candidate *rival,
+			 struct error *error)
+{
+	char *const *headings = binder->head->headings;
+
+	if (best->fit == FIT_WRONG_UNIT)
+		return 0;
+	if (strcasecmp(best->tail.unit, rival->tail.unit) != 0 ||
+	    best->tail.conditions != rival->tail.conditions) {
+		trial_warn(binder->trial, "two_columns",
+			   "Of the columns '%s' and '%s', the first is read as %s",
+			   headings[best->column], headings[rival->column], spec->name);
+		return 0;
+	}
+	return refuse(
+		error,
+		"%s:%zu: the columns %zu ('%s') and %zu ('%s') could both be %s: choose one, as in --column %s=%zu",
+		binder->readings->path, header_line(binder->head), best->column + 1,
+		headings[best->column], rival->column + 1, headings[rival->column], spec->name,
+		spec->name, best->column + 1);
+}
+
+static int bind_best(struct binder *binder, const struct signal_spec *spec, struct error *error)
+{
+	struct candidate best = { 0 }, rival = { 0 };
+
+	for (size_t i = 0; i < binder->head->columns; i++) {
+		bool by_name;
+		const char *rest = head_after_signal(binder->head->headings[i], spec, &by_name);
+		struct candidate candidate;
+
+		if (!rest || binder->taken[i])
+			continue;
+		candidate = judge(binder, spec, i, rest);
+		candidate.by_name = by_name;
+		/* Under an alias, another unit means another quantity: "T (°C)" is no time. */
+		if (!candidate.fit || (!by_name && candidate.fit == FIT_WRONG_UNIT))
+			continue;
+		if (rank(&candidate) > rank(&best))
+			best = candidate;
+		else if (rank(&candidate) > rank(&rival))
+			rival = candidate;
+	}
+	if (!best.fit)
+		return 0;
+	if (best.fit == FIT_WRONG_UNIT && !spec->required && spec->kind != SIGNAL_DIRECTED) {
+		trial_warn(binder->trial, "unit_unknown",
+			   "The column '%s' is left out: '%s' is no known unit of %s",
+			   binder->head->headings[best.column], best.tail.unit, spec->name);
+		return 0;
+	}
+	if (rank(&rival) == rank(&best) && settle_rivals(binder, spec, &best, &rival, error))
+		return -1;
+	return bind(binder, spec, spec->name, &best, error);
+}
+
+static bool is_bound(const struct readings *readings, const struct signal_spec *spec)
+{
+	for (size_t i = 0; i < readings->series_count; i++)
+		if (signal_spec_matches(spec, readings->series[i].name))
+			return true;
+	return false;
+}
+
+static bool holds_words(const struct head *head, size_t column)
+{
+	for (size_t i = head->body; i < head->count; i++)
+		if (!head->rows[i].is_comment && cell_is_value(row_text(&head->rows[i], column)))
+			return false;
+	return true;
+}
+
+/* Each free column of numbers whose name starts so, under that name in lower case. */
+static int bind_family(struct binder *binder, const struct signal_spec *spec, struct error *error)
+{
+	const struct head *head = binder->head;
+
+	for (size_t i = 0; i < head->columns; i++) {
+		const char *heading = head->headings[i], *rest = heading_find_unit(heading);
+		autofree char *name = xasprintf("%.*s", (int)(rest - heading), heading);
+		struct candidate candidate;
+
+		for (char *at = name; *at; at++)
+			*at = (char)tolower((unsigned char)*at);
+		if (binder->taken[i] || !*name || !signal_spec_matches(spec, name) ||
+		    holds_words(head, i))
+			continue;
+		candidate = judge(binder, spec, i, rest);
+		if (candidate.fit <= FIT_WRONG_UNIT)
+			continue;
+		if (!strchr(name, '*') && is_bound(binder->readings, &(struct signal_spec){ name }))
+			return refuse(error, "%s:%zu: two columns are named '%s'",
+				      binder->readings->path, header_line(head), name);
+		if (bind(binder, spec, name, &candidate, error))
+			return -1;
+	}
+	return 0;
+}
+
+/* The signals that are asked for, after the time. The caller frees the list. */
+static const struct signal_spec **wanted_signals(const struct import_request *request,
+						 size_t *count)
+{
+	const struct signal_spec **specs = NULL;
+
+	*count = 0;
+	if (request->sampling != SAMPLING_UNTIMED)
+		*array_append(specs, *count) = &time_signal;
+	for (const struct signal_spec *spec = request->signals; spec && spec->name; spec++)
+		*array_append(specs, *count) = spec;
+	for (const struct known_signal *known = known_signals;
+	     !request->signals && known->spec.name; known++)
+		*array_append(specs, *count) = &known->spec;
+	return specs;
+}
+
+static int bind_given(struct binder *binder, const struct signal_spec **specs, size_t count,
+		      struct error *error)
+{
+	const struct settings *columns = binder->request->columns;
+
+	for (size_t i = 0; columns && i < columns->count; i++) {
+		const struct setting *pair = &columns->given[i];
+		struct suggestion suggestion = { pair->key };
+		size_t at = 0;
+
+		while (at < count && !signal_spec_matches(specs[at], pair->key))
+			suggestion_offer(&suggestion, specs[at++]->name);
+		if (at == count)
+			return wrong_call(error, "--column %s: no such signal is read here%s",
+					  pair->key, suggestion_hint(&suggestion));
+		if (bind_named(binder, specs[at], pair->key, pair->value, error))
+			return -1;
+	}
+	return 0;
+}
+
+static void put_time_first(struct readings *readings)
+{
+	for (size_t i = 0; i < readings->series_count; i++) {
+		struct series series = readings->series[i];
+
+		if (text_equal(series.name, time_signal.name)) {
+			memmove(readings->series + 1, readings->series, i * sizeof(series));
+			readings->series[0] = series;
+			readings->is_timed = true;
+			return;
+		}
+	}
+}
+
+static int check_complete(const struct binder *binder, const struct signal_spec **specs,
+			  size_t count, struct error *error)
+{
+	const struct readings *readings = binder->readings;
+	bool needs_time = count && specs[0] == &time_signal;
+
+	for (size_t i = needs_time; i < count; i++)
+		if (specs[i]->required && !is_bound(readings, specs[i]))
+			return refuse_missing(binder, specs[i], error);
+	if (readings->series_count == readings->is_timed && count > needs_time)
+		return refuse_missing(binder, specs[needs_time], error);
+	if (needs_time && !readings->is_timed &&
+	    !settings_given(&binder->trial->settings, "rate_Hz"))
+		return refuse_missing(binder, &time_signal, error);
+	return 0;
+}
+
+int binding_make(struct readings *readings, const struct head *head,
+		 const struct import_request *request, struct trial *trial, struct error *error)
+{
+	struct binder binder = { readings, head, request, trial };
+	size_t count;
+	autofree const struct signal_spec **specs = wanted_signals(request, &count);
+
+	if (bind_given(&binder, specs, count, error))
+		return -1;
+	for (size_t i = 0; i < count; i++)
+		if (!strchr(specs[i]->name, '*') && !is_bound(readings, specs[i]) &&
+		    bind_best(&binder, specs[i], error))
+			return -1;
+	for (size_t i = 0; i < count; i++)
+		if (strchr(specs[i]->name, '*') && bind_family(&binder, specs[i], error))
+			return -1;
+	put_time_first(readings);
+	return check_complete(&binder, specs, count, error);
+}

@@ -1,0 +1,34 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#ifndef BREATHCART_FILES_TABLE_HEAD_H
+#define BREATHCART_FILES_TABLE_HEAD_H
+
+/* The first rows of a table, kept in memory, and which of them is the header. */
+
+#include "files/import/importer.h"
+#include "files/table/rows.h"
+
+/* The time, as a signal with its headings. */
+extern const struct signal_spec time_signal;
+
+struct head {
+	struct table_row *rows; /* Empty rows are left out. */
+	size_t count;
+
+	const struct table_row *header; /* NULL for a table without one. */
+	size_t recognised; /* How many of its cells name a signal. */
+	size_t body; /* The index of the row after the header and its units. */
+
+	char **headings; /* Plain, as heading.h has it, one for each column. */
+	char **units; /* The same for the row of units; "" without one. */
+	size_t columns;
+};
+
+/* Clear it afterwards, even on failure. */
+int head_read(struct head *head, struct rows *rows, const struct import_request *request,
+	      struct error *error);
+void head_clear(struct head *head);
+
+/* heading_after() for a signal's name and all its aliases. *by_name tells which matched. */
+const char *head_after_signal(const char *heading, const struct signal_spec *spec, bool *by_name);
+
+#endif

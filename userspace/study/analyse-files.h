@@ -1,0 +1,22 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* From files to a result: what the command line and the server share. */
+#ifndef BREATHCART_STUDY_ANALYSE_FILES_H
+#define BREATHCART_STUDY_ANALYSE_FILES_H
+
+#include "analysis/analysis.h"
+
+struct analysis {
+	const struct method *method;
+	const char *const *paths; /* Repeated trials of one test. */
+	size_t path_count;
+	const struct settings *pairs; /* Those of --set, unchecked; may be NULL. */
+	const struct settings *columns; /* Those of --column; may be NULL. */
+};
+
+/* Checks the settings and columns alone. The caller clears the settings, even on failure. */
+int analysis_check(const struct analysis *analysis, struct settings *settings, struct error *error);
+
+/* NULL on failure. */
+struct result *analysis_run(const struct analysis *analysis, struct error *error);
+
+#endif

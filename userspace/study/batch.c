@@ -1,0 +1,155 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "study/batch.h"
+
+#include <math.h>
+
+#include "core/base/memory.h"
+#include "core/base/parallel.h"
+#include "core/base/progress.h"
+#include "core/base/text.h"
+#include "core/result/json.h"
+
+struct job {
+	const struct analysis *analysis;
+	struct batch *batch;
+};
+
+static void analyse_one(size_t index, void *context)
+{
+	const struct job *job = context;
+	struct batch_row *row = &job->batch->rows[index];
+	struct analysis one = *job->analysis;
+	struct error error;
+
+	one.paths += index;
+	one.path_count = 1;
+	row->path = one.paths[0];
+	progress_report("Analysing", (double)index / (double)job->batch->count);
+	row->result = analysis_run(&one, &error);
+	if (!row->result) {
+		row->refusal = xstrdup(error.text);
+		return;
+	}
+	while (row->result->table_count)
+		table_free(row->result->tables[--row->result->table_count]);
+	while (row->result->plot_count)
+		plot_free(row->result->plots[--row->result->plot_count]);
+}
+
+int batch_run(const struct analysis *analysis, struct batch *batch, struct error *error)
+{
+	struct settings settings;
+	int status = analysis_check(analysis, &settings, error);
+
+	settings_clear(&settings);
+	*batch = (struct batch){ 0 };
+	if (status)
+		return -1;
+	batch->count = analysis->path_count;
+	batch->rows = xcalloc(batch->count, sizeof(*batch->rows));
+	parallel_for(batch->count, analyse_one, &(struct job){ analysis, batch });
+	return 0;
+}
+
+void batch_clear(struct batch *batch)
+{
+	for (size_t i = 0; i < batch->count; i++) {
+		result_free(batch->rows[i].result);
+		free(batch->rows[i].refusal);
+	}
+	free(batch->rows);
+	*batch = (struct batch){ 0 };
+}
+
+/* Sets a cell of the last row, in a column that is made at its first use. */
+static struct cell *cell_under(struct table *table, const char *heading)
+{
+	if (!table_cell(table, 0, heading))
+		table_add_column(table, (struct column_spec){ heading, heading });
+	return table_cell(table, table->row_count - 1, heading);
+}
+
+static void put_text(struct table *table, const char *heading, const char *text)
+{
+	if (text && cell_under(table, heading))
+		table_set_text(table, heading, text);
+}
+
+static void put_number(struct table *table, const char *key, const char *suffix, const char *unit,
+		       double number)
+{
+	autofree char *name = xasprintf("%s%s", key, suffix);
+	autofree char *heading = sheet_heading(name, unit);
+
+	if (isfinite(number))
+		cell_under(table, heading)->number = number;
+}
+
+static void put_result(struct table *table, const struct result *result)
+{
+	autofree char *warnings = NULL;
+
+	put_text(table, "name", settings_text(&result->settings, "name"));
+	put_text(table, "id", settings_text(&result->settings, "id"));
+	for (size_t i = 0; i < result->warning_count; i++)
+		text_append(&warnings, "%s%s", i ? " | " : "", result->warnings[i].text);
+	for (size_t i = 0; i < result->value_count; i++) {
+		const struct value *value = result->values[i];
+
+		put_number(table, value->key, "", value->unit, value->value);
+		put_number(table, value->key, "_uncertainty", value->unit, value->uncertainty);
+		put_number(table, value->key, "_predicted", value->unit, value->predicted);
+		put_number(table, value->key, "_lln", value->unit, value->lln);
+		put_number(table, value->key, "_z", "", value->z);
+	}
+	for (size_t i = 0; i < result->finding_count; i++)
+		put_text(table, result->findings[i].key, result->findings[i].text);
+	put_text(table, "warnings", warnings);
+	put_text(table, "sha256", result->inputs[0].checksum);
+}
+
+void batch_write(const struct batch *batch, struct sheets *sheets)
+{
+	static const struct column_spec first[] = {
+		{ "file", "" }, { "error", "" }, { "name", "" }, { "id", "" }, { 0 },
+	};
+	struct table *table = table_new("batch", "Results", first);
+	autofree char **headings = NULL;
+	size_t count = 0;
+
+	for (size_t i = 0; i < batch->count; i++) {
+		table_add_row(table);
+		put_text(table, "file", batch->rows[i].path);
+		put_text(table, "error", batch->rows[i].refusal);
+		if (batch->rows[i].result)
+			put_result(table, batch->rows[i].result);
+	}
+	for (size_t i = 0; i < table->column_count; i++)
+		*array_append(headings, count) = table->columns[i].key;
+	sheets_start(sheets, "Results", headings, count);
+	for (size_t row = 0; row < table->row_count; row++) {
+		for (const struct cell *cell = table->rows[row]; cell < table->rows[row] + count;
+		     cell++) {
+			if (cell->text)
+				sheets_text(sheets, cell->text);
+			else
+				sheets_number(sheets, cell->number);
+		}
+	}
+	table_free(table);
+}
+
+json_t *batch_to_json(const struct batch *batch)
+{
+	json_t *array = json_array();
+
+	for (size_t i = 0; i < batch->count; i++) {
+		const struct batch_row *row = &batch->rows[i];
+		json_t *json = row->result ? result_to_json(row->result) :
+					     json_pack("{s:o}", "error", json_text(row->refusal));
+
+		json_object_set_new(json, "file", json_text(row->path));
+		json_array_append_new(array, json);
+	}
+	return array;
+}

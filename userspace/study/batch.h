@@ -1,0 +1,31 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* A cohort: each file is a test of its own, and one that is refused does not stop the rest. */
+#ifndef BREATHCART_STUDY_BATCH_H
+#define BREATHCART_STUDY_BATCH_H
+
+#include <jansson.h>
+
+#include "files/export/sheet.h"
+#include "study/analyse-files.h"
+
+struct batch_row {
+	const char *path;
+	struct result *result; /* Without tables and plots. NULL when the file was refused. */
+	char *refusal;
+};
+
+struct batch {
+	struct batch_row *rows;
+	size_t count;
+};
+
+/* On all cores. Only a wrong call fails. */
+int batch_run(const struct analysis *analysis, struct batch *batch, struct error *error);
+void batch_clear(struct batch *batch);
+
+void batch_write(const struct batch *batch, struct sheets *sheets);
+
+/* An array of results, each with "file"; a refused file has only that and "error". */
+json_t *batch_to_json(const struct batch *batch);
+
+#endif
