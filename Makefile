@@ -18,7 +18,7 @@ endif
 .DELETE_ON_ERROR:
 .SECONDEXPANSION:
 
-.PHONY: all test test-system test-deep accuracy lint bench format clean help
+.PHONY: all test test-system test-deep accuracy lint bench docs format clean help
 
 all: programs ## Build the programs into build/bin
 
@@ -44,6 +44,9 @@ lint: $(LINT_DEPS) ## Run the linters and type checkers
 
 bench: $(BENCH_DEPS) ## Measure speed and memory, a line a figure
 	@set -e; for bench in $(BENCHES); do $(RUN) $$bench; done
+
+docs: programs ## Write the manual's lists of flags and settings
+	@for page in flags settings; do $(BUILD)/bin/breathcart catalogue $$page >docs/$$page.md; done
 
 format: ## Format the C sources
 	@scripts/sources '*.[ch]' | xargs clang-format -i

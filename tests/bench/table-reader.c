@@ -12,7 +12,7 @@
 #include <unistd.h>
 
 #include "core/base/memory.h"
-#include "core/trial/common.h"
+#include "core/catalogue/settings.h"
 #include "files/import/importer.h"
 
 #define RATE_HZ	    500

@@ -24,6 +24,17 @@ run_tutorial() {
 	(cd "$scratch" && bash -e tutorial.sh >printed)
 }
 
+# Flags that stand in a table are caught where the tests meet them, in tests/support/analyse.c.
+flags_are_listed() {
+	! grep -rhzoP '_warn\(\s*[\w>.&-]+,\s*"\K\w+' userspace | tr '\0' '\n' | sort -u |
+		grep -vxFf <(grep -oP '^\| `\K\w+' docs/flags.md)
+}
+
+for page in flags settings; do
+	check "docs/$page.md is as make docs writes it" diff <(breathcart catalogue $page) docs/$page.md
+done
+check "every flag is in the catalogue" flags_are_listed
+check "no flag is in it twice" test -z "$(grep -oP '^\| `\K\w+' docs/flags.md | sort | uniq -d)"
 check "every link leads somewhere" links_hold
 check "the tutorial runs" run_tutorial
 for text in 'Grade of FEV1: A' 'Pattern: obstructi' cough 'status 1'; do

@@ -7,7 +7,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "core/trial/common.h"
+#include "core/catalogue/settings.h"
 #include "files/import/importer.h"
 
 void fuzz_fail(const char *promise)

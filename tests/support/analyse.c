@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "tests/support/analyse.h"
 
+#include "core/catalogue/flags.h"
+
 void put_pairs(struct settings *pairs, const char *words)
 {
 	autofree char *copy = xstrdup(words ? words : "");
@@ -20,6 +22,22 @@ static const struct method *find(const char *name)
 	return method;
 }
 
+static struct result *with_known_flags(struct result *result)
+{
+	for (size_t i = 0; result && i < result->warning_count; i++)
+		if (!flag_find(result->warnings[i].flag))
+			fail_msg("the flag '%s' is not in the catalogue", result->warnings[i].flag);
+	return result;
+}
+
+const struct warning *data_warning(const struct result *result)
+{
+	for (size_t i = 0; i < result->warning_count; i++)
+		if (flag_touches_validity(flag_find(result->warnings[i].flag)))
+			return &result->warnings[i];
+	return NULL;
+}
+
 struct result *try_files(const char *method, const char *const *paths, const char *settings,
 			 struct error *error)
 {
@@ -30,7 +48,7 @@ struct result *try_files(const char *method, const char *const *paths, const cha
 	while (paths[analysis.path_count])
 		analysis.path_count++;
 	put_pairs(&pairs, settings);
-	result = analysis_run(&analysis, error);
+	result = with_known_flags(analysis_run(&analysis, error));
 	settings_clear(&pairs);
 	return result;
 }
@@ -53,7 +71,8 @@ struct result *analyse_file(const char *method, const char *path, const char *se
 struct result *analyse_trial(const char *method, const struct trial *trial)
 {
 	struct error error;
-	struct result *result = analysis_run_trials(find(method), trial, 1, &error);
+	struct result *result =
+		with_known_flags(analysis_run_trials(find(method), trial, 1, &error));
 
 	assert_succeeds(!result, &error);
 	return result;

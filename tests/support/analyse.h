@@ -22,6 +22,9 @@ struct result *analyse_trial(const char *method, const struct trial *trial);
 /* Fails the test unless the method refuses the file with a text that holds the cause. */
 void assert_refused(const char *method, const char *path, const char *settings, const char *cause);
 
+/* The first warning that touches a value's validity, or NULL. */
+const struct warning *data_warning(const struct result *result);
+
 /* A uniform trial with the method's settings, for trial_add_signal() to fill. */
 struct trial make_trial(const char *method, double rate_hz, size_t count, const char *settings);
 

@@ -4,7 +4,7 @@
 #include <stdio.h>
 
 #include "core/base/text.h"
-#include "core/trial/common.h"
+#include "core/catalogue/settings.h"
 #include "tests/support/analyse.h"
 
 int try_table(const char *path, struct table_call call, struct trial *trial, struct error *error)

@@ -12,11 +12,23 @@ static char *copy_or_null(const char *text)
 	return text ? xstrdup(text) : NULL;
 }
 
-static void record_inputs(struct result *result, const struct trial *trials, size_t count)
+static void list_aliases(struct settings *list, const struct settings *settings)
 {
-	const struct settings *settings = &trials[0].settings;
 	const struct setting_spec *spec;
 
+	for (size_t i = 0; (spec = settings_spec_at(settings, i)); i++) {
+		autofree char *names = xstrdup(spec->aliases ? spec->aliases : "");
+		const char *value = settings_text(settings, spec->key);
+		char *rest;
+
+		for (char *name = strtok_r(names, "|", &rest); name && value;
+		     name = strtok_r(NULL, "|", &rest))
+			settings_put(list, name, value);
+	}
+}
+
+static void record_inputs(struct result *result, const struct trial *trials, size_t count)
+{
 	for (const struct trial *trial = trials; trial < trials + count; trial++) {
 		*array_append(result->inputs, result->input_count) = (struct input){
 			.name = xstrdup(trial->name),
@@ -27,10 +39,8 @@ static void record_inputs(struct result *result, const struct trial *trials, siz
 		for (size_t i = 0; i < trial->warning_count; i++)
 			result_warn(result, trial->warnings[i].flag, "%s", trial->warnings[i].text);
 	}
-	for (size_t i = 0; (spec = settings_spec_at(settings, i)); i++)
-		if (settings_text(settings, spec->key))
-			settings_put(&result->settings, spec->key,
-				     settings_text(settings, spec->key));
+	settings_list(&result->settings, &trials->settings);
+	list_aliases(&result->aliases, &trials->settings);
 }
 
 static int check_signals(const struct method *method, const struct trial *trial,

@@ -7,8 +7,8 @@
 #define BREATHCART_ANALYSIS_METHODS_METHOD_H
 
 #include "core/catalogue/methods.h"
+#include "core/catalogue/settings.h"
 #include "core/result/result.h"
-#include "core/trial/common.h"
 
 struct method {
 	const char *name; /* As typed: "cardiac-output". */
@@ -16,7 +16,8 @@ struct method {
 	const char *summary; /* One line. */
 	const char *example; /* What follows "breathcart analyse NAME". */
 	const struct signal_spec *signals;
-	const struct setting_spec *settings; /* Its own; those of core/trial/common.h are added. */
+	const struct setting_spec
+		*settings; /* Its own; those of core/catalogue/settings.h are added. */
 	enum sampling sampling;
 
 	/*

@@ -5,9 +5,9 @@
 
 #include "analysis/prepare/step.h"
 #include "core/base/memory.h"
+#include "core/catalogue/settings.h"
 #include "core/numeric/series.h"
 #include "core/numeric/statistics.h"
-#include "core/trial/common.h"
 
 /* The slope that undoes the response is taken over this share of a time constant on each side. */
 #define SLOPE_SHARE 0.3

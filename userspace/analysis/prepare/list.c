@@ -6,8 +6,8 @@
 #include "analysis/prepare/gas.h"
 #include "analysis/prepare/lag.h"
 #include "core/base/memory.h"
+#include "core/catalogue/settings.h"
 #include "core/numeric/series.h"
-#include "core/trial/common.h"
 
 /* A table that is said to be aligned may still have a sidestream analyser's delay. */
 #define UNSTATED_DELAY_S 1.0

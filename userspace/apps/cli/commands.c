@@ -3,6 +3,7 @@
 
 extern const struct command analyse_command;
 extern const struct command calibrate_command;
+extern const struct command catalogue_command;
 extern const struct command complete_command;
 extern const struct command export_command;
 extern const struct command instrument_command;
@@ -14,7 +15,17 @@ extern const struct command status_command;
 extern const struct command stop_command;
 
 const struct command *const command_table[] = {
-	&analyse_command,    &calibrate_command, &complete_command, &export_command,
-	&instrument_command, &manual_command,	 &record_command,   &reference_command,
-	&simulate_command,   &status_command,	 &stop_command,	    NULL,
+	&analyse_command,
+	&calibrate_command,
+	&catalogue_command,
+	&complete_command,
+	&export_command,
+	&instrument_command,
+	&manual_command,
+	&record_command,
+	&reference_command,
+	&simulate_command,
+	&status_command,
+	&stop_command,
+	NULL,
 };

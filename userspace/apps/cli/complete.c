@@ -12,6 +12,14 @@ static void print_settings(const struct topic *topic)
 	for (size_t i = 0; (spec = settings_spec_at(&topic->settings, i)); i++) {
 		const char *choice = spec->type == SETTING_FLAG ? "yes|no" : spec->choices;
 
+		for (const char *old = spec->aliases; old && *old; old += *old == '|') {
+			int length = (int)strcspn(old, "|");
+
+			printf("%.*s=\n", length, old);
+			if (spec->type == SETTING_NUMBER && spec->choices)
+				printf("%.*s=%s\n", length, old, spec->choices);
+			old += length;
+		}
 		if (spec->type != SETTING_CHOICE && spec->type != SETTING_FLAG)
 			printf("%s=\n", spec->key);
 		for (; choice && *choice; choice += *choice == '|') {

@@ -5,7 +5,7 @@
 
 #include "apps/cli/command.h"
 #include "core/base/text.h"
-#include "core/trial/common.h"
+#include "core/catalogue/settings.h"
 #include "simulator/subject/scenario.h"
 
 #define FIRST_PORT 8651

@@ -4,7 +4,7 @@
 
 #include "apps/cli/help.h"
 #include "core/base/memory.h"
-#include "core/trial/common.h"
+#include "core/catalogue/settings.h"
 
 static void print_text(const char *macro, const char *text)
 {
@@ -37,7 +37,8 @@ static void print_settings(const struct setting_spec *spec)
 
 static bool is_common(const struct setting_spec *table)
 {
-	return table == subject_settings || table == room_settings || table == input_settings;
+	return table == subject_settings || table == room_settings || table == apparatus_settings ||
+	       table == input_settings;
 }
 
 static void print_topic(const struct command *command, const struct topic *topic)
@@ -86,6 +87,7 @@ static int run(const struct arguments *arguments, struct error *error)
 	puts(".SH COMMON SETTINGS\nEvery method takes these.");
 	print_settings(subject_settings);
 	print_settings(room_settings);
+	print_settings(apparatus_settings);
 	print_settings(input_settings);
 	puts(".SH EXIT STATUS\n0 with a result, 1 when the input cannot be analysed, 2 for a wrong call.\n"
 	     ".SH SEE ALSO\n.BR breathcart\\-acquire (8),\n.BR breathcart\\-serve (8)");

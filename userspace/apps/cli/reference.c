@@ -4,9 +4,9 @@
 #include "apps/cli/command.h"
 #include "core/base/memory.h"
 #include "core/base/text.h"
+#include "core/catalogue/settings.h"
 #include "core/result/json.h"
 #include "core/result/terminal.h"
-#include "core/trial/common.h"
 
 static const struct setting_spec reference_settings[] = {
 	{ "measured", SETTING_NUMBER, "", 1e-6, 1e3,

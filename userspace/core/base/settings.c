@@ -21,11 +21,17 @@ void settings_declare(struct settings *settings, const struct setting_spec *tabl
 
 const struct setting_spec *settings_spec(const struct settings *settings, const char *key)
 {
-	for (size_t i = 0; i < SETTINGS_TABLES && settings->tables[i]; i++)
-		for (const struct setting_spec *spec = settings->tables[i]; spec->key; spec++)
+	const struct setting_spec *by_alias = NULL;
+
+	for (size_t i = 0; i < SETTINGS_TABLES && settings->tables[i]; i++) {
+		for (const struct setting_spec *spec = settings->tables[i]; spec->key; spec++) {
 			if (text_equal(spec->key, key))
 				return spec;
-	return NULL;
+			if (!by_alias && spec->aliases && text_in_list(spec->aliases, key))
+				by_alias = spec;
+		}
+	}
+	return by_alias;
 }
 
 const struct setting_spec *settings_spec_at(const struct settings *settings, size_t index)
@@ -131,7 +137,7 @@ int settings_set(struct settings *settings, const char *key, const char *value, 
 		   check_number(spec, value, error)) {
 		return -1;
 	}
-	settings_put(settings, key, value);
+	settings_put(settings, spec->key, value);
 	return 0;
 }
 
@@ -148,7 +154,7 @@ int settings_inherit(struct settings *settings, const char *key, const char *val
 {
 	const struct setting_spec *spec = settings_spec(settings, key);
 
-	if (!spec || spec->type == SETTING_FILE || settings_given(settings, key) ||
+	if (!spec || spec->type == SETTING_FILE || settings_given(settings, spec->key) ||
 	    !settings_set(settings, key, value, error))
 		return 0;
 	return refuse(error, "stored %s; override it with --set", error->text);
@@ -199,6 +205,18 @@ bool settings_is(const struct settings *settings, const char *key, const char *w
 bool settings_flag(const struct settings *settings, const char *key)
 {
 	return settings_is(settings, key, "yes");
+}
+
+void settings_list(struct settings *list, const struct settings *settings)
+{
+	const struct setting_spec *spec;
+
+	for (size_t i = 0; (spec = settings_spec_at(settings, i)); i++) {
+		const char *value = settings_text(settings, spec->key);
+
+		if (value)
+			settings_put(list, spec->key, value);
+	}
 }
 
 void settings_copy(struct settings *copy, const struct settings *settings)

@@ -29,6 +29,7 @@ struct setting_spec {
 	const char *choices; /* "a|b". For a number, words allowed in its place, such as "auto". */
 	const char *fallback; /* The default as a user would type it, or NULL for none. */
 	const char *help;
+	const char *aliases; /* Older names, as "a|b". A value is stored under the key. */
 };
 
 struct setting {
@@ -37,7 +38,7 @@ struct setting {
 };
 
 enum {
-	SETTINGS_TABLES = 12
+	SETTINGS_TABLES = 20
 };
 
 /* Start it zeroed. Without tables it is a plain list of pairs. */
@@ -83,6 +84,9 @@ double settings_number(const struct settings *settings, const char *key);
 
 bool settings_is(const struct settings *settings, const char *key, const char *word);
 bool settings_flag(const struct settings *settings, const char *key);
+
+/* Puts all that are in force, given or by default, into a plain list. */
+void settings_list(struct settings *list, const struct settings *settings);
 
 void settings_copy(struct settings *copy, const struct settings *settings);
 void settings_clear(struct settings *settings);

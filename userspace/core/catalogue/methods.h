@@ -26,18 +26,6 @@ extern const struct setting_spec washout_settings[];
 
 #define BASELINE_MAX_DEGREE 7
 
-/* gas_response_s and reinspired_mL, for a method's own table of settings. */
-#define GAS_LAG_SETTINGS                                                                      \
-	{ .key = "gas_response_s",                                                            \
-	  .type = SETTING_NUMBER,                                                             \
-	  .unit = "s",                                                                        \
-	  .max = 2,                                                                           \
-	  .help = "The analyser's 10 to 90 % rise time; measured with gas_delay_s=auto" },    \
-	{                                                                                     \
-		.key = "reinspired_mL", .type = SETTING_NUMBER, .unit = "mL", .max = 500,     \
-		.fallback = "0", .help = "Apparatus dead space beyond the gas sampling point" \
-	}
-
 /* For a table of settings. */
 #define HERRIOTT_SETTINGS                                                                            \
 	{ "mirror_separation_mm",                                                                    \

@@ -5,6 +5,7 @@
 
 #include "core/base/memory.h"
 #include "core/base/text.h"
+#include "core/catalogue/flags.h"
 
 json_t *json_number_or_null(double number)
 {
@@ -120,12 +121,17 @@ static void add_words(json_t *json, const struct result *result)
 	json_t *findings = add(json, "findings", json_object());
 	json_t *warnings = add(json, "warnings", json_array());
 	json_t *flags = add(json, "flags", json_array());
+	json_t *severities = add(json, "severities", json_array());
 
 	for (size_t i = 0; i < result->finding_count; i++)
 		add(findings, result->findings[i].key,
 		    json_pack("{s:o, s:o}", "text", json_text(result->findings[i].text), "label",
 			      json_text(result->findings[i].label)));
 	for (size_t i = 0; i < result->warning_count; i++) {
+		const struct flag_spec *flag = flag_find(result->warnings[i].flag);
+
+		json_array_append_new(severities, json_string(flag_severity_name(
+							  flag ? flag->severity : FLAG_DOUBT)));
 		json_array_append_new(warnings, json_text(result->warnings[i].text));
 		json_array_append_new(flags, json_text(result->warnings[i].flag));
 	}
@@ -148,6 +154,9 @@ static void add_origin(json_t *json, const struct result *result)
 	for (size_t i = 0; i < result->settings.count; i++)
 		add(settings, result->settings.given[i].key,
 		    json_text(result->settings.given[i].value));
+	for (size_t i = 0; i < result->aliases.count; i++)
+		add(settings, result->aliases.given[i].key,
+		    json_text(result->aliases.given[i].value));
 }
 
 json_t *result_to_json(const struct result *result)

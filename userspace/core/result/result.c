@@ -53,6 +53,7 @@ void result_free(struct result *result)
 	free(result->tables);
 	free(result->plots);
 	settings_clear(&result->settings);
+	settings_clear(&result->aliases);
 	free_texts(result->method, result->title, NULL);
 	free(result);
 }

@@ -56,6 +56,7 @@ struct result {
 	struct input *inputs;
 	size_t input_count;
 	struct settings settings; /* All that were in force, as a plain list. */
+	struct settings aliases; /* Some of them again, under the older names that JSON keeps. */
 };
 
 struct result *result_new(const char *method, const char *title);

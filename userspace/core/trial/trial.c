@@ -102,6 +102,7 @@ void trial_clear(struct trial *trial)
 	free(trial->signals);
 	free(trial->events);
 	free(trial->warnings);
+	free(trial->lags);
 	free(trial->time_s);
 	free(trial->name);
 	free(trial->checksum);

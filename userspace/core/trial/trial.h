@@ -66,6 +66,14 @@ struct warning {
 	char *text;
 };
 
+/* What "breathcart calibrate gas-delay" found for the analyser of one signal. */
+struct calibrated_lag {
+	char signal[32];
+	double delay_s, time_constant_s;
+	double uncertainty_s; /* Standard, of their sum. */
+	double reinspired_m3;
+};
+
 struct trial {
 	char *name; /* The file, as the user gave it. */
 	char *checksum; /* SHA-256 of the file in hexadecimal, or NULL. */
@@ -84,6 +92,8 @@ struct trial {
 	size_t event_count;
 	struct warning *warnings; /* From reading it; they reach the result by themselves. */
 	size_t warning_count;
+	struct calibrated_lag *lags;
+	size_t lag_count;
 
 	/* The user's settings, then those stored in the file, then the defaults. */
 	struct settings settings;

@@ -6,8 +6,8 @@
 #include "core/base/memory.h"
 #include "core/base/output.h"
 #include "core/base/text.h"
+#include "core/catalogue/settings.h"
 #include "core/catalogue/signals.h"
-#include "core/trial/common.h"
 #include "files/export/sheet.h"
 #include "files/import/importer.h"
 

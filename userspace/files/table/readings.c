@@ -6,10 +6,10 @@
 
 #include "core/base/memory.h"
 #include "core/base/text.h"
+#include "core/catalogue/settings.h"
 #include "core/catalogue/signals.h"
 #include "core/numeric/series.h"
 #include "core/physics/gas.h"
-#include "core/trial/common.h"
 #include "files/table/bounds.h"
 #include "files/table/timebase.h"
 

@@ -3,7 +3,7 @@
 #include <math.h>
 
 #include "core/base/units.h"
-#include "core/trial/common.h"
+#include "core/catalogue/settings.h"
 #include "instrument/protocols/protocol.h"
 
 #define VENTILATION_MEAN_S 15.0

@@ -30,4 +30,5 @@ void protocol_declare_settings(const struct protocol *protocol, struct settings 
 	settings_declare(settings, protocol->method_settings);
 	settings_declare(settings, subject_settings);
 	settings_declare(settings, room_settings);
+	settings_declare(settings, apparatus_settings);
 }

@@ -8,7 +8,7 @@
 #define BREATHCART_INSTRUMENT_PROTOCOLS_PROTOCOL_H
 
 #include "core/catalogue/methods.h"
-#include "core/trial/common.h"
+#include "core/catalogue/settings.h"
 
 enum valve {
 	VALVE_SHUTTER,

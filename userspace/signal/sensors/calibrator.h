@@ -25,7 +25,7 @@ struct calibrator {
 	const char *protocol; /* Recorded on the cart when no file is given. */
 	const struct signal_spec *signals; /* Such as "raw_flow", in "V". */
 	const struct setting_spec
-		*settings; /* Those of core/trial/common.h and "identity" are added. */
+		*settings; /* Those of core/catalogue/settings.h and "identity" are added. */
 
 	/*
 	 * Changes its section of the calibration, which comes with the values in force or the

@@ -4,9 +4,9 @@
 #include <string.h>
 
 #include "core/base/memory.h"
+#include "core/catalogue/settings.h"
 #include "core/numeric/series.h"
 #include "core/numeric/statistics.h"
-#include "core/trial/common.h"
 #include "signal/sensors/calibrator.h"
 #include "signal/sensors/laser-calibration.h"
 #include "signal/sensors/laser-stages.h"

@@ -6,8 +6,8 @@
 #include "core/base/date.h"
 #include "core/base/memory.h"
 #include "core/base/text.h"
+#include "core/catalogue/settings.h"
 #include "core/numeric/series.h"
-#include "core/trial/common.h"
 
 #define DAY_S 86400.0
 

@@ -4,8 +4,8 @@
 #include <math.h>
 
 #include "core/base/memory.h"
+#include "core/catalogue/settings.h"
 #include "core/numeric/series.h"
-#include "core/trial/common.h"
 #include "signal/sensors/flow-zero.h"
 
 #define SLOWEST_HZ 40

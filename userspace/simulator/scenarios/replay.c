@@ -3,8 +3,8 @@
 #include <math.h>
 
 #include "core/base/memory.h"
+#include "core/catalogue/settings.h"
 #include "core/numeric/series.h"
-#include "core/trial/common.h"
 #include "files/import/importer.h"
 #include "simulator/subject/lung.h"
 #include "simulator/subject/scenario.h"

@@ -5,7 +5,7 @@
 
 #include "core/base/text.h"
 #include "core/base/units.h"
-#include "core/trial/common.h"
+#include "core/catalogue/settings.h"
 #include "files/table/bounds.h"
 #include "tests/support/tables.h"
 

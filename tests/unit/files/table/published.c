@@ -3,7 +3,7 @@
 #include <glob.h>
 #include <stdio.h>
 
-#include "core/trial/common.h"
+#include "core/catalogue/settings.h"
 #include "tests/support/tables.h"
 
 static size_t count_lines(const char *path)

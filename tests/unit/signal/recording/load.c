@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/base/clock.h"
 #include "core/base/text.h"
-#include "core/trial/common.h"
+#include "core/catalogue/settings.h"
 #include "files/import/importer.h"
 #include "signal/recording/recording.h"
 #include "signal/sensors/live.h"

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "core/trial/common.h"
+#include "core/catalogue/settings.h"
 #include "simulator/subject/breath-log.h"
 #include "simulator/subject/scenario.h"
 #include "tests/support/analyse.h"

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "simulator/subject/transducers.h"
 
+#include "core/catalogue/settings.h"
 #include "core/numeric/statistics.h"
-#include "core/trial/common.h"
 #include "signal/sensors/standard-cart.h"
 #include "simulator/subject/scenario.h"
 #include "tests/support/analyse.h"

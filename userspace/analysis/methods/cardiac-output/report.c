@@ -12,7 +12,7 @@ const char *const tracer_label[TRACERS] = { "Acetylene", "Methane" };
 int report_headlines(double blood_flow_m3_s, double frc_m3, const struct settings *settings,
 		     struct result *result, struct error *error)
 {
-	const double lung_m3 = frc_m3 - settings_number(settings, "apparatus_dead_space_mL");
+	const double lung_m3 = frc_m3 - settings_number(settings, "apparatus_mL");
 
 	if (!(blood_flow_m3_s > LEAST_BLOOD_FLOW && blood_flow_m3_s < MOST_BLOOD_FLOW &&
 	      lung_m3 > LEAST_FRC && lung_m3 < MOST_FRC))

@@ -5,9 +5,9 @@
 
 #include "analysis/prepare/list.h"
 #include "core/base/memory.h"
+#include "core/catalogue/settings.h"
 #include "core/numeric/series.h"
 #include "core/numeric/statistics.h"
-#include "core/trial/common.h"
 
 /* Faster signals are averaged down to this; nothing in a lung's gas balance is quicker. */
 #define STEP_S	      0.02

@@ -5,8 +5,8 @@
 
 #include "analysis/reference/reference.h"
 #include "core/base/memory.h"
+#include "core/catalogue/settings.h"
 #include "core/physics/gas.h"
-#include "core/trial/common.h"
 
 #define TLCO_UNIT	      "mmol/min/kPa"
 #define REPEATABLE	      unit_to_si(0.67, TLCO_UNIT)

@@ -6,8 +6,8 @@
 
 #include "analysis/prepare/lag.h"
 #include "core/base/memory.h"
+#include "core/catalogue/settings.h"
 #include "core/numeric/series.h"
-#include "core/trial/common.h"
 #include "signal/sensors/flow-zero.h"
 
 #define LEAST_INSPIRED_M3 (0.3 * LITRE)

@@ -6,10 +6,10 @@
 #include "analysis/prepare/gas.h"
 #include "analysis/prepare/lag.h"
 #include "core/base/memory.h"
+#include "core/catalogue/settings.h"
 #include "core/numeric/series.h"
 #include "core/numeric/statistics.h"
 #include "core/physics/gas.h"
-#include "core/trial/common.h"
 
 #define INSPIRED_BREATHS  7 /* on each side, for the median of the inspired gas */
 #define DRY_AIR_TOLERANCE (0.4 * PERCENT) /* Saturated air has 1.3 % less oxygen. */

@@ -8,8 +8,8 @@
 #include "analysis/methods/method.h"
 #include "analysis/prepare/lag.h"
 #include "core/base/units.h"
+#include "core/catalogue/settings.h"
 #include "core/numeric/series.h"
-#include "core/trial/common.h"
 
 #define FEWEST_BREATHS	 3
 #define LONGEST_TEST_S	 (48 * 3600.0)

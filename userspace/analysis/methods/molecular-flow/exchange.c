@@ -5,10 +5,10 @@
 
 #include "analysis/prepare/gas.h"
 #include "core/base/memory.h"
+#include "core/catalogue/settings.h"
 #include "core/numeric/series.h"
 #include "core/numeric/statistics.h"
 #include "core/physics/gas.h"
-#include "core/trial/common.h"
 
 #define FEWEST_BREATHS 4
 #define LEAST_TRACER   (200 * PPM)

@@ -5,8 +5,8 @@
 
 #include "analysis/prepare/lag.h"
 #include "core/base/memory.h"
+#include "core/catalogue/settings.h"
 #include "core/numeric/statistics.h"
-#include "core/trial/common.h"
 
 /* Every 10 ms of delay takes about 1 % off an uptake. */
 #define HARMLESS_DELAY_S 0.025

@@ -5,8 +5,8 @@
 
 #include "analysis/prepare/step.h"
 #include "core/base/memory.h"
+#include "core/catalogue/settings.h"
 #include "core/numeric/series.h"
-#include "core/trial/common.h"
 
 /* The breath in must come this soon, while the analyser still reads the exhalation. */
 #define LONGEST_PAUSE_S 1.0
@@ -62,7 +62,7 @@ static bool lag_by_front(const struct exhalation *breath, const double *no, stru
 	autofree double *calm = series_smooth(no + start, length, length / 200);
 	size_t front = series_argmax(calm, length);
 	double half = calm[front] / 2;
-	double dead_m3 = fmax(settings_number(&trial->settings, "dead_space_mL"), 0);
+	double dead_m3 = fmax(settings_number(&trial->settings, "apparatus_mL"), 0);
 
 	if (breath->broken || breath->steady || !(half > 0))
 		return false;

@@ -105,7 +105,7 @@ static void warn_of_shape(struct result *result, const struct hold_fit *fit, siz
 	if (fit->front_m3 > airway->dead_space_m3 + FRONT_TOLERANCE * airway->volume_m3)
 		result_warn(
 			result, "late_rise",
-			"hold %zu: NO rises only after %.0f mL; the values are wrong unless gas_delay_s or dead_space_mL accounts for that",
+			"hold %zu: NO rises only after %.0f mL; the values are wrong unless gas_delay_s or apparatus_mL accounts for that",
 			number, fit->front_m3 / MILLILITRE);
 	else if (fabs(fit->bolus_m3 - expected_m3) > BOLUS_TOLERANCE * airway->volume_m3)
 		result_warn(
@@ -238,7 +238,7 @@ struct no_exchange report_holds(struct result *result, const struct hold_fit *fi
 		add_plateau(result, &holds, predicted_flows[i]);
 	result_add_value(result, "airway_volume", "Airway volume, as assumed", "mL",
 			 fits->airway.volume_m3);
-	if (settings_is(&fits->breath->trace->trial->settings, "dead_space_mL", "auto"))
+	if (settings_is(&fits->breath->trace->trial->settings, "apparatus_mL", "auto"))
 		result_add_value(result, "dead_space", "Dead space", "mL",
 				 fits->airway.dead_space_m3);
 	no_check_exchange(result, &holds.mean);

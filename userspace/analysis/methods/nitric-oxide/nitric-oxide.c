@@ -43,7 +43,7 @@ static struct airway airway_of(const struct settings *given)
 {
 	struct airway airway = {
 		.volume_m3 = settings_number(given, "airway_volume_mL"),
-		.dead_space_m3 = settings_number(given, "dead_space_mL"),
+		.dead_space_m3 = settings_number(given, "apparatus_mL"),
 		.inspired_no = settings_number(given, "inspired_no_ppb"),
 	};
 

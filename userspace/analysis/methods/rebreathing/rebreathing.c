@@ -7,11 +7,11 @@
 #include "analysis/prepare/gas.h"
 #include "analysis/prepare/lag.h"
 #include "core/base/memory.h"
+#include "core/catalogue/settings.h"
 #include "core/numeric/series.h"
 #include "core/numeric/statistics.h"
 #include "core/physics/blood-co2.h"
 #include "core/physics/gas.h"
-#include "core/trial/common.h"
 
 #define BAG_CO2		   (2.5 * PERCENT) /* The least that is inspired from a bag. */
 #define AIR_S		   60.0

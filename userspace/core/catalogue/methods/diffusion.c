@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/catalogue/flags.h"
 #include "core/catalogue/methods.h"
 
 const struct setting_spec diffusion_settings[] = {
@@ -29,5 +30,21 @@ const struct setting_spec diffusion_settings[] = {
 	  .help = "b in the same, in min" },
 	{ "gas_response_s", SETTING_NUMBER, "s", 0, 2,
 	  .help = "The analysers' 10 to 90 % rise time; part of what gas_delay_s=auto measures" },
+	{ 0 },
+};
+
+const struct flag_spec diffusion_flags[] = {
+	{ "dead_space_assumed", FLAG_DOUBT, "The dead space could not be measured" },
+	{ "fast_expiration", FLAG_DOUBT, "The expiration is too fast for the intrabreath method" },
+	{ "gas_late", FLAG_WRONG, "The test gas arrives after the flow" },
+	{ "long_breath_hold", FLAG_DOUBT, "The breath was held for over 12 s" },
+	{ "no_adjustment", FLAG_CAUTION, "TLCO could not be adjusted for haemoglobin" },
+	{ "no_partition", FLAG_CAUTION, "The oxygen levels give no membrane and capillary parts" },
+	{ "on_oxygen", FLAG_DOUBT, "Every breath was on oxygen, which lowers TLCO" },
+	{ "open_glottis", FLAG_DOUBT, "Gas moved during the hold" },
+	{ "short_breath_hold", FLAG_DOUBT, "The breath was held for under 8 s" },
+	{ "slow_expiration", FLAG_DOUBT, "The sample was not complete within 4 s" },
+	{ "slow_inspiration", FLAG_DOUBT, "The inspiration took over 4 s" },
+	{ "straining", FLAG_DOUBT, "The subject pushed or sucked during the hold" },
 	{ 0 },
 };

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/catalogue/flags.h"
 #include "core/catalogue/methods.h"
 
 const struct setting_spec exercise_settings[] = {
@@ -32,6 +33,21 @@ const struct setting_spec exercise_settings[] = {
 	  .help = "Dry inspired oxygen, for a mixing chamber" },
 	{ "inspired_co2_pct", SETTING_NUMBER, "%", 0, 10, .fallback = "0.04",
 	  .help = "Dry inspired CO2, for a mixing chamber" },
-	GAS_LAG_SETTINGS,
+	{ 0 },
+};
+
+const struct flag_spec exercise_flags[] = {
+	{ "dry_gas", FLAG_NOTE, "The gas fractions are read as of dried gas" },
+	{ "gas_lag", FLAG_WRONG, "A gas lags the flow" },
+	{ "implausible_rer", FLAG_WRONG,
+	  "The ratio of CO2 output to oxygen uptake is implausible" },
+	{ "interrupted", FLAG_DOUBT, "The work pauses during the ramp" },
+	{ "no_fuels", FLAG_CAUTION, "The RER is not that of any fuel" },
+	{ "no_threshold", FLAG_CAUTION, "A ventilatory threshold is not found" },
+	{ "rich_oxygen", FLAG_DOUBT, "A high inspired oxygen makes its uptake uncertain" },
+	{ "short_test", FLAG_DOUBT, "The test is shorter than the averaging window" },
+	{ "submaximal", FLAG_DOUBT, "The effort does not seem maximal" },
+	{ "threshold_order", FLAG_DOUBT, "The first threshold is not below the second" },
+	{ "threshold_outside", FLAG_CAUTION, "A threshold that was set lies outside the test" },
 	{ 0 },
 };

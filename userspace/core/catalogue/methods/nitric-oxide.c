@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/catalogue/flags.h"
 #include "core/catalogue/methods.h"
 
 const struct setting_spec nitric_oxide_settings[] = {
 	{ "airway_volume_mL", SETTING_NUMBER, "mL", 20, 600,
 	  .help = "Volume of the airways (default: weight in pounds plus age; else 200)" },
-	{ "dead_space_mL", SETTING_NUMBER, "mL", 0, 500, "auto", "0",
-	  "From the lips to the sampling point; auto is what is exhaled before NO rises" },
+	{ "apparatus_mL", SETTING_NUMBER, "mL", 0, 500, "auto", "0",
+	  "From the lips to the sampling point; auto is what is exhaled before NO rises",
+	  .aliases = "dead_space_mL" },
 	{ "inspired_no_ppb", SETTING_NUMBER, "ppb", 0, 500, .fallback = "0",
 	  .help = "NO in the gas that was inhaled" },
 	{ "held_s", SETTING_NUMBER, "s", 0, 120,
@@ -37,5 +39,28 @@ const struct setting_spec nitric_oxide_settings[] = {
 	  .help = "The lowest flow of the linear method" },
 	{ "low_flow_mL_s", SETTING_NUMBER, "mL/s", 5, 100, .fallback = "20",
 	  .help = "The non-linear method needs a flow this low" },
+	{ 0 },
+};
+
+const struct flag_spec nitric_oxide_flags[] = {
+	{ "airway_volume", FLAG_DOUBT, "The peak of NO does not end near the airway volume" },
+	{ "airway_volume_assumed", FLAG_DOUBT, "An adult's airway volume is assumed" },
+	{ "breath_held", FLAG_DOUBT, "The breath was held before a constant-flow exhalation" },
+	{ "flow_in_hold", FLAG_DOUBT, "The flow is not zero during the hold" },
+	{ "hold_assumed", FLAG_DOUBT, "The start of the hold is not in the file" },
+	{ "inspired_no", FLAG_DOUBT, "The inspired gas holds NO" },
+	{ "late_rise", FLAG_WRONG, "NO rises later than the airways explain" },
+	{ "mouth_pressure", FLAG_DOUBT,
+	  "The mouth pressure is out of range, so the velum may be open" },
+	{ "negative_alveolar", FLAG_WRONG, "Alveolar NO comes out negative" },
+	{ "negative_capacity", FLAG_WRONG, "The airways' diffusing capacity comes out negative" },
+	{ "no_acceptable_exhalation", FLAG_WRONG, "No exhalation meets the standard" },
+	{ "no_feno", FLAG_CAUTION, "No exhalation keeps to 50 mL/s" },
+	{ "rough_delay", FLAG_DOUBT, "The analyser's delay is only roughly known" },
+	{ "short_hold", FLAG_DOUBT, "The hold is too short for alveolar NO to settle" },
+	{ "short_rest", FLAG_DOUBT, "An exhalation follows too short a rest" },
+	{ "too_few_flows", FLAG_CAUTION, "There are too few flows for the exchange parameters" },
+	{ "uncertain_capacity", FLAG_DOUBT, "The diffusing capacity's interval includes zero" },
+	{ "uneven_flow", FLAG_DOUBT, "The flow strays from its target" },
 	{ 0 },
 };

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/catalogue/flags.h"
 #include "core/catalogue/methods.h"
 
 const struct setting_spec rebreathing_settings[] = {
@@ -17,6 +18,13 @@ const struct setting_spec rebreathing_settings[] = {
 	  .help = "Time on the bag after which blood comes round again" },
 	{ "heart_bpm", SETTING_NUMBER, "bpm", 30, 220,
 	  .help = "Heart rate, for the stroke volume" },
-	GAS_LAG_SETTINGS,
+	{ 0 },
+};
+
+const struct flag_spec rebreathing_flags[] = {
+	{ "high_output", FLAG_WRONG, "The cardiac output is implausibly high, as with a leak" },
+	{ "no_equilibrium", FLAG_DOUBT, "The bag and the blood reach no equilibrium" },
+	{ "recirculation", FLAG_DOUBT, "Blood may have come round again" },
+	{ "uneven_lung", FLAG_DOUBT, "Slowly ventilated regions may not have reached equilibrium" },
 	{ 0 },
 };

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/catalogue/flags.h"
 #include "core/catalogue/methods.h"
 
 const struct setting_spec spectrum_settings[] = {
@@ -19,5 +20,17 @@ const struct setting_spec spectrum_settings[] = {
 	  .help = "Where in a recording the spectrum is taken (default: the middle)" },
 	{ "sweeps", SETTING_INTEGER, "", 1, 10000, .fallback = "2",
 	  .help = "How many of a recording's sweeps are averaged" },
+	{ 0 },
+};
+
+const struct flag_spec spectrum_flags[] = {
+	{ "assumed_path", FLAG_DOUBT, "The path length is assumed" },
+	{ "assumed_temperature", FLAG_DOUBT, "The temperature is assumed" },
+	{ "extrapolated", FLAG_DOUBT, "The temperature is beyond the table of partition sums" },
+	{ "missing_points", FLAG_CAUTION, "Rows without a number are left out" },
+	{ "not_detected", FLAG_CAUTION, "The gas is within the noise" },
+	{ "odd_baseline", FLAG_DOUBT, "The baseline may hide a line that is not listed" },
+	{ "odd_width", FLAG_DOUBT, "The line's width does not suit the pressure" },
+	{ "weak_lines", FLAG_CAUTION, "The weak lines nearby differ from their listed strength" },
 	{ 0 },
 };

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/catalogue/flags.h"
 #include "core/catalogue/methods.h"
 
 const struct setting_spec spirometry_settings[] = {
@@ -21,5 +22,23 @@ const struct setting_spec spirometry_settings[] = {
 	  .help = "How far the two best peak flows may differ" },
 	{ "mvv_s", SETTING_NUMBER, "s", 5, 60, .fallback = "12",
 	  .help = "The time over which maximal voluntary ventilation is counted" },
+	{ 0 },
+};
+
+const struct flag_spec spirometry_flags[] = {
+	{ "early_end", FLAG_DOUBT, "A blow ends before the lung is empty" },
+	{ "glottic_closure", FLAG_DOUBT, "The glottis closed during a blow" },
+	{ "hesitation", FLAG_DOUBT, "A pause at full lungs lowers the flows" },
+	{ "lungs_not_full", FLAG_DOUBT, "A blow did not start from full lungs" },
+	{ "no_acceptable_blow", FLAG_WRONG, "No blow is acceptable" },
+	{ "no_level", FLAG_CAUTION, "No quiet breathing precedes the vital capacity" },
+	{ "no_ratio", FLAG_CAUTION, "FEV1/FVC cannot be given" },
+	{ "no_usable_blow", FLAG_WRONG, "No blow is usable" },
+	{ "pattern_uncertain", FLAG_DOUBT, "The pattern rests on no acceptable blow" },
+	{ "saturated", FLAG_WRONG, "The flow sensor seems saturated" },
+	{ "slow_breathing", FLAG_DOUBT, "The breathing is too slow for a maximal ventilation" },
+	{ "slow_rise", FLAG_DOUBT, "The flow rises slowly to its peak" },
+	{ "slow_start", FLAG_DOUBT, "A blow starts slowly" },
+	{ "unstable_level", FLAG_DOUBT, "The end-expiratory level is not steady" },
 	{ 0 },
 };

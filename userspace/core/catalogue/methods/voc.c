@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/catalogue/flags.h"
 #include "core/catalogue/methods.h"
 
 #define WINDOW(state, usual)                                                                 \
@@ -58,5 +59,24 @@ const struct setting_spec voc_settings[] = {
 	  .help = "The count rate of H3O+, in place of m/z 21; 1e6 for normalised counts" },
 	{ "transmission", SETTING_TEXT,
 	  .help = "The analyser's relative transmission by mass, as 21:0.6,37:0.8,69:1 (default: even)" },
+	{ 0 },
+};
+
+const struct flag_spec voc_flags[] = {
+	{ "compound_missing", FLAG_CAUTION, "A compound has no count rate" },
+	{ "drift_assumed", FLAG_DOUBT, "Conditions of the drift tube are assumed" },
+	{ "high_room", FLAG_DOUBT, "The room's air holds much of a compound" },
+	{ "low_drift_pressure", FLAG_CAUTION, "Readings are left out for a low drift pressure" },
+	{ "no_concentration", FLAG_CAUTION, "No reading of a compound is usable" },
+	{ "no_exhalations", FLAG_DOUBT, "No exhalation stands out of the ion trace" },
+	{ "no_primary", FLAG_CAUTION, "Readings lack the primary ion" },
+	{ "no_ventilation", FLAG_CAUTION, "The flow gives no ventilation" },
+	{ "parasitic_ions", FLAG_DOUBT, "Parasitic ions exceed their limit" },
+	{ "peak_at_gap", FLAG_DOUBT, "A peak lies beside missing values" },
+	{ "primary_depleted", FLAG_CAUTION,
+	  "Readings are left out, as the primary ion is depleted" },
+	{ "stages_assumed", FLAG_NOTE, "The times of rest and work are assumed" },
+	{ "venous_low", FLAG_NOTE, "A mixed venous value is a lower bound" },
+	{ "window_missing", FLAG_CAUTION, "A window has too few readings" },
 	{ 0 },
 };

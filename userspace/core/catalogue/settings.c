@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "core/trial/common.h"
+#include "core/catalogue/settings.h"
 
 const struct setting_spec subject_settings[] = {
 	{ "name", SETTING_TEXT, .help = "The subject's name, for the report" },
@@ -20,6 +20,17 @@ const struct setting_spec room_settings[] = {
 	  .help = "Temperature of the room" },
 	{ "room_humidity_pct", SETTING_NUMBER, "%", 0, 100, .fallback = "50",
 	  .help = "Relative humidity of the room" },
+	{ 0 },
+};
+
+const struct setting_spec apparatus_settings[] = {
+	{ "apparatus_mL", SETTING_NUMBER, "mL", 0, 500, .fallback = "0",
+	  .help = "Dead space between the lips and the gas sampling point, or the occluder",
+	  .aliases = "apparatus_dead_space_mL" },
+	{ "reinspired_mL", SETTING_NUMBER, "mL", 0, 500, .fallback = "0",
+	  .help = "Apparatus dead space beyond the gas sampling point" },
+	{ "gas_response_s", SETTING_NUMBER, "s", 0, 2,
+	  .help = "The analyser's 10 to 90 % rise time; measured with gas_delay_s=auto" },
 	{ 0 },
 };
 

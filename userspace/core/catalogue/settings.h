@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Settings and signals that many methods, protocols and scenarios share. */
-#ifndef BREATHCART_CORE_TRIAL_COMMON_H
-#define BREATHCART_CORE_TRIAL_COMMON_H
+#ifndef BREATHCART_CORE_CATALOGUE_SETTINGS_H
+#define BREATHCART_CORE_CATALOGUE_SETTINGS_H
 
 #include "core/trial/trial.h"
 
@@ -10,6 +10,9 @@ extern const struct setting_spec subject_settings[];
 
 /* pressure_kPa, room_temperature_C, room_humidity_pct */
 extern const struct setting_spec room_settings[];
+
+/* apparatus_mL, reinspired_mL, gas_response_s: the cart gives them to each recording. */
+extern const struct setting_spec apparatus_settings[];
 
 /* How a file is read: inspiration, flow_conditions, gas_delay_s, calibration and more */
 extern const struct setting_spec input_settings[];

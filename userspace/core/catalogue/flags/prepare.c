@@ -1,0 +1,17 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/catalogue/flags.h"
+
+const struct flag_spec prepare_flags[] = {
+	{ "breath_gap", FLAG_CAUTION, "A breath across a gap in the flow is not counted" },
+	{ "flow_dropout", FLAG_CAUTION, "The flow sensor fell silent at zero" },
+	{ "gas_misaligned", FLAG_WRONG,
+	  "A gas is out of step with the flow, by enough to move a main value" },
+	{ "slow_analyser", FLAG_DOUBT,
+	  "A gas analyser responds too slowly to be corrected in full" },
+	{ "sign_turned", FLAG_NOTE, "The flow's sign was reversed, as the signals demanded" },
+	{ "volume_imbalance", FLAG_DOUBT,
+	  "Inspired and expired volumes differ, as with a leak or an offset" },
+	{ "zero_offset", FLAG_NOTE,
+	  "The flow read other than zero at rest, and that was taken off" },
+	{ 0 },
+};
