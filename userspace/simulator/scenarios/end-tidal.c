@@ -88,7 +88,7 @@ static void truth(const void *subject, struct result *result)
 	const struct sampled *sampled = subject;
 	const struct lung_shape *shape = &sampled->person.lung.shape;
 	const struct breath_log *log = &sampled->log;
-	double alveolar_m3 = 0, span_s = 0, dead_m3 = shape->airway_m3 + shape->apparatus_m3;
+	double alveolar_m3 = 0, span_s = 0, dead_m3 = lung_dead_space(shape);
 
 	for (size_t i = 0; i < log->count; i++) {
 		alveolar_m3 += log->breaths[i].inspired_m3 - dead_m3;

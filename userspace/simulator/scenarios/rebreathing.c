@@ -184,8 +184,8 @@ static void breathe_from_bag(struct rebreather *subject, const struct stimulus *
 	/* An empty bag draws on its supply, so that nobody sucks on nothing. */
 	subject->bag_m3 = fmax(subject->bag_m3 + moved_m3, 0.05 * pattern->tidal_m3);
 	for (int gas = 0; gas < GAS_COUNT && moved_m3 > 0; gas++)
-		subject->bag.of[gas] +=
-			(mouth->gas.of[gas] - subject->bag.of[gas]) * moved_m3 / subject->bag_m3;
+		subject->bag.of[gas] += (person->lung.vented.of[gas] - subject->bag.of[gas]) *
+					moved_m3 / subject->bag_m3;
 }
 
 static bool step(void *context, const struct stimulus *stimulus, struct mouth *mouth)

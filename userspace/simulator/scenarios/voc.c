@@ -47,7 +47,7 @@ static double alveolar_ventilation(const struct person *person)
 	const struct breathing_pattern *pattern = &person->breathing.pattern;
 	const struct lung_shape *shape = &person->lung.shape;
 
-	return pattern->rate_hz * (pattern->tidal_m3 - shape->airway_m3 - shape->apparatus_m3);
+	return pattern->rate_hz * (pattern->tidal_m3 - lung_dead_space(shape));
 }
 
 static void keep_row(struct rider *rider, double flow_m3_s)

@@ -24,6 +24,9 @@ static const struct {
  */
 #define VENOUS_CO2_EXCESS (6 * MMHG / STANDARD_PRESSURE_PA)
 
+/* A short, wide fitting stirs its gas more than the airways do. Our choice. */
+#define OUTER_DISPERSION 0.3
+
 static void share_perfusion(struct lung_shape *shape)
 {
 	double ventilation = 0, perfusion = 0;
@@ -89,26 +92,22 @@ static void set_skews(struct lung *lung)
 
 void lung_init(struct lung *lung, const struct lung_shape *shape, const struct mixture *gas)
 {
-	double cells = round(1 / (shape->dispersion * shape->dispersion));
 	struct mixture moist;
 
 	*lung = (struct lung){
 		.shape = *shape,
-		.cell_count = (size_t)fmax(1, fmin(cells, LUNG_MAX_CELLS)),
 		.stpd_to_body = BODY_TEMPERATURE_K / ZERO_CELSIUS_K * STANDARD_PRESSURE_PA /
 				shape->pressure_pa,
 		.water = conditions_water_fraction(BTPS(shape->pressure_pa)),
 	};
-	if (shape->airway_m3 + shape->apparatus_m3 <= 0)
-		lung->cell_count = 0;
 	moist = mixture_with_water(gas, lung->water);
 	for (size_t i = 0; i < shape->unit_count; i++) {
 		lung->units[i].volume_m3 =
 			shape->shares[i].volume * (shape->frc_m3 - shape->airway_m3);
 		lung->units[i].gas = moist;
 	}
-	for (size_t i = 0; i < LUNG_MAX_CELLS; i++)
-		lung->cells[i] = moist;
+	tube_init(&lung->inner, shape->airway_m3 + shape->apparatus_m3, shape->dispersion, &moist);
+	tube_init(&lung->outer, shape->reinspired_m3, OUTER_DISPERSION, &moist);
 	for (size_t i = 0; i < LUNG_TISSUE_STORES; i++)
 		lung->tissue_n2_fraction[i] = moist.of[GAS_N2];
 	set_skews(lung);
@@ -215,40 +214,6 @@ static void exchange_with_blood(struct lung *lung, double step_s)
 }
 
 /*
- * Passes a volume of gas through the dead space, a row of stirred cells, and leaves in "gas" what
- * came out. The trapezoidal rule keeps the dispersion independent of the step.
- */
-static void cross_dead_space(struct lung *lung, double volume, bool outwards, struct mixture *gas)
-{
-	size_t count = lung->cell_count;
-	double turnover, gain;
-
-	if (!count)
-		return;
-	turnover = volume * (double)count / (lung->shape.airway_m3 + lung->shape.apparatus_m3);
-	gain = turnover / (1 + turnover / 2);
-	for (size_t i = 0; i < count; i++) {
-		double *restrict cell = lung->cells[outwards ? count - 1 - i : i].of;
-		double *restrict passing = gas->of;
-
-		for (int g = 0; g < GAS_COUNT; g++) {
-			double change = gain * (passing[g] - cell[g]);
-
-			passing[g] = cell[g] + change / 2;
-			cell[g] += change;
-		}
-	}
-}
-
-static void blend(struct mixture *into, double share, const struct mixture *added)
-{
-	struct mixture copy = *added;
-
-	for (int gas = 0; gas < GAS_COUNT; gas++)
-		into->of[gas] += share * (copy.of[gas] - into->of[gas]);
-}
-
-/*
  * The airways and the units meet at one junction. Whatever shrinks gives its gas to it, and
  * whatever grows takes the mixture, so gas may also swing from unit to unit.
  */
@@ -261,48 +226,69 @@ static struct mixture move_gas(struct lung *lung, double expired, const struct m
 	unit_volumes(lung, lung->above_frc_m3, volumes);
 	if (expired < 0) {
 		pooled = -expired;
-		cross_dead_space(lung, pooled, false, &junction);
+		tube_pass(&lung->inner, pooled, false, &junction);
 	}
 	for (size_t i = 0; i < lung->shape.unit_count; i++) {
 		double given = lung->units[i].volume_m3 - volumes[i];
 
 		if (given > 0) {
 			pooled += given;
-			blend(&junction, given / pooled, &lung->units[i].gas);
+			mixture_blend(&junction, given / pooled, &lung->units[i].gas);
 		}
 	}
 	for (size_t i = 0; i < lung->shape.unit_count; i++) {
 		struct lung_unit *unit = &lung->units[i];
 
 		if (volumes[i] > unit->volume_m3 && pooled > 0)
-			blend(&unit->gas, 1 - unit->volume_m3 / volumes[i], &junction);
+			mixture_blend(&unit->gas, 1 - unit->volume_m3 / volumes[i], &junction);
 		unit->volume_m3 = volumes[i];
 	}
 	if (expired < 0)
 		return *supply;
 	if (expired == 0 || pooled == 0)
-		return lung->cell_count ? lung->cells[0] : lung_alveolar_gas(lung);
-	cross_dead_space(lung, expired, true, &junction);
+		return lung->inner.count ? lung->inner.cells[0] : lung_alveolar_gas(lung);
+	tube_pass(&lung->inner, expired, true, &junction);
 	return junction;
+}
+
+/* Gives the gas that passed the sampling point. */
+static struct mixture cross_apparatus(struct lung *lung, double expired,
+				      const struct mixture *supply)
+{
+	double through = fabs(expired) * (1 - lung->leak_share);
+	struct mixture sampled = *supply, inspired;
+
+	if (expired >= 0) {
+		lung->vented = sampled = move_gas(lung, expired, supply);
+		tube_pass(&lung->outer, through, true, &lung->vented);
+		return sampled;
+	}
+	tube_pass(&lung->outer, through, false, &sampled);
+	inspired = sampled;
+	mixture_blend(&inspired, lung->leak_share, &lung->leak_gas);
+	move_gas(lung, expired, &inspired);
+	return sampled;
 }
 
 struct mixture lung_step(struct lung *lung, double flow_m3_s, const struct mixture *supply,
 			 double step_s)
 {
-	double dead = lung->shape.airway_m3 + lung->shape.apparatus_m3;
 	double volume = flow_m3_s * step_s;
-	/* No more than one cell's volume moves at once, which keeps every fraction positive. */
-	int parts = lung->cell_count ? 1 + (int)(fabs(volume) * (double)lung->cell_count / dead) :
-				       1;
+	int parts = lung->inner.count ? 1 + (int)(fabs(volume) / lung->inner.cell_m3) : 1;
 	struct mixture moist = mixture_with_water(supply, lung->water), passed = { 0 };
 
 	exchange_with_blood(lung, step_s);
 	for (int part = 0; part < parts; part++) {
-		struct mixture gas = move_gas(lung, volume / parts, &moist);
+		struct mixture gas = cross_apparatus(lung, volume / parts, &moist);
 
-		blend(&passed, 1.0 / (part + 1), &gas);
+		mixture_blend(&passed, 1.0 / (part + 1), &gas);
 	}
 	return passed;
+}
+
+double lung_dead_space(const struct lung_shape *shape)
+{
+	return shape->airway_m3 + shape->apparatus_m3 + shape->reinspired_m3;
 }
 
 double lung_volume(const struct lung *lung)
@@ -317,18 +303,16 @@ struct mixture lung_alveolar_gas(const struct lung *lung)
 
 	for (size_t i = 0; i < lung->shape.unit_count; i++) {
 		volume += lung->units[i].volume_m3;
-		blend(&mean, lung->units[i].volume_m3 / volume, &lung->units[i].gas);
+		mixture_blend(&mean, lung->units[i].volume_m3 / volume, &lung->units[i].gas);
 	}
 	return mean;
 }
 
 double lung_content(const struct lung *lung, enum gas gas)
 {
-	double dead = lung->shape.airway_m3 + lung->shape.apparatus_m3, content = 0;
+	double content = tube_content(&lung->inner, gas);
 
 	for (size_t i = 0; i < lung->shape.unit_count; i++)
 		content += lung->units[i].volume_m3 * lung->units[i].gas.of[gas];
-	for (size_t i = 0; i < lung->cell_count; i++)
-		content += dead / (double)lung->cell_count * lung->cells[i].of[gas];
 	return content;
 }

@@ -8,11 +8,10 @@
 #define BREATHCART_SIMULATOR_SUBJECT_LUNG_H
 #include <stddef.h>
 
-#include "core/physics/gas.h"
+#include "simulator/subject/tube.h"
 
 enum {
 	LUNG_MAX_UNITS = 16,
-	LUNG_MAX_CELLS = 100,
 	LUNG_TISSUE_STORES = 3,
 };
 
@@ -28,6 +27,7 @@ struct lung_shape {
 	double frc_m3; /* From the lips: with the airways, without the apparatus. */
 	double airway_m3;
 	double apparatus_m3; /* Between the lips and the point where gas is sampled. */
+	double reinspired_m3; /* Beyond that point: what it holds is breathed in again. */
 	/* The SD of a front that has crossed the dead space, as a share of it: 0.1 to 1. */
 	double dispersion;
 	/*
@@ -63,12 +63,15 @@ struct lung {
 	double tissue_n2; /* The body's store of nitrogen, where 1 is an adult's. */
 	lung_exchange *exchange;
 	void *context;
+	/* This share of the flow passes beside the mouthpiece, and is that gas in inspiration. */
+	double leak_share;
+	struct mixture leak_gas;
 
 	struct lung_shape shape;
 	double above_frc_m3;
 	struct lung_unit units[LUNG_MAX_UNITS];
-	size_t cell_count;
-	struct mixture cells[LUNG_MAX_CELLS]; /* The dead space, from the mouth inwards. */
+	struct tube inner, outer; /* The dead space on either side of the sampling point. */
+	struct mixture vented; /* What left the far end of the apparatus in the last expiration. */
 	double tissue_n2_fraction[LUNG_TISSUE_STORES]; /* What each store is in balance with. */
 	struct mixture taken_up_m3; /* By blood and tissue so far, BTPS. */
 	/* From a gas's volume at STPD to its fraction times the BTPS volume that holds it. */
@@ -96,13 +99,16 @@ void lung_init(struct lung *lung, const struct lung_shape *shape, const struct m
 struct mixture lung_step(struct lung *lung, double flow_m3_s, const struct mixture *supply,
 			 double step_s);
 
+/* All of it: the airways, and the apparatus on both sides of the sampling point. */
+double lung_dead_space(const struct lung_shape *shape);
+
 /* From the lips, as FRC is. */
 double lung_volume(const struct lung *lung);
 
 /* The mean over the units, by volume. */
 struct mixture lung_alveolar_gas(const struct lung *lung);
 
-/* The volume of one gas in the units, the airways and the apparatus. */
+/* The volume of one gas in the units, the airways and the apparatus up to the sampling point. */
 double lung_content(const struct lung *lung, enum gas gas);
 
 #endif

@@ -6,7 +6,6 @@
 #include "simulator/subject/scenario.h"
 
 /* The adult from whom other sizes are scaled. */
-#define ADULT_FRC_M3	(3 * LITRE)
 #define ADULT_TIDAL_M3	(0.65 * LITRE)
 #define ADULT_AIRWAY_M3 (150 * MILLILITRE)
 #define ADULT_RATE_HZ	(12 / MINUTE)
@@ -36,6 +35,8 @@ const struct setting_spec person_settings[] = {
 	{ "airway_mL", SETTING_NUMBER, "mL", 0, 500, .help = "Dead space of the airways" },
 	{ "apparatus_mL", SETTING_NUMBER, "mL", 0, 500, .fallback = "0",
 	  .help = "Dead space between the lips and the gas sampling point" },
+	{ "reinspired_mL", SETTING_NUMBER, "mL", 0, 500, .fallback = "0",
+	  .help = "Dead space beyond the gas sampling point" },
 	{ "dispersion", SETTING_NUMBER, "", 0.1, 1, .fallback = "0.2",
 	  .help = "SD of a gas front after the dead space, as a share of that" },
 	{ "unevenness", SETTING_NUMBER, "", 0, 1.5, .fallback = "0",
@@ -88,15 +89,18 @@ static struct lung_shape read_shape(const struct settings *settings)
 	struct lung_shape shape = {
 		.pressure_pa = settings_number(settings, "pressure_kPa"),
 		.frc_m3 = frc,
-		.airway_m3 = given_or(settings, "airway_mL", ADULT_AIRWAY_M3 * pow(size, 0.8)),
+		.airway_m3 =
+			given_or(settings, "airway_mL", ADULT_AIRWAY_M3 * pow(size, TIDAL_POWER)),
 		.apparatus_m3 = settings_number(settings, "apparatus_mL"),
+		.reinspired_m3 = settings_number(settings, "reinspired_mL"),
 		.dispersion = settings_number(settings, "dispersion"),
 		.sequence = settings_number(settings, "sequence"),
 	};
 
 	/* People on a mouthpiece make up for its dead space with deeper breaths. */
-	shape.tidal_m3 =
-		given_or(settings, "tidal_L", ADULT_TIDAL_M3 * pow(size, 0.8) + shape.apparatus_m3);
+	shape.tidal_m3 = given_or(settings, "tidal_L",
+				  ADULT_TIDAL_M3 * pow(size, TIDAL_POWER) + shape.apparatus_m3 +
+					  shape.reinspired_m3);
 	if (isnan(slow_share))
 		lung_shape_log_normal(&shape, unevenness > 0 ? UNEVEN_UNITS : 1, unevenness);
 	else
@@ -123,11 +127,6 @@ static struct breathing_pattern read_pattern(const struct settings *settings,
 	};
 }
 
-static double dead_space(const struct lung_shape *shape)
-{
-	return shape->airway_m3 + shape->apparatus_m3;
-}
-
 static int check(const struct settings *settings, const struct lung_shape *shape,
 		 struct error *error)
 {
@@ -141,9 +140,9 @@ static int check(const struct settings *settings, const struct lung_shape *shape
 			"frc_L (%.2f) leaves no room for the airways (%.0f mL) and breaths of %.2f L",
 			shape->frc_m3 / LITRE, shape->airway_m3 / MILLILITRE,
 			shape->tidal_m3 / LITRE);
-	if (shape->tidal_m3 < 1.1 * dead_space(shape))
+	if (shape->tidal_m3 < 1.1 * lung_dead_space(shape))
 		return wrong_call(error, "tidal_L (%.2f) does not clear the dead space (%.0f mL)",
-				  shape->tidal_m3 / LITRE, dead_space(shape) / MILLILITRE);
+				  shape->tidal_m3 / LITRE, lung_dead_space(shape) / MILLILITRE);
 	return 0;
 }
 
@@ -190,7 +189,7 @@ int person_init(struct person *person, const struct settings *settings, struct e
 		.resting = read_pattern(settings, &shape),
 		.resting_rer = settings_number(settings, "rer"),
 	};
-	alveolar_stpd = (shape.tidal_m3 - dead_space(&shape)) * person->resting.rate_hz *
+	alveolar_stpd = (shape.tidal_m3 - lung_dead_space(&shape)) * person->resting.rate_hz *
 			volume_factor(BTPS(shape.pressure_pa), STPD);
 	dry_pa = shape.pressure_pa - saturated_vapour_pressure(BODY_TEMPERATURE_K);
 	person->resting_o2_m3_s =
@@ -219,15 +218,13 @@ void person_move(struct person *person, double flow_m3_s, const struct stimulus 
 {
 	const struct mixture *supply = stimulus->gas ? &person->test_gas : &person->room_air;
 	double leak = person_leak(person, stimulus);
-	struct mixture inspired = *supply;
 
 	if (stimulus->occluder)
 		flow_m3_s = 0;
-	for (int gas = 0; gas < GAS_COUNT; gas++)
-		inspired.of[gas] += leak * (person->room_air.of[gas] - inspired.of[gas]);
-	mouth->gas = lung_step(&person->lung, flow_m3_s, &inspired, stimulus->step_s);
-	if (leak > 0 && flow_m3_s < 0)
-		mouth->gas = mixture_with_water(supply, person->lung.water);
+	person->lung.leak_share = leak;
+	if (leak > 0)
+		person->lung.leak_gas = mixture_with_water(&person->room_air, person->lung.water);
+	mouth->gas = lung_step(&person->lung, flow_m3_s, supply, stimulus->step_s);
 	mouth->flow_m3_s = flow_m3_s * (1 - leak);
 	mouth->supply_water = supply->of[GAS_H2O];
 }
@@ -247,7 +244,7 @@ void person_set_metabolism(struct person *person, double o2_m3_s, double co2_m3_
 {
 	const struct breathing_pattern *rest = &person->resting;
 	struct breathing_pattern *pattern = &person->breathing.pattern;
-	double dead = dead_space(&person->lung.shape), drive;
+	double dead = lung_dead_space(&person->lung.shape), drive;
 
 	person->lung.o2_uptake_m3_s = o2_m3_s;
 	person->lung.co2_output_m3_s = co2_m3_s;

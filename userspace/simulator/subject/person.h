@@ -10,12 +10,11 @@
 #include "simulator/subject/lung.h"
 #include "simulator/subject/mouth.h"
 
-/*
- * frc_L, airway_mL, apparatus_mL, dispersion, unevenness, slow_share, slow_ratio, sequence,
- * tidal_L, breaths_per_min, irregularity, sighs, coughs, swallows, speech, cardiac_mL_s, heart_bpm,
- * vo2_mL_min, rer, tissue_n2, leak_pct, leak_from_s, leak_for_s. What is not given is scaled from
- * frc_L, so that frc_L=0.8 alone makes a child.
- */
+/* Tidal volume and dead space go with FRC, over this adult's, to this power. */
+#define ADULT_FRC_M3 (3 * LITRE)
+#define TIDAL_POWER  0.8
+
+/* What is not given is scaled from frc_L, so that frc_L=0.8 alone makes a child. */
 extern const struct setting_spec person_settings[];
 
 struct person {

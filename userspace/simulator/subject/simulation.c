@@ -7,6 +7,7 @@
 #include "core/base/progress.h"
 #include "core/base/text.h"
 #include "signal/sensors/sensor.h"
+#include "simulator/subject/realism.h"
 
 /* Without duration_s, a test that is still going on after this long is taken never to end. */
 #define ENDLESS_S (4 * 3600.0)
@@ -66,6 +67,7 @@ static void store_known_settings(struct simulation *simulation, const struct set
 		    settings_text(&sitting->settings, spec->key))
 			settings_put(&simulation->stored, spec->key,
 				     settings_text(&sitting->settings, spec->key));
+	realism_configure(&sitting->settings, &simulation->stored);
 }
 
 static void drop_cart(struct simulation *simulation)
@@ -117,7 +119,7 @@ static int start_protocol(struct simulation *simulation, struct error *error)
 }
 
 int simulation_open(struct simulation *simulation, const struct scenario *scenario,
-		    const struct settings *pairs, bool ideal, struct error *error)
+		    const struct settings *pairs, bool is_table, struct error *error)
 {
 	*simulation = (struct simulation){ .started = time(NULL) };
 	if (scenario->protocol) {
@@ -125,7 +127,7 @@ int simulation_open(struct simulation *simulation, const struct scenario *scenar
 		if (!simulation->protocol)
 			return -1;
 	}
-	if (sitting_open(&simulation->sitting, scenario, pairs, ideal, error) < 0)
+	if (sitting_open(&simulation->sitting, scenario, pairs, is_table, error) < 0)
 		return -1;
 	store_known_settings(simulation, pairs);
 	return simulation->protocol ? start_protocol(simulation, error) :

@@ -20,7 +20,7 @@ struct simulation {
 	struct sitting sitting;
 	struct chips chips;
 	struct lab_streams lab_streams;
-	struct calibration *calibration; /* The nominal one, which is exact for these sensors. */
+	struct calibration *calibration; /* The nominal one. */
 	time_t started;
 	const struct protocol
 		*protocol; /* NULL if the scenario has none, and then so is the run. */
@@ -30,9 +30,9 @@ struct simulation {
 	const struct simulation_sink *sink;
 };
 
-/* See transducers_init() for "ideal". Close it afterwards, even on failure. */
+/* A table's sensors are ideal unless cart=realistic. Close it afterwards, even on failure. */
 int simulation_open(struct simulation *simulation, const struct scenario *scenario,
-		    const struct settings *pairs, bool ideal, struct error *error);
+		    const struct settings *pairs, bool is_table, struct error *error);
 void simulation_close(struct simulation *simulation);
 
 /* Runs until the protocol or the subject is done. A protocol that gives up is no error. */

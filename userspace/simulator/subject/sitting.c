@@ -6,6 +6,7 @@
 
 #include "core/base/memory.h"
 #include "core/base/text.h"
+#include "simulator/subject/realism.h"
 
 static const struct setting_spec valve_settings[] = {
 	{ "valve_delay_s", SETTING_NUMBER, "s", 0, 1, .fallback = "0.01",
@@ -25,13 +26,14 @@ void scenario_declare_settings(const struct scenario *scenario, struct settings 
 	settings_declare(settings, protocol ? protocol->settings : NULL);
 	settings_declare(settings, subject_settings);
 	settings_declare(settings, room_settings);
+	settings_declare(settings, realism_settings);
 	settings_declare(settings, transducer_settings);
 	settings_declare(settings, optics_settings);
 	settings_declare(settings, valve_settings);
 }
 
 int sitting_open(struct sitting *sitting, const struct scenario *scenario,
-		 const struct settings *pairs, bool ideal, struct error *error)
+		 const struct settings *pairs, bool is_table, struct error *error)
 {
 	struct settings *settings = &sitting->settings;
 
@@ -42,10 +44,12 @@ int sitting_open(struct sitting *sitting, const struct scenario *scenario,
 	scenario_declare_settings(scenario, settings);
 	if (settings_set_all(settings, pairs, error) < 0)
 		return -1;
+	realism_apply(settings, is_table);
 	sitting->duration_s = settings_number(settings, "duration_s");
 	sitting->valve_delay_s = settings_number(settings, "valve_delay_s");
 	sitting->mouth = mouth_at_rest(scenario_room(settings));
-	transducers_init(&sitting->transducers, settings, ideal, SITTING_STEP_S);
+	transducers_init(&sitting->transducers, settings,
+			 is_table && settings_is(settings, "cart", "ideal"), SITTING_STEP_S);
 	sitting->optics = optics_new(settings);
 	sitting->subject = scenario->create(settings, error);
 	return sitting->subject ? 0 : -1;

@@ -37,9 +37,9 @@ struct sitting {
 	char cue[SITTING_CUE_BYTES];
 };
 
-/* See transducers_init() for "ideal". Close it afterwards, even on failure. */
+/* A table's sensors are ideal unless cart=realistic. Close it afterwards, even on failure. */
 int sitting_open(struct sitting *sitting, const struct scenario *scenario,
-		 const struct settings *pairs, bool ideal, struct error *error);
+		 const struct settings *pairs, bool is_table, struct error *error);
 void sitting_close(struct sitting *sitting);
 
 /* The first step is at time 0. False when the subject is done, or duration_s has passed. */

@@ -31,6 +31,10 @@
 		key, SETTING_NUMBER, unit, -(most), most, NULL, usual, \
 			"Drift of the zero of " what                   \
 	}
+#define GAIN(key, what)                                                                 \
+	{                                                                               \
+		key, SETTING_NUMBER, "%", -50, 50, NULL, "0", "How much too high " what \
+	}
 #define CLOCK(key, chip)                                          \
 	{                                                         \
 		key, SETTING_NUMBER, "ppm", -1e4, 1e4, NULL, "0", \
@@ -44,10 +48,17 @@ const struct setting_spec transducer_settings[] = {
 	  .help = "Transit time of the sampling line (default: 0.35 for a recording, 0 for a table)" },
 	{ "analyser_rise_s", SETTING_NUMBER, "s", 0, 30,
 	  .help = "The analysers' 10 to 90 % rise time (default: 0.1 for a recording, 0 for a table)" },
+	{ "analyser_viscous_pct", SETTING_NUMBER, "%", 0, 100, .fallback = "0",
+	  .help = "The share of the transit time that follows the viscosity of the gas in the line" },
 	{ "flow_rise_s", SETTING_NUMBER, "s", 0, 1, .fallback = "0",
 	  .help = "The pneumotachograph's 10 to 90 % rise time" },
-	{ "flow_gain_pct", SETTING_NUMBER, "%", -50, 50, .fallback = "0",
-	  .help = "How much too high the pneumotachograph reads" },
+	GAIN("flow_gain_pct", "the pneumotachograph reads"),
+	GAIN("flow_imbalance_pct", "expiration reads against inspiration; each gets half"),
+	GAIN("co2_gain_pct", "CO2 reads"),
+	GAIN("o2_gain_pct", "O2 reads"),
+	GAIN("tracer_gain_pct", "the analysers of NO, CO and tracers read"),
+	GAIN("pressure_gain_pct",
+	     "the pressures at the mouth, in the box and in the oesophagus read"),
 	{ "flow_nonlinearity_pct", SETTING_NUMBER, "%", -30, 30, .fallback = "0",
 	  .help = "A further error in proportion to the flow, this large at 12 L/s" },
 	{ "flow_offset_mL_s", SETTING_NUMBER, "mL/s", -1000, 1000, .fallback = "0",
@@ -59,6 +70,10 @@ const struct setting_spec transducer_settings[] = {
 	NOISE("co2_noise_pct", "%", 5, "0.02", "CO2"),
 	DRIFT("co2_drift_pct_h", "%/h", 50, "0.02", "CO2"),
 	NOISE("fork_noise_Hz", "Hz", 1, "0.02", "the fork"),
+	{ "fork_wander_Hz", SETTING_NUMBER, "Hz", 0, 1, .fallback = "0",
+	  .help = "SD of the fork's coloured noise" },
+	{ "fork_wander_s", SETTING_NUMBER, "s", 0.01, 1000, .fallback = "1",
+	  .help = "Its correlation time" },
 	DRIFT("fork_drift_Hz_h", "Hz/h", 10, "0.01", "the fork"),
 	NOISE("o2_noise_pct", "%", 5, "0.03", "O2; in a table also of N2 and helium"),
 	DRIFT("o2_drift_pct_h", "%/h", 50, "0.02", "O2; in a table also of N2 and helium"),
@@ -118,6 +133,7 @@ static void read_errors(struct transducers *transducers, const struct settings *
 			transducers->drift_per_s[input] =
 				scale * settings_number(settings, errors[input].drift);
 	}
+	transducers->fork_wander_sd_hz = settings_number(settings, "fork_wander_Hz");
 	noise[INPUT_FORK_TEMPERATURE] = thermometer_k / TEMPERATURE_K_PER_V;
 	noise[INPUT_AIRWAY_TEMPERATURE] = thermometer_k / TEMPERATURE_K_PER_V;
 	noise[INPUT_FORK_PRESSURE] = barometer_pa / CELL_PRESSURE_PA_PER_V;
@@ -148,6 +164,12 @@ void transducers_init(struct transducers *transducers, const struct settings *se
 		.expired_water = saturated_vapour_pressure(PNEUMOTACH_EXPIRED_K) / room.pressure_pa,
 		.reference_viscosity = mixture_viscosity(&reference, &dry_air),
 		.flow_gain = 1 + settings_number(settings, "flow_gain_pct"),
+		.flow_imbalance = settings_number(settings, "flow_imbalance_pct"),
+		.co2_gain = 1 + settings_number(settings, "co2_gain_pct"),
+		.o2_gain = 1 + settings_number(settings, "o2_gain_pct"),
+		.tracer_gain = 1 + settings_number(settings, "tracer_gain_pct"),
+		.pressure_gain = 1 + settings_number(settings, "pressure_gain_pct"),
+		.fork_wander_kept = exp(-step_s / settings_number(settings, "fork_wander_s")),
 		.flow_nonlinearity = settings_number(settings, "flow_nonlinearity_pct"),
 		.flow_offset_m3_s = settings_number(settings, "flow_offset_mL_s"),
 		.flow_response = flow_rise_s > 0 ? -expm1(-step_s * log(9) / flow_rise_s) : 1,
@@ -162,7 +184,7 @@ void transducers_init(struct transducers *transducers, const struct settings *se
 	analyser_lag_init(&transducers->lag,
 			  lag_setting(settings, "analyser_delay_s", ideal ? 0 : ANALYSER_DELAY_S),
 			  lag_setting(settings, "analyser_rise_s", ideal ? 0 : ANALYSER_RISE_S),
-			  step_s);
+			  settings_number(settings, "analyser_viscous_pct"), step_s);
 }
 
 void transducers_clear(struct transducers *transducers)
@@ -174,7 +196,9 @@ static double misread_flow(const struct transducers *transducers, double flow)
 {
 	double bend = transducers->flow_nonlinearity * fabs(flow) / NONLINEARITY_AT_M3_S;
 
-	return flow * transducers->flow_gain * (1 + bend) + transducers->flow_offset_m3_s;
+	return flow * transducers->flow_gain *
+		       (1 + copysign(0.5, flow) * transducers->flow_imbalance) * (1 + bend) +
+	       transducers->flow_offset_m3_s;
 }
 
 /* The dry gas is the same in the lung and in the sensor; its water and temperature are not. */
@@ -212,9 +236,38 @@ static void sense_sidestream(const struct transducers *transducers, const struct
 	double temperature = transducers->cell_temperature_k;
 
 	inputs[INPUT_FORK] = -FORK_HZ_PER_KG_M3 * mixture_density(&gas, pressure, temperature);
-	inputs[INPUT_CO2] = CO2_CLEAR_V * exp(-CO2_ABSORBANCE_PER_PA * gas.of[GAS_CO2] * pressure);
+	inputs[INPUT_CO2] = CO2_CLEAR_V * exp(-CO2_ABSORBANCE_PER_PA * transducers->co2_gain *
+					      gas.of[GAS_CO2] * pressure);
 	inputs[INPUT_FORK_TEMPERATURE] = (temperature - TEMPERATURE_ZERO_K) / TEMPERATURE_K_PER_V;
 	inputs[INPUT_FORK_PRESSURE] = pressure / CELL_PRESSURE_PA_PER_V;
+}
+
+/* A first-order autoregressive process. */
+static double wander_fork(struct transducers *transducers)
+{
+	double kept = transducers->fork_wander_kept, sd = transducers->fork_wander_sd_hz;
+
+	if (sd > 0)
+		transducers->fork_wander_hz = random_normal(&transducers->random,
+							    kept * transducers->fork_wander_hz,
+							    sd * sqrt(1 - kept * kept));
+	return transducers->fork_wander_hz;
+}
+
+static void misread_spans(const struct transducers *transducers, struct mouth *seen)
+{
+	static const enum gas tracers[] = { GAS_HE, GAS_CH4, GAS_C2H2, GAS_CO, GAS_SF6 };
+
+	for (size_t i = 0; i < ARRAY_SIZE(tracers); i++)
+		seen->gas.of[tracers[i]] *= transducers->tracer_gain;
+	seen->no *= transducers->tracer_gain;
+	seen->gas.of[GAS_CO2] *= transducers->co2_gain;
+	seen->mixed.of[GAS_CO2] *= transducers->co2_gain;
+	seen->gas.of[GAS_O2] *= transducers->o2_gain;
+	seen->mixed.of[GAS_O2] *= transducers->o2_gain;
+	seen->mouth_pressure_pa *= transducers->pressure_gain;
+	seen->box_pressure_pa *= transducers->pressure_gain;
+	seen->oesophageal_pressure_pa *= transducers->pressure_gain;
 }
 
 static void sense_linear(const struct mouth *seen, struct cart_inputs *inputs)
@@ -246,6 +299,8 @@ void transducers_step(struct transducers *transducers, double time_s, const stru
 	analyser_lag_step(&transducers->lag, seen);
 	sense_flow(transducers, mouth, inputs);
 	sense_sidestream(transducers, &seen->gas, inputs->of);
+	inputs->of[INPUT_FORK] += wander_fork(transducers);
+	misread_spans(transducers, seen);
 	sense_linear(seen, inputs);
 	for (enum cart_input input = 0; input < INPUT_COUNT; input++)
 		inputs->of[input] += transducers->drift_per_s[input] * time_s;

@@ -7,7 +7,8 @@
 static struct trial read_back(const char *path, const struct signal_spec *signals)
 {
 	const struct import_request request = { .path = path, .signals = signals };
-	const struct settings settings = { .tables = { room_settings, input_settings } };
+	const struct settings settings = { .tables = { room_settings, input_settings,
+						       apparatus_settings } };
 	struct error error;
 	struct trial trial;
 
@@ -124,6 +125,46 @@ static void the_true_lci_of_an_ideal_lung(void **state)
 	result_free(truth);
 }
 
+/* The apparatus gives back its own volume of end-tidal gas. */
+static void the_gas_beyond_the_sampling_point_is_breathed_again(void **state)
+{
+	struct trial trial = simulate_trial("tidal", "duration_s=3 irregularity=0 reinspired_mL=30",
+					    "breaths", NULL, NULL);
+	const double *flow = trial_signal(&trial, "flow"), *co2 = trial_signal(&trial, "co2");
+	double fresh = co2[300], returned_m3 = 0;
+
+	for (size_t i = 0; i < 300; i++)
+		returned_m3 -= flow[i] * (co2[i] - fresh) / (co2[0] - fresh) / trial.rate_hz;
+	assert_within_percent(returned_m3, 30 * MILLILITRE, 1);
+	trial_clear(&trial);
+}
+
+static void a_recording_stores_the_apparatus_if_it_is_known(void **state)
+{
+	static const struct {
+		const char *words, *reinspired_ml;
+	} cases[] = {
+		{ "cart=realistic", "22" },
+		{ "cart=realistic reinspired_mL=40", "40" },
+		{ "cart=realistic frc_L=0.09 tidal_L=0.03", "1.33" }, /* 22 (0.09 / 3)^0.8 */
+		{ "cart=realistic apparatus_known=no", NULL },
+		{ "cart=ideal", NULL },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
+		autofree char *words = xasprintf("duration_s=1 %s", cases[i].words);
+		struct trial trial =
+			read_back(simulate_file("tidal", words, "a.bcr", NULL), flow_and_co2);
+
+		assert_int_equal(settings_given(&trial.settings, "reinspired_mL"),
+				 cases[i].reinspired_ml != NULL);
+		if (cases[i].reinspired_ml)
+			assert_string_equal(settings_text(&trial.settings, "reinspired_mL"),
+					    cases[i].reinspired_ml);
+		trial_clear(&trial);
+	}
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -133,6 +174,8 @@ int main(void)
 		cmocka_unit_test(a_replayed_volume_becomes_its_flow),
 		cmocka_unit_test(replayed_gases_are_the_files),
 		cmocka_unit_test(the_true_lci_of_an_ideal_lung),
+		cmocka_unit_test(the_gas_beyond_the_sampling_point_is_breathed_again),
+		cmocka_unit_test(a_recording_stores_the_apparatus_if_it_is_known),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -103,6 +103,57 @@ static void a_step_arrives_late_and_rises_exponentially(void **state)
 	transducers_clear(&transducers);
 }
 
+/* Oxygen has 20.4 uPa s at 22 C, and air 18.3. */
+static void oxygen_takes_longer_through_the_line(void **state)
+{
+	const struct mixture oxygen = { .of = { [GAS_O2] = 1 } };
+	struct transducers transducers;
+	struct cart_inputs inputs;
+	double late_s[2] = { 0 };
+
+	open_ideal(&transducers, "analyser_delay_s=0.6 analyser_viscous_pct=100");
+	for (int i = 0; i < 2000; i++) {
+		struct mouth seen,
+			mouth = { .gas = i < 1000 ? dry_air : oxygen, .no = i % 1000 >= 500 };
+
+		transducers_step(&transducers, i * STEP_S, &mouth, &seen, &inputs);
+		if (mouth.no > 0)
+			late_s[i / 1000] += (1 - seen.no) * STEP_S;
+	}
+	assert_near(late_s[0], 0.6, 1e-6);
+	assert_near(late_s[1], 0.6 * 20.4 / 18.3, 0.006);
+	transducers_clear(&transducers);
+}
+
+static void expiration_and_inspiration_share_an_imbalance(void **state)
+{
+	for (int flow = -1; flow <= 1; flow += 2)
+		assert_near(sense("flow_imbalance_pct=-2", flow, &dry_air).of[INPUT_FLOW] /
+				    sense(NULL, flow, &dry_air).of[INPUT_FLOW],
+			    1 - 0.01 * flow, 1e-9);
+}
+
+static void the_fork_wanders_as_stated(void **state)
+{
+	const struct mouth mouth = { .gas = dry_air };
+	struct transducers transducers;
+	static double fork[50000], steps[ARRAY_SIZE(fork)];
+
+	open_ideal(&transducers,
+		   "noise=yes fork_drift_Hz_h=0 fork_wander_Hz=0.01 fork_wander_s=0.05");
+	for (size_t i = 0; i < ARRAY_SIZE(fork); i++) {
+		struct cart_inputs inputs;
+		struct mouth seen;
+
+		transducers_step(&transducers, 0, &mouth, &seen, &inputs);
+		fork[i] = inputs.of[INPUT_FORK];
+		steps[i] = i < 25 ? 0 : fork[i] - fork[i - 25];
+	}
+	assert_within_percent(stats_sd(fork, ARRAY_SIZE(fork)), 0.01, 6);
+	assert_within_percent(stats_sd(steps, ARRAY_SIZE(fork)), 0.01 * sqrt(2 * (1 - exp(-1))), 6);
+	transducers_clear(&transducers);
+}
+
 static void noise_and_drift_are_as_stated(void **state)
 {
 	struct transducers transducers;
@@ -128,6 +179,9 @@ int main(void)
 		cmocka_unit_test(the_fork_follows_density),
 		cmocka_unit_test(infrared_absorbance_is_linear_in_co2),
 		cmocka_unit_test(a_step_arrives_late_and_rises_exponentially),
+		cmocka_unit_test(oxygen_takes_longer_through_the_line),
+		cmocka_unit_test(expiration_and_inspiration_share_an_imbalance),
+		cmocka_unit_test(the_fork_wanders_as_stated),
 		cmocka_unit_test(noise_and_drift_are_as_stated),
 	};
 
