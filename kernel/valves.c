@@ -8,11 +8,11 @@
 
 #include <linux/mod_devicetable.h>
 #include <linux/module.h>
-#include <linux/panic_notifier.h>
 #include <linux/pm.h>
 
 #include "compat.h"
 #include "drivers.h"
+#include "panic.h"
 #include "property.h"
 #include "valves.h"
 
@@ -178,16 +178,14 @@ static void valves_allow(struct valves *valves)
 	spin_unlock_irq(&valves->lock);
 }
 
-static int valves_panic(struct notifier_block *notifier, unsigned long event, void *message)
+static void valves_panic(void *data)
 {
-	struct valves *valves = container_of(notifier, struct valves, panic_notifier);
+	struct valves *valves = data;
 	unsigned int line;
 
 	WRITE_ONCE(valves->panicked, true);
 	for (line = 0; line < valves->count; line++)
 		gpiod_set_value(valves->lines[line].gpio, 0);
-
-	return NOTIFY_DONE;
 }
 
 static int valves_parse_valve(struct valves *valves, struct device *dev, struct fwnode_handle *node)
@@ -274,10 +272,7 @@ static int valves_add_gpiochip(struct valves *valves, struct device *dev)
 
 static void valves_unbind(void *data)
 {
-	struct valves *valves = data;
-
-	valves_halt(valves, VALVE_UNBOUND);
-	atomic_notifier_chain_unregister(&panic_notifier_list, &valves->panic_notifier);
+	valves_halt(data, VALVE_UNBOUND);
 }
 
 static int valves_probe(struct platform_device *pdev)
@@ -293,11 +288,13 @@ static int valves_probe(struct platform_device *pdev)
 
 	valves = iio_priv(indio_dev);
 	spin_lock_init(&valves->lock);
-	valves->panic_notifier.notifier_call = valves_panic;
-	valves->panic_notifier.priority = INT_MAX;
 	platform_set_drvdata(pdev, valves);
 
 	ret = valves_parse(valves, dev);
+	if (ret)
+		return ret;
+
+	ret = devm_breathcart_on_panic(dev, valves_panic, valves);
 	if (ret)
 		return ret;
 
@@ -308,8 +305,6 @@ static int valves_probe(struct platform_device *pdev)
 	ret = valves_add_gpiochip(valves, dev);
 	if (ret)
 		return dev_err_probe(dev, ret, "cannot add the gpiochip\n");
-
-	atomic_notifier_chain_register(&panic_notifier_list, &valves->panic_notifier);
 
 	/* Last, so that it is the first step of an unbind. */
 	return devm_add_action_or_reset(dev, valves_unbind, valves);

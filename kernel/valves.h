@@ -6,7 +6,6 @@
 #include <linux/gpio/consumer.h>
 #include <linux/gpio/driver.h>
 #include <linux/hrtimer.h>
-#include <linux/notifier.h>
 #include <linux/spinlock.h>
 
 #include "stream.h"
@@ -70,7 +69,6 @@ struct valve {
  * @names: their labels
  * @channels: of the IIO device
  * @chip: the lines that userspace drives
- * @panic_notifier: makes the valves safe when timers no longer run
  */
 struct valves {
 	spinlock_t lock; /* see above */
@@ -82,7 +80,6 @@ struct valves {
 	const char *names[VALVES_MAX];
 	struct iio_chan_spec channels[VALVES_FIRST_STATE + VALVES_MAX + 1];
 	struct gpio_chip chip;
-	struct notifier_block panic_notifier;
 };
 
 /* @valves is the private data of @indio_dev, with its lines described. */
