@@ -4,10 +4,13 @@
 #include <math.h>
 
 #include "core/base/memory.h"
+#include "core/base/output.h"
 #include "core/base/parallel.h"
 #include "core/base/progress.h"
 #include "core/base/text.h"
 #include "core/result/json.h"
+#include "files/export/sheet-check.h"
+#include "files/export/sheet.h"
 
 struct job {
 	const struct analysis *analysis;
@@ -108,12 +111,13 @@ static void put_result(struct table *table, const struct result *result)
 	put_text(table, "sha256", result->inputs[0].checksum);
 }
 
-void batch_write(const struct batch *batch, struct sheets *sheets)
+static const struct column_spec first_columns[] = {
+	{ "file", "" }, { "error", "" }, { "name", "" }, { "id", "" }, { 0 },
+};
+
+static int write_rows(const struct batch *batch, struct sheets *sheets, struct error *error)
 {
-	static const struct column_spec first[] = {
-		{ "file", "" }, { "error", "" }, { "name", "" }, { "id", "" }, { 0 },
-	};
-	struct table *table = table_new("batch", "Results", first);
+	struct table *table = table_new("batch", "Results", first_columns);
 	autofree char **headings = NULL;
 	size_t count = 0;
 
@@ -137,6 +141,41 @@ void batch_write(const struct batch *batch, struct sheets *sheets)
 		}
 	}
 	table_free(table);
+	return sheets_close(sheets, error);
+}
+
+int batch_print(const struct batch *batch, FILE *stream, struct error *error)
+{
+	return write_rows(batch, sheets_open_csv(stream), error);
+}
+
+static bool is_batch(const char *path)
+{
+	return sheet_starts_with(path, first_columns);
+}
+
+int batch_check_output(const char *path, struct error *error)
+{
+	if (!text_in_list("csv|xlsx", path_extension(path)))
+		return wrong_call(error, "%s: the name must end in .csv or .xlsx", path);
+	return output_check(path, is_batch, error);
+}
+
+int batch_save(const struct batch *batch, const char *path, struct error *error)
+{
+	struct output output;
+	FILE *stream;
+	int status;
+
+	if (output_begin(&output, path, is_batch, error))
+		return -1;
+	if (text_in_list("xlsx", path_extension(path)))
+		return output_end(&output,
+				  write_rows(batch, sheets_open_xlsx(output.temporary), error),
+				  error);
+	stream = fopen(output.temporary, "we");
+	status = stream ? batch_print(batch, stream, error) : 0;
+	return output_end(&output, output_close(stream, error) | status, error);
 }
 
 json_t *batch_to_json(const struct batch *batch)

@@ -5,7 +5,6 @@
 
 #include <jansson.h>
 
-#include "files/export/sheet.h"
 #include "study/analyse-files.h"
 
 struct batch_row {
@@ -23,7 +22,12 @@ struct batch {
 int batch_run(const struct analysis *analysis, struct batch *batch, struct error *error);
 void batch_clear(struct batch *batch);
 
-void batch_write(const struct batch *batch, struct sheets *sheets);
+/* A row for each file: as CSV on a stream, or in a file whose name ends in .csv or .xlsx. */
+int batch_print(const struct batch *batch, FILE *stream, struct error *error);
+int batch_save(const struct batch *batch, const char *path, struct error *error);
+
+/* Whether batch_save() would take that path. */
+int batch_check_output(const char *path, struct error *error);
 
 /* An array of results, each with "file"; a refused file has only that and "error". */
 json_t *batch_to_json(const struct batch *batch);

@@ -37,27 +37,14 @@ static int check_call(const struct analysis *analysis, const struct arguments *a
 				  "--report and --fhir are for one test; --batch takes -o FILE");
 	if (rows && !arguments_option(arguments, "batch"))
 		return wrong_call(error, "-o is for --batch; one test takes --report FILE");
-	if (rows && !text_in_list("csv|xlsx", path_extension(rows)))
-		return wrong_call(error, "%s: the name must end in .csv or .xlsx", rows);
 	for (size_t i = 0; i < analysis->path_count; i++)
 		for (size_t j = 0; j < ARRAY_SIZE(outputs); j++)
 			if (outputs[j] && path_same_file(outputs[j], analysis->paths[i]))
 				return wrong_call(error, "%s is an input, and would be replaced",
 						  outputs[j]);
-	return report ? report_check(report, arguments_option(arguments, "paper"), error) : 0;
-}
-
-static int write_fhir(const struct result *result, const char *path, struct error *error)
-{
-	struct output output;
-	FILE *stream;
-
-	if (output_begin(&output, path, error))
+	if ((rows && batch_check_output(rows, error)) || (fhir && output_check(fhir, NULL, error)))
 		return -1;
-	stream = fopen(output.temporary, "we");
-	if (stream)
-		json_print(result_to_fhir(result), stream);
-	return output_end(&output, output_close(stream, error), error);
+	return report ? report_check(report, arguments_option(arguments, "paper"), error) : 0;
 }
 
 static int run_one_test(const struct analysis *analysis, const struct arguments *arguments,
@@ -78,32 +65,9 @@ static int run_one_test(const struct analysis *analysis, const struct arguments 
 	if (report)
 		status = report_write(result, report, arguments_option(arguments, "paper"), error);
 	if (fhir && !status)
-		status = write_fhir(result, fhir, error);
+		status = fhir_write(result, fhir, error);
 	result_free(result);
 	return status;
-}
-
-static int write_rows(const struct batch *batch, struct sheets *sheets, struct error *error)
-{
-	batch_write(batch, sheets);
-	return sheets_close(sheets, error);
-}
-
-static int save_rows(const struct batch *batch, const char *path, struct error *error)
-{
-	struct output output;
-	FILE *stream;
-	int status;
-
-	if (output_begin(&output, path, error))
-		return -1;
-	if (text_in_list("xlsx", path_extension(path)))
-		return output_end(&output,
-				  write_rows(batch, sheets_open_xlsx(output.temporary), error),
-				  error);
-	stream = fopen(output.temporary, "we");
-	status = stream ? write_rows(batch, sheets_open_csv(stream), error) : 0;
-	return output_end(&output, output_close(stream, error) | status, error);
 }
 
 static int run_batch(const struct analysis *analysis, const struct arguments *arguments,
@@ -120,9 +84,9 @@ static int run_batch(const struct analysis *analysis, const struct arguments *ar
 	if (arguments_option(arguments, "json"))
 		json_print(batch_to_json(&batch), stdout);
 	else if (!path)
-		status = write_rows(&batch, sheets_open_csv(stdout), error);
+		status = batch_print(&batch, stdout, error);
 	if (path)
-		status = save_rows(&batch, path, error);
+		status = batch_save(&batch, path, error);
 	for (size_t i = 0; i < batch.count; i++) {
 		if (batch.rows[i].refusal) {
 			fprintf(stderr, "breathcart: %s\n", batch.rows[i].refusal);

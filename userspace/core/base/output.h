@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* Writing a file whole or not at all: it is made beside its place, and then renamed. */
+/*
+ * Writing a file whole or not at all, and never over someone's data. The file has no name until it
+ * is complete, so a program that is killed leaves nothing behind.
+ */
 #ifndef BREATHCART_CORE_BASE_OUTPUT_H
 #define BREATHCART_CORE_BASE_OUTPUT_H
 
@@ -9,12 +12,27 @@
 
 struct output {
 	const char *path;
-	char *temporary; /* Exists and is empty after output_begin(). */
+	char *target; /* The path, with symbolic links followed. */
+	char *temporary; /* A path by which to open the file, which is empty after output_begin(). */
+	int fd;
 };
 
-int output_begin(struct output *output, const char *path, struct error *error);
+/* Whether an existing file is an earlier output of the kind that is about to be written. */
+typedef bool output_is_own(const char *path);
 
-/* With a status of 0 the file takes its place; otherwise it is removed. Gives the final status. */
+/*
+ * Refuses a path that holds a recording, a calibration or anything that may be samples, unless
+ * is_own, which may be NULL, knows it. output_begin() does this too; call it before long work.
+ */
+int output_check(const char *path, output_is_own *is_own, struct error *error);
+
+int output_begin(struct output *output, const char *path, output_is_own *is_own,
+		 struct error *error);
+
+/*
+ * With a status of 0 the file is synced and takes its place, with the mode of what it replaces.
+ * Otherwise it is dropped. Gives the final status.
+ */
 int output_end(struct output *output, int status, struct error *error);
 
 /* Closes a stream that was written, and reports any failure on the way. NULL is a failed open. */
@@ -27,5 +45,8 @@ const char *path_extension(const char *path);
 char *path_absolute(const char *path);
 
 bool path_same_file(const char *a, const char *b);
+
+/* Makes the new name of a file outlast a power cut. */
+void path_sync_folder(const char *path);
 
 #endif

@@ -2,11 +2,11 @@
 /* The export as EDF+, with EDFlib. */
 #include <edflib.h>
 #include <math.h>
-#include <pthread.h>
 
 #include "core/base/memory.h"
 #include "core/base/text.h"
 #include "files/export/exporter.h"
+#include "files/import/export-notes.h"
 
 /* EDFlib 1.23, of Debian 12, lacks the names that later versions prefer. */
 #pragma GCC diagnostic ignored "-Wdeprecated-declarations"
@@ -254,8 +254,6 @@ static int write_laid_out(const struct export_data *data, const struct layout *l
 
 static int write_edf(const struct export_data *data, const char *path, struct error *error)
 {
-	static pthread_mutex_t library =
-		PTHREAD_MUTEX_INITIALIZER; /* EDFlib's handles are global. */
 	struct layout layout = { .ranges = xcalloc(data->signal_count, sizeof(struct range)) };
 	int status = choose_record(data, &layout, error);
 
@@ -263,9 +261,9 @@ static int write_edf(const struct export_data *data, const char *path, struct er
 		status = choose_range(data, i, &layout.ranges[i], error);
 	if (!status) {
 		gather_annotations(data, &layout);
-		pthread_mutex_lock(&library);
+		pthread_mutex_lock(&edflib_lock);
 		status = write_laid_out(data, &layout, path, error);
-		pthread_mutex_unlock(&library);
+		pthread_mutex_unlock(&edflib_lock);
 	}
 	free(layout.annotations);
 	free(layout.ranges);

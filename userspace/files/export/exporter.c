@@ -9,6 +9,7 @@
 #include "core/catalogue/settings.h"
 #include "core/catalogue/signals.h"
 #include "files/export/sheet.h"
+#include "files/import/export-notes.h"
 #include "files/import/importer.h"
 
 static const struct exporter *find_exporter(const char *path, struct error *error)
@@ -86,7 +87,7 @@ static int export_trial(const struct exporter *exporter, const struct trial *tri
 
 	if (!trial->signal_count || !trial->count)
 		return refuse(error, "%s: it holds no signal that is known", trial->name);
-	if (output_begin(&output, request->output, error))
+	if (output_begin(&output, request->output, is_export, error))
 		return -1;
 	for (size_t i = 0; i < trial->signal_count; i++) {
 		const char *name = trial->signals[i].name, *unit = signal_unit(name);
@@ -124,6 +125,8 @@ int export_file(const struct export_request *request, struct error *error)
 	if (path_same_file(request->input, request->output))
 		return wrong_call(error, "%s: the export would replace its own input",
 				  request->output);
+	if (output_check(request->output, is_export, error))
+		return -1;
 	/* A table keeps its own rows. A recording's sensors each have a rate of their own. */
 	if (!exporter->needs_even_samples && importer && !text_equal(importer->name, "recording"))
 		import.sampling = SAMPLING_AS_RECORDED;

@@ -6,6 +6,7 @@
 #include <uuid/uuid.h>
 
 #include "core/base/memory.h"
+#include "core/base/output.h"
 #include "core/base/text.h"
 #include "core/result/json.h"
 
@@ -174,4 +175,17 @@ json_t *result_to_fhir(const struct result *result)
 	json_decref(subject);
 	return json_pack("{s:s, s:s, s:o}", "resourceType", "Bundle", "type", "collection", "entry",
 			 entries);
+}
+
+int fhir_write(const struct result *result, const char *path, struct error *error)
+{
+	struct output output;
+	FILE *stream;
+
+	if (output_begin(&output, path, NULL, error))
+		return -1;
+	stream = fopen(output.temporary, "we");
+	if (stream)
+		json_print(result_to_fhir(result), stream);
+	return output_end(&output, output_close(stream, error), error);
 }

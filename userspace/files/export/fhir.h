@@ -9,4 +9,6 @@
 
 json_t *result_to_fhir(const struct result *result);
 
+int fhir_write(const struct result *result, const char *path, struct error *error);
+
 #endif

@@ -9,8 +9,10 @@
 
 #include "core/base/memory.h"
 #include "core/base/text.h"
+#include "files/export/sheet-check.h"
 
 #define COLUMN_WIDTH 16
+#define YEAR_1980    315532800
 
 struct sheets {
 	FILE *csv;
@@ -21,6 +23,8 @@ struct sheets {
 	char *const *headings;
 	size_t columns, parts;
 	size_t row, column;
+	const char *path; /* of a workbook */
+	size_t cells; /* that it should hold */
 };
 
 struct sheets *sheets_open_csv(FILE *stream)
@@ -36,9 +40,13 @@ struct sheets *sheets_open_xlsx(const char *path)
 	lxw_workbook_options options = { .constant_memory = LXW_TRUE, .tmpdir = getenv("TMPDIR") };
 	struct sheets *sheets = xcalloc(1, sizeof(*sheets));
 
+	sheets->path = path;
 	sheets->book = workbook_new_opt(path, &options);
 	if (!sheets->book)
 		sheets->status = LXW_ERROR_CREATING_XLSX_FILE;
+	else /* Today's date would often be that of the test. */
+		workbook_set_properties(sheets->book,
+					&(lxw_doc_properties){ .created = YEAR_1980 });
 	return sheets;
 }
 
@@ -80,8 +88,9 @@ static bool book_ready(struct sheets *sheets)
 	return sheets->book && !sheets->status;
 }
 
-static void end_cell(struct sheets *sheets)
+static void end_cell(struct sheets *sheets, bool filled)
 {
+	sheets->cells += filled;
 	sheets->column = (sheets->column + 1) % sheets->columns;
 	sheets->row += !sheets->column;
 	if (sheets->csv)
@@ -95,7 +104,7 @@ void sheets_number(struct sheets *sheets, double number)
 							number, NULL);
 	else if (sheets->csv && isfinite(number))
 		fprintf(sheets->csv, "%.15g", number);
-	end_cell(sheets);
+	end_cell(sheets, isfinite(number));
 }
 
 /* A spreadsheet runs a CSV cell that starts like a formula, unless an apostrophe leads. */
@@ -118,16 +127,25 @@ void sheets_text(struct sheets *sheets, const char *text)
 							valid, NULL);
 	else if (sheets->csv && valid)
 		write_csv_text(sheets->csv, valid);
-	end_cell(sheets);
+	end_cell(sheets, valid);
 }
 
 int sheets_close(struct sheets *sheets, struct error *error)
 {
 	lxw_error closed = sheets->book ? workbook_close(sheets->book) : LXW_NO_ERROR;
 	lxw_error status = sheets->status ? sheets->status : closed;
+	bool whole = !sheets->book || (!status && workbook_is_whole(sheets->path, sheets->cells));
+	const char *folder = getenv("TMPDIR");
 
 	free(sheets);
-	return status ? refuse(error, "cannot write: %s", lxw_strerror(status)) : 0;
+	if (status && status != LXW_ERROR_CREATING_TMPFILE && status != LXW_ERROR_READING_TMPFILE)
+		return refuse(error, "cannot write: %s", lxw_strerror(status));
+	if (!whole)
+		return refuse(
+			error,
+			"cannot write: the disk or the folder for temporary files, %s, is full or unusable; TMPDIR names another",
+			folder ? folder : "/tmp");
+	return 0;
 }
 
 char *sheet_heading(const char *name, const char *unit)

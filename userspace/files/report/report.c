@@ -247,7 +247,7 @@ int report_check(const char *path, const char *paper, struct error *error)
 				  path);
 	if (paper && !text_in_list(REPORT_PAPERS, paper))
 		return wrong_call(error, "the paper must be a4 or letter, not '%s'", paper);
-	return 0;
+	return output_check(path, NULL, error);
 }
 
 int report_write(const struct result *result, const char *path, const char *paper,
@@ -257,7 +257,7 @@ int report_write(const struct result *result, const char *path, const char *pape
 	struct pages pages;
 	int status;
 
-	if (report_check(path, paper, error) || output_begin(&output, path, error))
+	if (report_check(path, paper, error) || output_begin(&output, path, NULL, error))
 		return -1;
 	pages_init(&pages, paper && text_in_list("letter", paper) ? letter : a4);
 	add_title(&pages, result);

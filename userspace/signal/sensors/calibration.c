@@ -3,13 +3,13 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <libgen.h>
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "core/base/date.h"
 #include "core/base/memory.h"
+#include "core/base/output.h"
 #include "core/base/text.h"
 #include "core/result/json.h"
 
@@ -170,17 +170,6 @@ static bool write_durably(const char *path, const char *text)
 	return !fclose(file) && written;
 }
 
-static void sync_folder_of(const char *path)
-{
-	autofree char *copy = xstrdup(path);
-	int fd = open(dirname(copy), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-
-	if (fd < 0)
-		return;
-	fsync(fd);
-	close(fd);
-}
-
 int calibration_save(const struct calibration *calibration, const char *path, struct error *error)
 {
 	autofree char *text = calibration_format(calibration);
@@ -197,7 +186,7 @@ int calibration_save(const struct calibration *calibration, const char *path, st
 		unlink(fresh);
 		return -1;
 	}
-	sync_folder_of(path);
+	path_sync_folder(path);
 	return 0;
 }
 
