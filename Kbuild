@@ -16,5 +16,7 @@ breathcart-features := \
 	$(call breathcart-probe,LINUX_UNALIGNED_H,unaligned.h,get_unaligned) \
 	$(call breathcart-probe,I2C_PROBE_NEW,i2c.h,\*probe_new) \
 	$(call breathcart-probe,HRTIMER_SETUP,hrtimer.h,void hrtimer_setup\b) \
-	$(call breathcart-probe,GPIO_SET_RESULT,gpio/driver.h,int\s+.\*set\b)
+	$(call breathcart-probe,GPIO_SET_RESULT,gpio/driver.h,int\s+.\*set\b) \
+	$(call breathcart-probe,IIO_PUSH_WITH_TS,iio/buffer.h,iio_push_to_buffers_with_ts\b) \
+	$(call breathcart-probe,IIO_VOLUMEFLOW,../uapi/linux/iio/types.h,IIO_VOLUMEFLOW)
 subdir-ccflags-y += $(breathcart-features)

@@ -7,6 +7,8 @@
 #define BREATHCART_COMPAT_H
 
 #include <linux/hrtimer.h>
+#include <linux/iio/buffer.h>
+#include <linux/iio/iio.h>
 
 #ifdef HAVE_LINUX_UNALIGNED_H
 #include <linux/unaligned.h>
@@ -35,6 +37,17 @@ static inline void hrtimer_setup(struct hrtimer *timer,
 {
 	hrtimer_init(timer, clock, mode);
 	timer->function = function;
+}
+#endif
+
+#ifndef HAVE_IIO_PUSH_WITH_TS
+static inline int iio_push_to_buffers_with_ts(struct iio_dev *indio_dev, void *data, size_t size,
+					      s64 timestamp)
+{
+	if (size < indio_dev->scan_bytes)
+		return -ENOSPC;
+
+	return iio_push_to_buffers_with_timestamp(indio_dev, data, timestamp);
 }
 #endif
 

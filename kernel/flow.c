@@ -5,6 +5,7 @@
 #include <linux/delay.h>
 #include <linux/mod_devicetable.h>
 #include <linux/module.h>
+#include <linux/units.h>
 
 #include "compat.h"
 #include "drivers.h"
@@ -217,6 +218,15 @@ static int flow_read_raw(struct iio_dev *indio_dev, const struct iio_chan_spec *
 		*val = -SFM3300_ZERO;
 		return IIO_VAL_INT;
 	case IIO_CHAN_INFO_SCALE:
+#ifdef HAVE_IIO_VOLUMEFLOW
+		if (chan->type == IIO_VOLUMEFLOW) {
+			/* Cubic metres a second. Nine decimals would leave three digits. */
+			iio_val_s64_decompose(DIV_ROUND_CLOSEST_ULL(FEMTO / MILLI,
+								    60 * SFM3300_COUNTS_PER_SLM),
+					      val, val2);
+			return IIO_VAL_DECIMAL64_FEMTO;
+		}
+#endif
 		*val = 1;
 		*val2 = SFM3300_COUNTS_PER_SLM;
 		return IIO_VAL_FRACTIONAL;
@@ -281,7 +291,7 @@ static const struct iio_info flow_info = {
 
 static const struct iio_chan_spec flow_channels[] = {
 	{
-		/* IIO has no type for volume flow. The unit is standard litres a minute. */
+		/* In standard litres a minute: before Linux 7.3, IIO has no volume flow. */
 		.type = IIO_VELOCITY,
 		.indexed = 1,
 		.datasheet_name = "flow",
@@ -293,6 +303,17 @@ static const struct iio_chan_spec flow_channels[] = {
 	},
 	{ BREATHCART_SEQUENCE(FLOW_SEQUENCE) },
 	{ BREATHCART_TIMESTAMP(FLOW_TIMESTAMP) },
+#ifdef HAVE_IIO_VOLUMEFLOW
+	{
+		/* The same counts. Not in the scan, which is alike on every kernel. */
+		.type = IIO_VOLUMEFLOW,
+		.indexed = 1,
+		.datasheet_name = "volume-flow",
+		.info_mask_separate = BIT(IIO_CHAN_INFO_RAW) | BIT(IIO_CHAN_INFO_OFFSET) |
+				      BIT(IIO_CHAN_INFO_SCALE),
+		.scan_index = -1,
+	},
+#endif
 };
 
 static int flow_probe(struct i2c_client *client)

@@ -9,6 +9,7 @@
 #include <linux/iio/sysfs.h>
 #include <linux/property.h>
 
+#include "compat.h"
 #include "stream.h"
 
 #define BREATHCART_LOG_INTERVAL (5 * HZ)
@@ -120,7 +121,7 @@ void breathcart_stream_push(struct breathcart_stream *stream, const s64 *values,
 		timestamp += iio_get_time_ns(indio_dev) - ktime_get_ns();
 
 	breathcart_stream_pack(stream, values, &scan);
-	if (iio_push_to_buffers_with_timestamp(indio_dev, &scan, timestamp) < 0) {
+	if (iio_push_to_buffers_with_ts(indio_dev, &scan, sizeof(scan), timestamp) < 0) {
 		breathcart_stream_fault(stream, BREATHCART_BUFFER_OVERRUNS);
 		breathcart_stream_skip(stream, 1);
 		return;

@@ -14,7 +14,7 @@ guest_make = if sysroot=$$(scripts/qemu/prepare root); then \
 guest: ## Cross-build the programs for the emulated cart, into build/arm64/bin
 	+@$(call guest_make,programs)
 
-modules: ## Cross-build the kernel modules for the emulated cart (KERNEL=6.12, 6.1 or debug)
+modules: ## Cross-build the kernel modules for the emulated cart (KERNEL=6.12, 6.1, backports or debug)
 	@scripts/qemu/modules $(KERNEL)
 
 shell: guest ## Open a shell on the running emulated cart

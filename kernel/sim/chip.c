@@ -167,8 +167,7 @@ int sim_chip_init(struct sim_chip *chip)
 	int ret;
 
 	spin_lock_init(&chip->lock);
-	hrtimer_init(&chip->timer, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
-	chip->timer.function = sim_clock_expired;
+	hrtimer_setup(&chip->timer, sim_clock_expired, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
 
 	chip->state = devm_kzalloc(chip->board, model->state_size, GFP_KERNEL);
 	if (!chip->state)

@@ -53,12 +53,15 @@ static void sim_gpio_tell_chip(struct sim_gpio *gpio, unsigned int line)
 	spin_unlock_irqrestore(&chip->lock, flags);
 }
 
-static void sim_gpio_set(struct gpio_chip *gc, unsigned int line, int level)
+static BREATHCART_GPIO_SET_RESULT sim_gpio_set(struct gpio_chip *gc, unsigned int line, int level)
 {
 	struct sim_gpio *gpio = gpiochip_get_data(gc);
 
 	assign_bit(line, &gpio->board_level, level);
 	sim_gpio_tell_chip(gpio, line);
+#ifdef HAVE_GPIO_SET_RESULT
+	return 0;
+#endif
 }
 
 static int sim_gpio_direction_output(struct gpio_chip *gc, unsigned int line, int level)

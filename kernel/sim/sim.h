@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * What the parts of breathcart-sim.ko share. Nothing here or in the emulated
- * chips comes from breathcart.ko, so that a mistake in one shows in the other.
+ * What the parts of breathcart-sim.ko share. Nothing about a chip comes from
+ * breathcart.ko, so that a mistake in one shows in the other.
  */
 #ifndef _BREATHCART_SIM_INTERNAL_H
 #define _BREATHCART_SIM_INTERNAL_H
@@ -14,6 +14,7 @@
 #include <linux/wait.h>
 #include <linux/workqueue.h>
 
+#include "../compat.h"
 #include "breathcart-sim.h"
 
 #define SIM_LINES      32

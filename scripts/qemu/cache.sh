@@ -49,7 +49,7 @@ use_apt() {
 	flock 8
 	{
 		echo "deb $options $main $1 main"
-		[ -z "$security" ] || echo "deb $options $security $1-security main"
+		[[ -z $security || $1 == *-backports ]] || echo "deb $options $security $1-security main"
 	} >"$state/sources.list"
 	cat >"$state/apt.conf" <<-END
 		APT::Architecture "$2";
@@ -115,4 +115,21 @@ unpack() {
 		register "$folder" "$deb"
 	done
 	rm -r "$downloads"
+}
+
+# use_libraries TREE FOLDER...
+# Makes the programs in each FOLDER run with the C library of TREE, which may be newer than the host's.
+use_libraries() {
+	local libraries loader program
+	libraries=$1/usr/lib/$(gcc -print-multiarch)
+	loader=$(echo "$libraries"/ld-linux-*)
+	find "${@:2}" -type f -executable ! -name '*.so*' ! -name '*.real' | while read -r program; do
+		cmp -s -n 4 "$program" <(printf '\177ELF') || continue
+		mv "$program" "$program.real"
+		cat >"$program" <<-END
+			#!/bin/sh
+			exec "$loader" --library-path "$libraries" --argv0 "\$0" "$program.real" "\$@"
+		END
+		chmod a+x "$program"
+	done
 }

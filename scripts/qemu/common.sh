@@ -46,8 +46,9 @@ build_modules() {
 		mkdir -p "$folder/$parent"
 		ln -s "$checkout/$file" "$folder/$file"
 	done
-	cross_make -s -j"$(nproc)" -C "$kernel/build" M="$folder" CONFIG_BREATHCART_SIM=m \
-		CONFIG_DEBUG_INFO_BTF_MODULES= "$@" modules >&2
+	PATH=$kernel/compiler:$PATH cross_make -s -j"$(nproc)" -C "$kernel/build" M="$folder" \
+		CONFIG_BREATHCART_SIM=m CONFIG_DEBUG_INFO_BTF_MODULES= CONFIG_PAHOLE_VERSION=0 PAHOLE=false \
+		"$@" modules >&2
 }
 
 # compile_overlay KERNEL SOURCE OUTPUT [DTC_ARG...]

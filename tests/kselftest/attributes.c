@@ -2,6 +2,7 @@
 /* Values and settings in sysfs, and the choice of channels and clock. */
 #include <errno.h>
 #include <poll.h>
+#include <sys/utsname.h>
 #include <time.h>
 
 #include "kernel/sim/breathcart-sim.h"
@@ -60,6 +61,22 @@ TEST(flow_reads_standard_litres_a_minute)
 	device_open(&flow, "flow");
 	device_feed(&flow, &input, sizeof(input));
 	EXPECT_TRUE(fabs(value_of(&flow, "in_velocity0") + 30) < 1e-4);
+	device_close(&flow);
+}
+
+TEST(flow_reads_cubic_metres_a_second)
+{
+	struct breathcart_sim_flow input = { .flow_ul_min = -30000000 };
+	struct utsname system;
+	struct device flow;
+
+	ASSERT_EQ(0, uname(&system));
+	if (strverscmp(system.release, "7.3") < 0)
+		SKIP(return, "IIO has volume flow from Linux 7.3");
+
+	device_open(&flow, "flow");
+	device_feed(&flow, &input, sizeof(input));
+	EXPECT_TRUE(fabs(value_of(&flow, "in_volumeflow0") / (-30e-3 / 60) - 1) < 1e-6);
 	device_close(&flow);
 }
 

@@ -20,6 +20,9 @@ declare -A labels=(
 	[valves]="sequence line cause shutter occluder gas"
 )
 
+# From Linux 7.3.
+! compgen -G '/sys/bus/iio/devices/*/in_volumeflow0_raw' >/dev/null || labels[flow]+=" volume-flow"
+
 # LABEL FILE VALUE, for chips that have been given nothing.
 attributes="\
 adc sampling_frequency 500.000000
