@@ -4,7 +4,10 @@
 #include <string.h>
 
 #include "analysis/attempts/average.h"
+#include "analysis/attempts/test.h"
+#include "analysis/doubts.h"
 #include "core/base/memory.h"
+#include "core/base/parallel.h"
 #include "core/base/text.h"
 
 static char *copy_or_null(const char *text)
@@ -58,24 +61,121 @@ static int check_signals(const struct method *method, const struct trial *trial,
 	return 0;
 }
 
-/* Trials are combined into one person's result, so they must not name two. */
-static int check_one_subject(const struct trial *trials, size_t count, struct error *error)
+/* One pass over the files of a test. */
+struct pass {
+	const struct method *method;
+	const struct trial *trials;
+	struct test test;
+	struct prepared *prepared;
+	struct error *errors;
+	const struct pass *first; /* With a doubt: the pass whose preparation is varied. */
+	enum doubt doubt;
+};
+
+static void measure_file(size_t index, void *context)
 {
-	const struct trial *named = NULL;
+	const struct pass *pass = context;
+	const struct trial *trial = &pass->trials[index];
+	const struct trial *original = test_find_duplicate(pass->trials, index);
+	struct prepared *prepared = &pass->prepared[index];
+	struct error *error = &pass->errors[index];
+	struct result *part, *notes;
+	int status;
 
-	for (const struct trial *trial = trials; trial < trials + count; trial++) {
-		const char *id = settings_text(&trial->settings, "id");
-
-		if (!id || !*id)
-			continue;
-		if (named && !settings_is(&named->settings, "id", id))
-			return refuse(
-				error,
-				"%s and %s are of different subjects; use --batch for separate tests",
-				named->name, trial->name);
-		named = trial;
+	pass->test.files[index].trial = trial;
+	if (original || (pass->first && !pass->first->test.files[index].part))
+		return;
+	part = result_new(pass->method->name, pass->method->title);
+	notes = result_new(pass->method->name, pass->method->title);
+	status = pass->first ? prepare_again(prepared, &pass->first->prepared[index], pass->doubt,
+					     notes, error) :
+			       prepare(prepared, trial, &pass->method->preparation, notes, error);
+	if (!status)
+		status = pass->method->measure(prepared, part, error);
+	if (status) {
+		for (size_t i = 0; i < notes->warning_count && !error->wrong_call; i++)
+			error_set(error, false, "%s\n  note: %s", error->text,
+				  notes->warnings[i].text);
+		if (!error->wrong_call &&
+		    strncmp(error->text, trial->name, strlen(trial->name)) != 0)
+			error_prefix(error, "%s", trial->name);
+		result_free(part);
+	} else {
+		result_append(part, notes);
+		pass->test.files[index].part = part;
 	}
-	return 0;
+	result_free(notes);
+	prepared->notes = NULL;
+}
+
+static int run_pass(struct pass *pass, size_t count, struct result *result, struct error *error)
+{
+	size_t measured = 0;
+
+	pass->test = (struct test){ &pass->method->rules, xcalloc(count, sizeof(struct test_file)),
+				    count };
+	pass->prepared = xcalloc(count, sizeof(*pass->prepared));
+	pass->errors = xcalloc(count, sizeof(*pass->errors));
+	parallel_for(count, measure_file, pass);
+	for (size_t i = 0; i < count; i++) {
+		const struct trial *original = test_find_duplicate(pass->trials, i);
+
+		measured += pass->test.files[i].part != NULL;
+		if (original) {
+			result_warn(result, "duplicate", "left out: %s has the same samples as %s",
+				    pass->trials[i].name, original->name);
+		} else if (!pass->test.files[i].part) {
+			*error = pass->errors[i];
+			if (error->wrong_call)
+				return -1;
+			result_warn(result, "trial_left_out", "left out: %s", error->text);
+		}
+	}
+	return measured ? test_combine(&pass->test, result, error) : -1;
+}
+
+static void end_pass(struct pass *pass, struct result *result)
+{
+	for (size_t i = 0; i < result->attempt_count; i++)
+		attempt_drop_detail(result->attempts[i]);
+	for (size_t i = 0; i < pass->test.count; i++) {
+		result_free(pass->test.files[i].part);
+		prepared_clear(&pass->prepared[i]);
+	}
+	free(pass->test.files);
+	free(pass->prepared);
+	free(pass->errors);
+}
+
+static void try_doubt(const struct pass *first, enum doubt doubt, struct result *result)
+{
+	struct pass pass = { first->method, first->trials, .first = first, .doubt = doubt };
+	const struct prepared *doubtful = NULL;
+	struct result *other;
+	struct error error;
+
+	for (size_t i = 0; i < first->test.count && !doubtful; i++)
+		if (first->test.files[i].part && prepared_has_doubt(&first->prepared[i], doubt))
+			doubtful = &first->prepared[i];
+	if (!doubtful)
+		return;
+	other = result_new(result->method, result->title);
+	doubt_weigh(doubt, doubtful,
+		    run_pass(&pass, first->test.count, other, &error) ? NULL : other, result);
+	end_pass(&pass, other);
+	result_free(other);
+}
+
+static int run_test(const struct method *method, const struct trial *trials, size_t count,
+		    struct result *result, struct error *error)
+{
+	struct pass pass = { method, trials };
+	const int status = run_pass(&pass, count, result, error);
+
+	for (int doubt = DOUBT_NONE + 1; !status && doubt < DOUBTS; doubt++)
+		try_doubt(&pass, doubt, result);
+	end_pass(&pass, result);
+	return status;
 }
 
 static int run_method(const struct method *method, const struct trial *trials, size_t count,
@@ -86,8 +186,10 @@ static int run_method(const struct method *method, const struct trial *trials, s
 	for (size_t i = 0; i < count; i++)
 		if (check_signals(method, &trials[i], error))
 			return -1;
-	if (check_one_subject(trials, count, error))
+	if (test_check_trials(&method->rules, trials, count, result, error))
 		return -1;
+	if (method->measure)
+		return run_test(method, trials, count, result, error);
 	if (method->analyse_trials && !(method->are_repeats && method->are_repeats(trials, count)))
 		status = method->analyse_trials(trials, count, result, error);
 	else if (count > 1)

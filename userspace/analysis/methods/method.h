@@ -6,6 +6,8 @@
 #ifndef BREATHCART_ANALYSIS_METHODS_METHOD_H
 #define BREATHCART_ANALYSIS_METHODS_METHOD_H
 
+#include "analysis/attempts/attempts.h"
+#include "analysis/prepare/prepare.h"
 #include "core/catalogue/methods.h"
 #include "core/catalogue/settings.h"
 #include "core/result/result.h"
@@ -19,6 +21,16 @@ struct method {
 	const struct setting_spec
 		*settings; /* Its own; those of core/catalogue/settings.h are added. */
 	enum sampling sampling;
+	struct preparation preparation;
+
+	/*
+	 * Finds the attempts of one trial, which has every required signal, and adds them to the result
+	 * with result_add_attempt(). If it adds none, the trial is one attempt with the result's values.
+	 * An error's text gets the file's name put before it. The prepared trial lives until the rules
+	 * have run, so an attempt's detail may point into it.
+	 */
+	int (*measure)(const struct prepared *prepared, struct result *result, struct error *error);
+	struct attempt_rules rules;
 
 	/*
 	 * Analyses one trial, which has every required signal; the settings are the trial's. An

@@ -118,3 +118,10 @@ bool breath_flow_is_inverted(const struct breath_list *list, const double *gas, 
 	}
 	return true;
 }
+
+bool breath_flow_is_upright(const struct breath_list *list, const double *gas)
+{
+	return list->count > 0 &&
+	       correlation_at(list, gas, 0, (size_t)ceil(INVERTED_STEP_S * list->rate_hz)) >
+		       -INVERTED_CORRELATION;
+}

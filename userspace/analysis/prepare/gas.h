@@ -79,4 +79,7 @@ struct expirogram_shape expirogram_shape(const struct expirogram *curve, double 
  */
 bool breath_flow_is_inverted(const struct breath_list *list, const double *gas, double max_delay_s);
 
+/* Whether that gas is clearly high during expiration, as it stands. */
+bool breath_flow_is_upright(const struct breath_list *list, const double *gas);
+
 #endif

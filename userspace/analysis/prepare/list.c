@@ -64,7 +64,7 @@ void breath_list_find(struct breath_list *list, const double *flow, size_t sampl
 	list->tidal_m3 = list->count > 0 ? median_expired_m3(list) : survey.tidal_m3;
 }
 
-static int check_found(const struct breath_list *list, struct error *error)
+int breath_list_check(const struct breath_list *list, struct error *error)
 {
 	double seconds = (double)list->samples / list->rate_hz;
 
@@ -106,7 +106,7 @@ int breath_list_of_trial(struct breath_list *list, const struct trial *trial, st
 	if (!flow)
 		return refuse(error, "there is no flow signal");
 	breath_list_find(list, flow, trial->count, trial->rate_hz);
-	if (check_found(list, error) || check_sign(list, trial, error)) {
+	if (breath_list_check(list, error) || check_sign(list, trial, error)) {
 		breath_list_clear(list);
 		return -1;
 	}

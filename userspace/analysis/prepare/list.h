@@ -24,6 +24,9 @@ struct breath_list {
 /* The list may come out empty. */
 void breath_list_find(struct breath_list *list, const double *flow, size_t samples, double rate_hz);
 
+/* Refuses a list without a whole breath. */
+int breath_list_check(const struct breath_list *list, struct error *error);
+
 /*
  * The same for a uniform trial's "flow". Refuses, with the list left clear, when there is no whole
  * breath, or when the trial's CO2 shows that the flow has the wrong sign.

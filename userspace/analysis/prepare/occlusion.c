@@ -22,7 +22,7 @@
 #define MOST_LEAK_M3_S_PA (20 * MILLILITRE / KILOPASCAL)
 #define VALVE_TRAVEL_S	  0.03
 
-static double pressure_zero(const struct trace *trace, const double *pressure)
+static double pressure_zero(const struct lung_trace *trace, const double *pressure)
 {
 	size_t count = trace->trial->count;
 	autofree double *open = xcalloc(count, sizeof(*open));
@@ -39,7 +39,8 @@ static double pressure_zero(const struct trace *trace, const double *pressure)
 	return line.intercept_error < 2 ? line.intercept : 0;
 }
 
-static void describe(struct occlusion *occlusion, const struct trace *trace, const double *pressure)
+static void describe(struct occlusion *occlusion, const struct lung_trace *trace,
+		     const double *pressure)
 {
 	size_t from = occlusion->from, count = occlusion->to - from + 1;
 	size_t travel = trace_samples(trace, VALVE_TRAVEL_S);
@@ -56,7 +57,8 @@ static void describe(struct occlusion *occlusion, const struct trace *trace, con
 		occlusion->leak_m3_s = fabs(leak.slope) * occlusion_peak_pa(occlusion);
 }
 
-static void add(struct occlusions *found, const struct trace *trace, struct occlusion occlusion)
+static void add(struct occlusions *found, const struct lung_trace *trace,
+		struct occlusion occlusion)
 {
 	if (occlusion_duration_s(&occlusion, trace) < SHORTEST_S)
 		return;
@@ -64,7 +66,7 @@ static void add(struct occlusions *found, const struct trace *trace, struct occl
 	*array_append(found->list, found->count) = occlusion;
 }
 
-void occlusions_find(struct occlusions *found, const struct trace *trace, double least_pa)
+void occlusions_find(struct occlusions *found, const struct lung_trace *trace, double least_pa)
 {
 	const double *measured = trial_signal(trace->trial, "mouth_pressure");
 	size_t count = trace->trial->count, lull = trace_samples(trace, LONGEST_LULL_S);
@@ -107,7 +109,7 @@ double occlusion_peak_pa(const struct occlusion *occlusion)
 	return fmax(occlusion->highest_pa, -occlusion->lowest_pa);
 }
 
-double occlusion_duration_s(const struct occlusion *occlusion, const struct trace *trace)
+double occlusion_duration_s(const struct occlusion *occlusion, const struct lung_trace *trace)
 {
 	return (double)(occlusion->to - occlusion->from + 1) / trace->trial->rate_hz;
 }

@@ -22,11 +22,11 @@ struct occlusions {
  * Finds them from the signals alone, where the pressure is more than least_pa from zero. A trial
  * without mouth pressure has none, and a pressure of zero throughout.
  */
-void occlusions_find(struct occlusions *found, const struct trace *trace, double least_pa);
+void occlusions_find(struct occlusions *found, const struct lung_trace *trace, double least_pa);
 void occlusions_clear(struct occlusions *found);
 
 double occlusion_peak_pa(const struct occlusion *occlusion);
-double occlusion_duration_s(const struct occlusion *occlusion, const struct trace *trace);
+double occlusion_duration_s(const struct occlusion *occlusion, const struct lung_trace *trace);
 bool occlusion_leaks(const struct occlusion *occlusion);
 
 #endif

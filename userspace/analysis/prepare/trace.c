@@ -21,18 +21,18 @@
 #define CLEAR_DRIFT_ERRORS   3.0
 #define MOST_RESTING_BREATHS 10
 
-size_t trace_samples(const struct trace *trace, double duration_s)
+size_t trace_samples(const struct lung_trace *trace, double duration_s)
 {
 	return (size_t)lround(duration_s * trace->trial->rate_hz);
 }
 
-static void add_excursion(struct trace *trace, size_t from, size_t to)
+static void add_excursion(struct lung_trace *trace, size_t from, size_t to)
 {
 	*array_append(trace->excursions, trace->excursion_count) =
 		(struct excursion){ from, to, trace->volume[to] - trace->volume[from] };
 }
 
-static void find_excursions(struct trace *trace)
+static void find_excursions(struct lung_trace *trace)
 {
 	const double *volume = trace->volume;
 	size_t lowest = 0, highest = 0;
@@ -61,7 +61,7 @@ static void find_excursions(struct trace *trace)
 		add_excursion(trace, highest, lowest);
 }
 
-static void integrate(struct trace *trace)
+static void integrate(struct lung_trace *trace)
 {
 	const struct trial *trial = trace->trial;
 
@@ -72,36 +72,46 @@ static void integrate(struct trace *trace)
 	}
 }
 
-void trace_init(struct trace *trace, const struct trial *trial)
+static void trace_start(struct lung_trace *trace, const struct trial *trial,
+			struct flow_drift drift)
 {
 	const double *measured = trial_signal(trial, "flow");
 
-	*trace = (struct trace){
+	*trace = (struct lung_trace){
 		.trial = trial,
 		.flow = xcalloc(trial->count, sizeof(double)),
 		.volume = xcalloc(trial->count, sizeof(double)),
 	};
-	if (measured) {
-		struct flow_drift drift = flow_drift_of(trial, measured);
-
-		for (size_t i = 0; i < trial->count; i++)
-			trace->flow[i] = measured[i] - flow_drift_at(&drift, (double)i);
-	}
+	for (size_t i = 0; measured && i < trial->count; i++)
+		trace->flow[i] = measured[i] - flow_drift_at(&drift, (double)i);
 	integrate(trace);
 	trace->calm_flow =
 		series_smooth(trace->flow, trial->count, trace_samples(trace, CALM_HALF_WIDTH_S));
 	find_excursions(trace);
 }
 
-void trace_clear(struct trace *trace)
+void trace_of_flow(struct lung_trace *trace, const struct trial *trial)
+{
+	trace_start(trace, trial, (struct flow_drift){ 0 });
+}
+
+void trace_init(struct lung_trace *trace, const struct trial *trial)
+{
+	const double *flow = trial_signal(trial, "flow");
+
+	trace_start(trace, trial, flow ? flow_drift_of(trial, flow) : (struct flow_drift){ 0 });
+}
+
+void trace_clear(struct lung_trace *trace)
 {
 	free(trace->flow);
 	free(trace->calm_flow);
 	free(trace->volume);
 	free(trace->excursions);
+	*trace = (struct lung_trace){ 0 };
 }
 
-void trace_scale(struct trace *trace, struct excursion part, double factor)
+void trace_scale(struct lung_trace *trace, struct excursion part, double factor)
 {
 	for (size_t i = part.from; i <= part.to; i++) {
 		trace->flow[i] *= factor;
@@ -113,13 +123,13 @@ void trace_scale(struct trace *trace, struct excursion part, double factor)
 		each->volume_m3 = trace->volume[each->to] - trace->volume[each->from];
 }
 
-bool trace_has_gap(const struct trace *trace, const double *signal, size_t from, size_t to)
+bool trace_has_gap(const struct lung_trace *trace, const double *signal, size_t from, size_t to)
 {
 	return series_has_gap(trace->flow + from, to - from + 1) ||
 	       (signal && series_has_gap(signal + from, to - from + 1));
 }
 
-struct excursion trace_flowing(const struct trace *trace, struct excursion whole)
+struct excursion trace_flowing(const struct lung_trace *trace, struct excursion whole)
 {
 	const double *flow = trace->calm_flow;
 	double sign = whole.volume_m3 > 0 ? -1 : 1, peak = 0;
@@ -139,7 +149,7 @@ struct excursion trace_flowing(const struct trace *trace, struct excursion whole
 	return (struct excursion){ from, to, trace->volume[to] - trace->volume[from] };
 }
 
-double trace_index_after(const struct trace *trace, struct excursion part, double moved_m3)
+double trace_index_after(const struct lung_trace *trace, struct excursion part, double moved_m3)
 {
 	double sign = part.volume_m3 > 0 ? 1 : -1, before = 0;
 
@@ -154,7 +164,7 @@ double trace_index_after(const struct trace *trace, struct excursion part, doubl
 }
 
 /* The typical breath of the last few that end in a range; NaN if there is none. */
-static double recent_tidal(const struct trace *trace, size_t from, size_t to)
+static double recent_tidal(const struct lung_trace *trace, size_t from, size_t to)
 {
 	double volumes[7];
 	size_t count = 0;
@@ -165,7 +175,7 @@ static double recent_tidal(const struct trace *trace, size_t from, size_t to)
 	return stats_median(volumes, count);
 }
 
-struct resting trace_resting(const struct trace *trace, size_t from, size_t to)
+struct resting trace_resting(const struct lung_trace *trace, size_t from, size_t to)
 {
 	struct resting resting = { .tidal_m3 = recent_tidal(trace, from, to) };
 	double before[MOST_RESTING_BREATHS], levels[MOST_RESTING_BREATHS];
@@ -203,7 +213,7 @@ struct resting trace_resting(const struct trace *trace, size_t from, size_t to)
 	return resting;
 }
 
-double trace_above_rest(const struct trace *trace, const struct resting *resting, size_t index)
+double trace_above_rest(const struct lung_trace *trace, const struct resting *resting, size_t index)
 {
 	return trace->volume[index] - resting->level_m3 -
 	       resting->drift_m3 * ((double)index - (double)resting->to);

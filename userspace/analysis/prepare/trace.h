@@ -11,7 +11,7 @@ struct excursion {
 };
 
 /* The volume of the lung over a test with holds, occlusions and deep breaths. */
-struct trace {
+struct lung_trace {
 	const struct trial *trial;
 	double *flow; /* With the sensor's zero removed. */
 	double *calm_flow; /* The same, smoothed over 40 ms. */
@@ -21,23 +21,24 @@ struct trace {
 };
 
 /* A trial without flow gives one of no flow and no excursion. */
-void trace_init(struct trace *trace, const struct trial *trial);
-void trace_clear(struct trace *trace);
+void trace_of_flow(struct lung_trace *trace, const struct trial *trial);
+void trace_init(struct lung_trace *trace, const struct trial *trial);
+void trace_clear(struct lung_trace *trace);
 
 /* Multiplies the flow in a part. The excursions keep their indices. */
-void trace_scale(struct trace *trace, struct excursion part, double factor);
+void trace_scale(struct lung_trace *trace, struct excursion part, double factor);
 
 /* A duration as a number of samples. */
-size_t trace_samples(const struct trace *trace, double duration_s);
+size_t trace_samples(const struct lung_trace *trace, double duration_s);
 
 /* Whether flow, or another signal, has a missing sample between two indices. */
-bool trace_has_gap(const struct trace *trace, const double *signal, size_t from, size_t to);
+bool trace_has_gap(const struct lung_trace *trace, const double *signal, size_t from, size_t to);
 
 /* The part of an excursion in which gas flows: without the pauses at its ends. */
-struct excursion trace_flowing(const struct trace *trace, struct excursion whole);
+struct excursion trace_flowing(const struct lung_trace *trace, struct excursion whole);
 
 /* The fractional index at which an excursion has first moved that much. */
-double trace_index_after(const struct trace *trace, struct excursion part, double moved_m3);
+double trace_index_after(const struct lung_trace *trace, struct excursion part, double moved_m3);
 
 /* Quiet breathing, and the end-expiratory level that it keeps. */
 struct resting {
@@ -50,9 +51,10 @@ struct resting {
 };
 
 /* From the last run of like breaths between two indices. */
-struct resting trace_resting(const struct trace *trace, size_t from, size_t to);
+struct resting trace_resting(const struct lung_trace *trace, size_t from, size_t to);
 
 /* The volume at an index, above the resting level. */
-double trace_above_rest(const struct trace *trace, const struct resting *resting, size_t index);
+double trace_above_rest(const struct lung_trace *trace, const struct resting *resting,
+			size_t index);
 
 #endif

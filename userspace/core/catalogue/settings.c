@@ -28,11 +28,29 @@ const struct setting_spec apparatus_settings[] = {
 	  .help = "Dead space between the lips and the gas sampling point, or the occluder",
 	  .aliases = "apparatus_dead_space_mL" },
 	{ "reinspired_mL", SETTING_NUMBER, "mL", 0, 500, .fallback = "0",
-	  .help = "Apparatus dead space beyond the gas sampling point" },
+	  .help = "Dead space beyond the gas sampling point; fitted where the breaths show it" },
 	{ "gas_response_s", SETTING_NUMBER, "s", 0, 2,
 	  .help = "The analyser's 10 to 90 % rise time; measured with gas_delay_s=auto" },
 	{ 0 },
 };
+
+const struct setting_spec attempt_settings[] = {
+	{ "bronchodilator", SETTING_CHOICE, .choices = "before|after",
+	  .help = "When a recording was made; it is stored there" },
+	{ "post_from_file", SETTING_INTEGER, "", 2, 1000,
+	  .help = "The first file from after the bronchodilator, counted from 1" },
+	{ "post_from_attempt", SETTING_INTEGER, "", 2, 1000, .help = "The first such attempt",
+	  .aliases = "post_from_blow" },
+	{ "reject", SETTING_TEXT, .help = "Attempts to leave out, by number, as 2,5" },
+	{ "accept", SETTING_TEXT, .help = "Attempts to count whatever their verdict" },
+	{ 0 },
+};
+
+#define OWN_DELAY(signal, what)                                         \
+	{                                                               \
+		signal "_delay_s", SETTING_NUMBER, "s", -5, 30, "auto", \
+			.help = "How far " what " lags the flow"        \
+	}
 
 const struct setting_spec input_settings[] = {
 	{ "inspiration", SETTING_CHOICE, .choices = "negative|positive", .fallback = "negative",
@@ -41,6 +59,16 @@ const struct setting_spec input_settings[] = {
 	  .help = "A table's flow and volume: at body conditions, the room's, or the room's saturated" },
 	{ "gas_delay_s", SETTING_NUMBER, "s", -5, 30, .choices = "auto",
 	  .help = "How far the gas signals lag the flow (default: 0 for a table, auto for a recording)" },
+	OWN_DELAY("co2", "CO2, if not by gas_delay_s,"),
+	OWN_DELAY("o2", "O2, if not by gas_delay_s,"),
+	OWN_DELAY("molar_mass", "the molar mass, if not by gas_delay_s,"),
+	OWN_DELAY("mouth_pressure", "the mouth's pressure"),
+	OWN_DELAY("box_pressure", "the box's pressure"),
+	OWN_DELAY("oesophageal_pressure", "the oesophageal pressure"),
+	{ "gas_basis", SETTING_CHOICE, .choices = "auto|wet|dry", .fallback = "auto",
+	  .help = "Whether o2 and co2 are fractions of the saturated gas, or of dried gas" },
+	{ "viscosity", SETTING_FLAG,
+	  .help = "Correct a pneumotachograph for the gas (default: yes for a recording)" },
 	{ "calibration", SETTING_FILE,
 	  .help = "A calibration file to use in place of the one in a recording" },
 	{ "rate_Hz", SETTING_NUMBER, "Hz", 0.001, 1e5,

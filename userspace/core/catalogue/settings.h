@@ -14,6 +14,9 @@ extern const struct setting_spec room_settings[];
 /* apparatus_mL, reinspired_mL, gas_response_s: the cart gives them to each recording. */
 extern const struct setting_spec apparatus_settings[];
 
+/* bronchodilator, reject, accept and more: which attempts count, and as what */
+extern const struct setting_spec attempt_settings[];
+
 /* How a file is read: inspiration, flow_conditions, gas_delay_s, calibration and more */
 extern const struct setting_spec input_settings[];
 

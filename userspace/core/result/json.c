@@ -159,6 +159,35 @@ static void add_origin(json_t *json, const struct result *result)
 		    json_text(result->aliases.given[i].value));
 }
 
+static json_t *attempt_to_json(const struct attempt *attempt)
+{
+	static const char *const decisions[] = { NULL, "rejected", "accepted" };
+	json_t *values = json_object(), *reasons = json_array();
+
+	for (size_t i = 0; i < attempt->own->value_count; i++)
+		if (isfinite(attempt->own->values[i]->value))
+			add(values, attempt->own->values[i]->key,
+			    value_to_json(attempt->own->values[i]));
+	for (size_t i = 0; i < attempt->reason_count; i++) {
+		const struct attempt_reason *reason = &attempt->reasons[i];
+
+		json_array_append_new(reasons,
+				      json_pack("{s:s, s:o, s:s?}", "flag", reason->fault.flag,
+						"text", json_text(reason->text), "advice",
+						reason->fault.advice));
+	}
+	return json_pack("{s:I, s:s, s:I, s:I, s:o, s:o, s:s, s:s, s:b, s:s?, s:o, s:o}", "number",
+			 (json_int_t)attempt->number, "kind", attempt->kind, "file",
+			 (json_int_t)attempt->file, "number_in_file",
+			 (json_int_t)attempt->number_in_file, "from_s",
+			 json_number_or_null(attempt->from_s), "to_s",
+			 json_number_or_null(attempt->to_s), "stage",
+			 attempt->is_after_drug ? "after" : "before", "verdict",
+			 attempt_verdict_name(attempt_verdict(attempt, NULL)), "counted",
+			 attempt->is_counted, "decision", decisions[attempt->decision], "reasons",
+			 reasons, "values", values);
+}
+
 json_t *result_to_json(const struct result *result)
 {
 	json_t *json = json_pack("{s:s, s:s, s:o}", "method", result->method, "version",
@@ -170,6 +199,9 @@ json_t *result_to_json(const struct result *result)
 			add(members, result->values[i]->key, value_to_json(result->values[i]));
 	add_words(json, result);
 	add_origin(json, result);
+	members = add(json, "attempts", json_array());
+	for (size_t i = 0; i < result->attempt_count; i++)
+		json_array_append_new(members, attempt_to_json(result->attempts[i]));
 	members = add(json, "tables", json_object());
 	for (size_t i = 0; i < result->table_count; i++)
 		add(members, result->tables[i]->key, table_to_json(result->tables[i]));

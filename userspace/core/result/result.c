@@ -46,6 +46,9 @@ void result_free(struct result *result)
 		table_free(result->tables[i]);
 	for (size_t i = 0; i < result->plot_count; i++)
 		plot_free(result->plots[i]);
+	for (size_t i = 0; i < result->attempt_count; i++)
+		attempt_free(result->attempts[i]);
+	free(result->attempts);
 	free(result->values);
 	free(result->findings);
 	free(result->warnings);
@@ -80,6 +83,18 @@ struct value *result_add_headline(struct result *result, const char *key, const 
 
 	value->headline = true;
 	return value;
+}
+
+struct value *result_copy_value(struct result *result, const struct value *value,
+				const char *key_suffix, const char *label_suffix)
+{
+	struct value *copy = xmemdup(value, 1, sizeof(*value));
+
+	copy->key = xasprintf("%s%s", value->key, key_suffix);
+	copy->label = xasprintf("%s%s", value->label, label_suffix);
+	copy->unit = xstrdup(value->unit);
+	*array_append(result->values, result->value_count) = copy;
+	return copy;
 }
 
 void value_set_uncertainty(struct value *value, double standard_si)
@@ -186,4 +201,17 @@ bool result_flagged(const struct result *result, const char *flag)
 		if (text_equal(result->warnings[i].flag, flag))
 			return true;
 	return false;
+}
+
+void result_append(struct result *result, const struct result *other)
+{
+	for (size_t i = 0; i < other->value_count; i++)
+		if (!result_value(result, other->values[i]->key))
+			result_copy_value(result, other->values[i], "", "");
+	for (size_t i = 0; i < other->finding_count; i++)
+		if (!result_finding(result, other->findings[i].key))
+			result_add_finding(result, other->findings[i].key, other->findings[i].label,
+					   "%s", other->findings[i].text);
+	for (size_t i = 0; i < other->warning_count; i++)
+		result_warn(result, other->warnings[i].flag, "%s", other->warnings[i].text);
 }

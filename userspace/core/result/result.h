@@ -9,6 +9,7 @@
 #ifndef BREATHCART_CORE_RESULT_RESULT_H
 #define BREATHCART_CORE_RESULT_RESULT_H
 
+#include "core/result/attempt.h"
 #include "core/result/plot.h"
 #include "core/result/table.h"
 #include "core/trial/trial.h"
@@ -53,6 +54,8 @@ struct result {
 	size_t plot_count;
 	struct warning *warnings;
 	size_t warning_count;
+	struct attempt **attempts;
+	size_t attempt_count;
 	struct input *inputs;
 	size_t input_count;
 	struct settings settings; /* All that were in force, as a plain list. */
@@ -69,6 +72,10 @@ struct value *result_add_value(struct result *result, const char *key, const cha
 /* The same, for one of the method's two to five main values. */
 struct value *result_add_headline(struct result *result, const char *key, const char *label,
 				  const char *unit, double si);
+
+/* Adds a copy, with endings for its key and its label. */
+struct value *result_copy_value(struct result *result, const struct value *value,
+				const char *key_suffix, const char *label_suffix);
 
 void value_set_uncertainty(struct value *value, double standard_si);
 void value_set_interval(struct value *value, double low_si, double high_si);
@@ -87,6 +94,9 @@ struct table *result_add_table(struct result *result, const char *key, const cha
 
 struct plot *result_add_plot(struct result *result, const char *key, const char *title,
 			     struct axis_spec x, struct axis_spec y);
+
+/* Adds another result's values and findings that this one lacks, and its warnings. */
+void result_append(struct result *result, const struct result *other);
 
 /* Each gives NULL when there is none. */
 struct value *result_value(const struct result *result, const char *key);

@@ -103,6 +103,7 @@ void trial_clear(struct trial *trial)
 	free(trial->events);
 	free(trial->warnings);
 	free(trial->lags);
+	free(trial->decisions);
 	free(trial->time_s);
 	free(trial->name);
 	free(trial->checksum);

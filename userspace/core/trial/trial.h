@@ -74,6 +74,12 @@ struct calibrated_lag {
 	double reinspired_m3;
 };
 
+/* Someone's word on an attempt of a file. */
+struct trial_decision {
+	size_t attempt; /* Counted from 1 within the file; 0 for all. */
+	bool accept;
+};
+
 struct trial {
 	char *name; /* The file, as the user gave it. */
 	char *checksum; /* SHA-256 of the file in hexadecimal, or NULL. */
@@ -94,6 +100,8 @@ struct trial {
 	size_t warning_count;
 	struct calibrated_lag *lags;
 	size_t lag_count;
+	struct trial_decision *decisions; /* A later one overrules an earlier. */
+	size_t decision_count;
 
 	/* The user's settings, then those stored in the file, then the defaults. */
 	struct settings settings;

@@ -31,4 +31,5 @@ void protocol_declare_settings(const struct protocol *protocol, struct settings 
 	settings_declare(settings, subject_settings);
 	settings_declare(settings, room_settings);
 	settings_declare(settings, apparatus_settings);
+	settings_declare(settings, attempt_settings);
 }

@@ -3,13 +3,11 @@
 #include <math.h>
 #include <string.h>
 
-#include "analysis/methods/breaths/pattern.h"
+#include "analysis/common/pattern.h"
 #include "analysis/methods/method.h"
 #include "core/base/memory.h"
 #include "core/numeric/series.h"
 #include "core/numeric/statistics.h"
-
-#define SLOPE_HALF_WIDTH_S 0.02
 
 static void add_timing(struct result *result, const struct breath_list *list)
 {
@@ -63,49 +61,21 @@ static void add_plots(struct result *result, const struct trial *trial,
 	plot_add_curve(volumes, "Expired", CURVE_POINTS, time_s, y, list->count);
 }
 
-static int analyse_flow(const struct trial *trial, struct result *result, struct error *error)
+static int measure(const struct prepared *prepared, struct result *result, struct error *error)
 {
+	const struct breath_list *list = &prepared->breaths;
 	autofree struct breath *rows = NULL;
-	struct breath_list list;
 	struct table *table;
 	size_t count;
 
-	if (breath_list_of_trial(&list, trial, error))
-		return -1;
-	pattern_add_values(result, &list, true);
-	add_timing(result, &list);
+	pattern_add_values(result, list, true);
+	add_timing(result, list);
 	table = pattern_add_table(result);
-	rows = pattern_rows(&list, &count);
+	rows = pattern_rows(list, &count);
 	for (size_t i = 0; i < count; i++)
-		pattern_add_row(table, trial, &rows[i]);
-	add_plots(result, trial, &list);
-	breath_list_clear(&list);
+		pattern_add_row(table, &prepared->trial, &rows[i]);
+	add_plots(result, &prepared->trial, list);
 	return 0;
-}
-
-static int analyse_volume(const struct trial *trial, const double *volume, struct result *result,
-			  struct error *error)
-{
-	autofree double *flow = series_slope(volume, trial->count, 1 / trial->rate_hz,
-					     (size_t)ceil(SLOPE_HALF_WIDTH_S * trial->rate_hz));
-	autofree struct signal *signals = xcalloc(trial->signal_count + 1, sizeof(*signals));
-	struct trial with_flow = *trial;
-	char name[] = "flow";
-
-	memcpy(signals, trial->signals, trial->signal_count * sizeof(*signals));
-	signals[with_flow.signal_count++] = (struct signal){ name, flow };
-	with_flow.signals = signals;
-	return analyse_flow(&with_flow, result, error);
-}
-
-static int analyse(const struct trial *trial, struct result *result, struct error *error)
-{
-	if (trial_signal(trial, "flow"))
-		return analyse_flow(trial, result, error);
-	if (trial_signal(trial, "volume"))
-		return analyse_volume(trial, trial_signal(trial, "volume"), result, error);
-	return refuse(error,
-		      "there is no column for flow or volume: name one with --column flow=HEADER");
 }
 
 static const struct signal_spec signals[] = {
@@ -122,5 +92,6 @@ const struct method breaths_method = {
 	.summary = "Timing and volumes of each breath, rate and ventilation",
 	.example = "tidal.csv",
 	.signals = signals,
-	.analyse = analyse,
+	.preparation = { SEGMENTS_BREATHS },
+	.measure = measure,
 };

@@ -2,7 +2,7 @@
 /* Carbon dioxide, and the molar mass that follows it, against time and against expired volume. */
 #include <math.h>
 
-#include "analysis/methods/breaths/pattern.h"
+#include "analysis/common/pattern.h"
 #include "analysis/methods/capnography/hidden.h"
 #include "analysis/methods/capnography/volumetric.h"
 #include "analysis/methods/method.h"

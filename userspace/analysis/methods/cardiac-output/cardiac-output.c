@@ -2,12 +2,12 @@
 /* Cardiac output by open-circuit acetylene uptake: Smith et al., Sci Rep 11:5252 (2021). */
 #include <math.h>
 
+#include "analysis/common/airway.h"
+#include "analysis/common/uptake.h"
 #include "analysis/methods/cardiac-output/adjusted-frc.h"
 #include "analysis/methods/cardiac-output/repeats.h"
 #include "analysis/methods/cardiac-output/report.h"
 #include "analysis/methods/method.h"
-#include "analysis/methods/molecular-flow/airway.h"
-#include "analysis/methods/molecular-flow/exchange.h"
 #include "core/base/memory.h"
 #include "core/base/parallel.h"
 #include "core/physics/gas.h"

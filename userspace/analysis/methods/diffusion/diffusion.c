@@ -11,7 +11,7 @@ struct session {
 	size_t count;
 };
 
-static int add_breath(struct session *session, struct trace *trace, size_t excursion,
+static int add_breath(struct session *session, struct lung_trace *trace, size_t excursion,
 		      const char *tracer, struct result *result, struct error *error)
 {
 	struct test_breath breath;
@@ -38,7 +38,7 @@ static void add_trial(struct session *session, const struct trial *trial, struct
 		      struct error *error)
 {
 	const char *tracer = test_tracer_name(trial, error);
-	struct trace trace;
+	struct lung_trace trace;
 	bool found = false;
 
 	trace_init(&trace, trial);

@@ -245,7 +245,7 @@ static void plot_gas(struct plot *plot, const char *label, const struct test_gas
 void transfer_plot(const struct transfer *transfer, const struct test_breath *breath, size_t number,
 		   struct result *result)
 {
-	const struct trace *trace = breath->trace;
+	const struct lung_trace *trace = breath->trace;
 	const struct trial *trial = trace->trial;
 	size_t lead = trace_samples(trace, 2);
 	size_t from = breath->in.from > lead ? breath->in.from - lead : 0;

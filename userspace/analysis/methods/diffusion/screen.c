@@ -28,7 +28,7 @@ static struct mixture gas_in(const struct test_breath *breath, struct excursion 
 	return gas;
 }
 
-void screen_correct(struct trace *trace, const struct test_breath *breath)
+void screen_correct(struct lung_trace *trace, const struct test_breath *breath)
 {
 	const struct trial *trial = trace->trial;
 	const double *measured = trial_signal(trial, "o2");

@@ -9,6 +9,6 @@
  * is dry, and helium or oxygen make it more viscous. This corrects the trace over one test breath,
  * which then has to be read again.
  */
-void screen_correct(struct trace *trace, const struct test_breath *breath);
+void screen_correct(struct lung_trace *trace, const struct test_breath *breath);
 
 #endif

@@ -63,14 +63,14 @@ const char *test_tracer_name(const struct trial *trial, struct error *error)
 	return NULL;
 }
 
-static struct breath_list flow_of(const struct trace *trace)
+static struct breath_list flow_of(const struct lung_trace *trace)
 {
 	return (struct breath_list){ .flow = trace->flow,
 				     .samples = trace->trial->count,
 				     .rate_hz = trace->trial->rate_hz };
 }
 
-static double mean_between(const struct trace *trace, struct excursion part, const double *gas,
+static double mean_between(const struct lung_trace *trace, struct excursion part, const double *gas,
 			   double from_m3, double to_m3)
 {
 	struct breath_list list = flow_of(trace);
@@ -79,7 +79,7 @@ static double mean_between(const struct trace *trace, struct excursion part, con
 			       trace_index_after(trace, part, to_m3));
 }
 
-double test_mean_of_shares(const struct trace *trace, struct excursion part, const double *gas,
+double test_mean_of_shares(const struct lung_trace *trace, struct excursion part, const double *gas,
 			   double from, double to)
 {
 	return mean_between(trace, part, gas, from * fabs(part.volume_m3),
@@ -98,7 +98,7 @@ double test_gas_share(const struct test_gas *gas, double fraction)
 }
 
 /* The gas in the middle of the expiration before an excursion; 0 if the trial has none. */
-static double gas_before(const struct trace *trace, size_t excursion, const double *gas)
+static double gas_before(const struct lung_trace *trace, size_t excursion, const double *gas)
 {
 	double mean = excursion ? test_mean_of_shares(trace, trace->excursions[excursion - 1], gas,
 						      0.5, 0.85) :
@@ -107,7 +107,7 @@ static double gas_before(const struct trace *trace, size_t excursion, const doub
 	return isnan(mean) ? 0 : mean;
 }
 
-bool test_breath_starts(const struct trace *trace, size_t excursion)
+bool test_breath_starts(const struct lung_trace *trace, size_t excursion)
 {
 	const struct trial *trial = trace->trial;
 	const double *co = trial_signal(trial, "co");
@@ -132,7 +132,7 @@ bool test_breath_starts(const struct trace *trace, size_t excursion)
 }
 
 /* Where flow began: its rise, followed back from the last sample that stands above the noise. */
-static double onset(const struct trace *trace, struct excursion in)
+static double onset(const struct lung_trace *trace, struct excursion in)
 {
 	const double *flow = trace->flow + in.from;
 	size_t count = in.to - in.from + 1, at = series_argmin(flow, count);
@@ -144,7 +144,7 @@ static double onset(const struct trace *trace, struct excursion in)
 }
 
 /* Transit and response together: the area between the gas and an ideal step at the onset. */
-static double step_delay_s(const struct trace *trace, struct excursion in, const double *gas)
+static double step_delay_s(const struct lung_trace *trace, struct excursion in, const double *gas)
 {
 	const struct trial *trial = trace->trial;
 	size_t from = (size_t)onset(trace, in), quiet = trace_samples(trace, 0.2);
@@ -171,7 +171,7 @@ static double step_delay_s(const struct trace *trace, struct excursion in, const
 static int read_gas(struct test_gas *gas, const struct test_breath *breath, size_t excursion,
 		    const char *name, struct error *error)
 {
-	const struct trace *trace = breath->trace;
+	const struct lung_trace *trace = breath->trace;
 	const struct trial *trial = trace->trial;
 	const double *measured = trial_signal(trial, name);
 	double response_s = settings_number(&trial->settings, "gas_response_s");
@@ -199,7 +199,7 @@ static int read_gas(struct test_gas *gas, const struct test_breath *breath, size
 
 static int read_expirograms(struct test_breath *breath, struct error *error)
 {
-	const struct trace *trace = breath->trace;
+	const struct lung_trace *trace = breath->trace;
 	struct breath_list list = flow_of(trace);
 	struct excursion *out = &breath->out;
 	struct breath expiration;
@@ -246,7 +246,7 @@ static double inspired_dip(const struct test_breath *breath)
 /* A breath of air and a pause may run into the inspiration, and are no part of it. */
 static void skip_air(struct test_breath *breath)
 {
-	const struct trace *trace = breath->trace;
+	const struct lung_trace *trace = breath->trace;
 	struct excursion *in = &breath->in, air = { in->from, (size_t)onset(trace, *in) };
 
 	air.volume_m3 = trace->volume[air.to] - trace->volume[air.from];
@@ -259,7 +259,7 @@ static void skip_air(struct test_breath *breath)
 	in->volume_m3 -= air.volume_m3;
 }
 
-int test_breath_read(struct test_breath *breath, const struct trace *trace, size_t excursion,
+int test_breath_read(struct test_breath *breath, const struct lung_trace *trace, size_t excursion,
 		     const char *tracer, struct error *error)
 {
 	const struct excursion *out = &trace->excursions[excursion];

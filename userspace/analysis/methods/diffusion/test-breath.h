@@ -16,7 +16,7 @@ struct test_gas {
 
 /* An inspiration of test gas, and the expiration after it. */
 struct test_breath {
-	const struct trace *trace;
+	const struct lung_trace *trace;
 	struct excursion in, out;
 
 	struct test_gas co, tracer;
@@ -29,10 +29,10 @@ struct test_breath {
 const char *test_tracer_name(const struct trial *trial, struct error *error);
 
 /* Whether the excursion of that index is an inspiration of test gas. */
-bool test_breath_starts(const struct trace *trace, size_t excursion);
+bool test_breath_starts(const struct lung_trace *trace, size_t excursion);
 
 /* Clear it afterwards, even after a refusal. */
-int test_breath_read(struct test_breath *breath, const struct trace *trace, size_t excursion,
+int test_breath_read(struct test_breath *breath, const struct lung_trace *trace, size_t excursion,
 		     const char *tracer, struct error *error);
 void test_breath_clear(struct test_breath *breath);
 
@@ -41,7 +41,7 @@ double test_breath_mean(const struct test_breath *breath, const double *gas, dou
 			double to_m3);
 
 /* The same between two shares of any excursion. */
-double test_mean_of_shares(const struct trace *trace, struct excursion part, const double *gas,
+double test_mean_of_shares(const struct lung_trace *trace, struct excursion part, const double *gas,
 			   double from, double to);
 
 /* A fraction above the background, as a share of the inspired one. */

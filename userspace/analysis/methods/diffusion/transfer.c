@@ -89,7 +89,7 @@ static int choose_sample(struct transfer *transfer, const struct test_breath *br
 }
 
 /* Inspiration starts where the tangent at its peak flow meets the level it rose from. */
-static double extrapolated_start(const struct trace *trace, struct excursion part)
+static double extrapolated_start(const struct lung_trace *trace, struct excursion part)
 {
 	const double *flow = trace->calm_flow + part.from;
 	size_t count = part.to - part.from + 1;
@@ -101,7 +101,7 @@ static double extrapolated_start(const struct trace *trace, struct excursion par
 
 static void time_breath(struct transfer *transfer, const struct test_breath *breath)
 {
-	const struct trace *trace = breath->trace;
+	const struct lung_trace *trace = breath->trace;
 	const struct trial *trial = trace->trial;
 	const double *pressure = trial_signal(trial, "mouth_pressure");
 	struct excursion in = breath->in, out = breath->out;
@@ -194,8 +194,8 @@ static double intrabreath_conductance(const struct transfer *transfer,
 }
 
 /* The mean of exp(rate * exposure) over equal steps of volume, between two volumes of a part. */
-static double mean_growth(const struct trace *trace, struct excursion part, const double *exposure,
-			  double from_m3, double to_m3, double rate)
+static double mean_growth(const struct lung_trace *trace, struct excursion part,
+			  const double *exposure, double from_m3, double to_m3, double rate)
 {
 	double sum = 0;
 
@@ -215,7 +215,7 @@ static double mean_growth(const struct trace *trace, struct excursion part, cons
 static double three_equation_conductance(const struct transfer *transfer,
 					 const struct test_breath *breath, double log_ratio)
 {
-	const struct trace *trace = breath->trace;
+	const struct lung_trace *trace = breath->trace;
 	autofree double *exposure = xcalloc(trace->trial->count, sizeof(*exposure));
 	double conductance = transfer->alveolar_m3 * log_ratio / transfer->hold_s;
 	double dead = transfer->dead_space_m3, first = transfer->discard_m3 - dead;
@@ -248,7 +248,7 @@ static double alveolar_po2(const struct transfer *transfer, const struct test_br
 	       settings_number(&trial->settings, "pressure_kPa");
 }
 
-static double largest_excursion(const struct trace *trace)
+static double largest_excursion(const struct lung_trace *trace)
 {
 	double largest = 0;
 

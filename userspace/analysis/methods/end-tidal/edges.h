@@ -3,7 +3,7 @@
 #define BREATHCART_ANALYSIS_METHODS_END_TIDAL_EDGES_H
 
 /* What the daemon decided and the valve did, beside the rule run again. */
-#include "analysis/methods/end-tidal/replay.h"
+#include "analysis/common/replay.h"
 #include "core/result/result.h"
 
 /* Adds columns to the table "shutter", and the delays. Nothing for a trial that had no live shutter. */

@@ -82,7 +82,7 @@ static size_t find_foot(const struct record *record, const struct occlusion *occ
 static double measure(struct limb *limb, const struct record *record,
 		      const struct occlusion *occlusion, const char **flag, const char **cause)
 {
-	const struct trace *trace = &record->trace;
+	const struct lung_trace *trace = &record->trace;
 	const double *pressure = record->occlusions.pressure;
 	double rate_hz = trace->trial->rate_hz;
 	size_t last = occlusion->to + trace_samples(trace, 0.02), lowest;
@@ -117,7 +117,7 @@ static double measure(struct limb *limb, const struct record *record,
 
 static void plot_effort(struct plot *plot, const struct record *record, const struct limb *limb)
 {
-	const struct trace *trace = &record->trace;
+	const struct lung_trace *trace = &record->trace;
 	size_t span = trace_samples(trace, INTERVAL_S), count = 3 * span;
 	size_t from = limb->from > span ? limb->from - span : 0;
 

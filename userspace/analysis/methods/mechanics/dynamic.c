@@ -62,8 +62,8 @@ static bool is_occluded(const struct record *record, size_t from, size_t to)
 }
 
 /* P = P0 + E V - R flow. The work is that on the lung in inspiration, above its resting recoil. */
-static void fit_breath(struct motions *motions, const struct trace *trace, const double *pressure,
-		       const struct breath *breath)
+static void fit_breath(struct motions *motions, const struct lung_trace *trace,
+		       const double *pressure, const struct breath *breath)
 {
 	size_t from = (size_t)breath->inspiration_start, count = (size_t)breath->end - from;
 	autofree double *design = xcalloc(3 * count, sizeof(*design));
@@ -95,7 +95,7 @@ static void fit_breath(struct motions *motions, const struct trace *trace, const
 	};
 }
 
-static void plot_loop(struct plot *plot, const struct trace *trace, const double *pressure,
+static void plot_loop(struct plot *plot, const struct lung_trace *trace, const double *pressure,
 		      const struct breath *breath)
 {
 	size_t from = (size_t)breath->inspiration_start, count = (size_t)breath->end - from;
@@ -116,7 +116,7 @@ static bool is_quiet(const struct breath_list *list, double volume_m3)
 static void add_record(struct motions *motions, const struct record *record, struct plot **plot,
 		       struct result *result)
 {
-	const struct trace *trace = &record->trace;
+	const struct lung_trace *trace = &record->trace;
 	autofree double *pressure = record_transpulmonary(record);
 	struct breath_list list;
 

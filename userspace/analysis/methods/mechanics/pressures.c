@@ -54,7 +54,7 @@ static bool chest_follows(const struct record *record, const struct occlusion *o
 static struct effort measure(const struct record *record, const struct occlusion *occlusion,
 			     const struct direction *direction, struct result *result)
 {
-	const struct trace *trace = &record->trace;
+	const struct lung_trace *trace = &record->trace;
 	size_t count = occlusion->to - occlusion->from + 1;
 	size_t second = trace_samples(trace, SUSTAINED_S);
 	double start_s = trial_time(trace->trial, (double)occlusion->from);

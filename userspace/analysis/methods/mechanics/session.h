@@ -7,7 +7,7 @@
 
 /* One trial, as each of the tests reads it. */
 struct record {
-	struct trace trace;
+	struct lung_trace trace;
 	struct occlusions occlusions;
 	bool *taken; /* For each occlusion: an earlier test has used it. */
 	const double *oesophageal; /* NULL without a balloon. */

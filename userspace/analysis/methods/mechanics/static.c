@@ -45,7 +45,7 @@ struct curve_fit {
 };
 
 struct deflation {
-	const struct trace *trace;
+	const struct lung_trace *trace;
 	const double *pressure;
 	struct excursion part;
 	struct resting resting;
@@ -59,7 +59,7 @@ struct stretch {
 static void add_point(struct points *points, const struct deflation *deflation,
 		      struct stretch stretch, double pressure)
 {
-	const struct trace *trace = deflation->trace;
+	const struct lung_trace *trace = deflation->trace;
 	double volume =
 		trace_above_rest(trace, &deflation->resting, (stretch.from + stretch.to) / 2);
 
@@ -89,7 +89,7 @@ static void drop_lulls(struct stretch *pauses, size_t *count)
 /* The settled part of each pause. The caller frees them. */
 static struct stretch *find_pauses(const struct deflation *deflation, size_t *count)
 {
-	const struct trace *trace = deflation->trace;
+	const struct lung_trace *trace = deflation->trace;
 	size_t shortest = trace_samples(trace, SHORTEST_PAUSE_S), from = deflation->part.from;
 	size_t edge = trace_samples(trace, VALVE_TRAVEL_S), to = deflation->part.to;
 	struct stretch *pauses = NULL;
@@ -197,7 +197,7 @@ static void take_occlusions(const struct record *record, struct excursion part)
 
 static void add_record(struct points *points, const struct record *record, struct result *result)
 {
-	const struct trace *trace = &record->trace;
+	const struct lung_trace *trace = &record->trace;
 	autofree double *pressure = record_transpulmonary(record);
 	double resistance =
 		unit_to_si(fmax(result_number(result, "lung_resistance"), 0), "kPa s/L");

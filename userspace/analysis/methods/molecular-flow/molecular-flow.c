@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <math.h>
 
+#include "analysis/common/airway.h"
+#include "analysis/common/uptake.h"
 #include "analysis/methods/method.h"
-#include "analysis/methods/molecular-flow/airway.h"
-#include "analysis/methods/molecular-flow/exchange.h"
 
 static const struct signal_spec signals[] = {
 	FLOW_SIGNAL(true),

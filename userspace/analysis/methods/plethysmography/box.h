@@ -7,7 +7,7 @@
 
 /* One trial in the body box. */
 struct box {
-	struct trace trace;
+	struct lung_trace trace;
 	struct occlusions occlusions;
 	double *shift; /* The volume that the box's gas has given way by. */
 	double dry_pa; /* Barometric pressure less water vapour: what Boyle's law acts on. */

@@ -26,7 +26,7 @@ struct session {
 };
 
 /* The volumes that follow an occlusion are counted from it, less the drift of the resting level. */
-static void link_volumes(struct pant *pant, const struct trace *trace, struct resting level,
+static void link_volumes(struct pant *pant, const struct lung_trace *trace, struct resting level,
 			 size_t from, size_t until, struct result *result)
 {
 	double tidal = level.breaths ? level.tidal_m3 : USUAL_TIDAL_M3;
@@ -55,7 +55,7 @@ static void link_volumes(struct pant *pant, const struct trace *trace, struct re
 static void add_breathing(struct pant *pant, const struct box *box, size_t index,
 			  struct result *result)
 {
-	const struct trace *trace = &box->trace;
+	const struct lung_trace *trace = &box->trace;
 	const struct occlusion *occlusion = &box->occlusions.list[index];
 	size_t next = index + 1 < box->occlusions.count ? occlusion[1].from : trace->trial->count;
 	size_t until = occlusion->to + trace_samples(trace, LINKED_WITHIN_S);

@@ -233,7 +233,7 @@ static bool is_post(const struct forced *blow)
 
 	return settings_is(settings, "bronchodilator", "after") ||
 	       (double)blow->file >= settings_number(settings, "post_from_file") ||
-	       (double)blow->number >= settings_number(settings, "post_from_blow");
+	       (double)blow->number >= settings_number(settings, "post_from_attempt");
 }
 
 static int split(const struct blows *blows, struct session *pre, struct session *post,
@@ -250,7 +250,7 @@ static int split(const struct blows *blows, struct session *pre, struct session 
 					  "%s is from before the bronchodilator, so give it first",
 					  blows->list[i].curve->trial->name);
 	if (before == blows->count && (settings_text(settings, "post_from_file") ||
-				       settings_text(settings, "post_from_blow")))
+				       settings_text(settings, "post_from_attempt")))
 		return refuse(error, "none of the %zu blows found is from after the bronchodilator",
 			      blows->count);
 

@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-#include "analysis/methods/end-tidal/replay.h"
+#include "analysis/common/replay.h"
 #include "analysis/prepare/list.h"
 #include "core/base/memory.h"
 #include "core/numeric/statistics.h"

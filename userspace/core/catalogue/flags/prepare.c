@@ -13,5 +13,11 @@ const struct flag_spec prepare_flags[] = {
 	  "Inspired and expired volumes differ, as with a leak or an offset" },
 	{ "zero_offset", FLAG_NOTE,
 	  "The flow read other than zero at rest, and that was taken off" },
+	{ "apparatus_differs", FLAG_CAUTION,
+	  "More or less is breathed back than the apparatus should hold" },
+	{ "dry_gas", FLAG_NOTE, "The gas fractions are read as of dried gas" },
+	{ "flow_offset", FLAG_DOUBT, "The flow may have an offset, which would move a main value" },
+	{ "lag_changed", FLAG_CAUTION, "An analyser's lag has changed since its calibration" },
+	{ "lag_uncertain", FLAG_DOUBT, "A lag is so poorly known that a main value is too" },
 	{ 0 },
 };

@@ -27,8 +27,6 @@ const struct setting_spec exercise_settings[] = {
 	  .help = "FEV1, which gives the MVV where that was not measured" },
 	{ "urinary_nitrogen_g_d", SETTING_NUMBER, "g/d", 0, 60, .fallback = "0",
 	  .help = "Nitrogen excreted in a day, to allow for protein" },
-	{ "gas_basis", SETTING_CHOICE, .choices = "auto|wet|dry", .fallback = "auto",
-	  .help = "Whether o2 and co2 are fractions of the saturated gas, or of dried gas" },
 	{ "inspired_o2_pct", SETTING_NUMBER, "%", 5, 80, .fallback = "20.95",
 	  .help = "Dry inspired oxygen, for a mixing chamber" },
 	{ "inspired_co2_pct", SETTING_NUMBER, "%", 0, 10, .fallback = "0.04",
@@ -37,7 +35,6 @@ const struct setting_spec exercise_settings[] = {
 };
 
 const struct flag_spec exercise_flags[] = {
-	{ "dry_gas", FLAG_NOTE, "The gas fractions are read as of dried gas" },
 	{ "gas_lag", FLAG_WRONG, "A gas lags the flow" },
 	{ "implausible_rer", FLAG_WRONG,
 	  "The ratio of CO2 output to oxygen uptake is implausible" },

@@ -13,8 +13,6 @@ const struct setting_spec washout_settings[] = {
 	  .help = "Where in a breath phase III starts (auto: at 50 %, or after a long phase II)" },
 	{ "frc_breaths", SETTING_CHOICE, .choices = "end-point|all", .fallback = "end-point",
 	  .help = "Sum the tracer for FRC to the end point, as the standard does, or over all breaths" },
-	{ "viscosity", SETTING_FLAG,
-	  .help = "Correct a pneumotachograph for the gas (default: yes for a recording)" },
 	{ "subtract_tissue", SETTING_FLAG,
 	  .help = "Take the body's nitrogen from FRC (default: yes for a recording)" },
 	{ 0 },

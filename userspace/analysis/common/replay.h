@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-#ifndef BREATHCART_ANALYSIS_METHODS_END_TIDAL_REPLAY_H
-#define BREATHCART_ANALYSIS_METHODS_END_TIDAL_REPLAY_H
+#ifndef BREATHCART_ANALYSIS_COMMON_REPLAY_H
+#define BREATHCART_ANALYSIS_COMMON_REPLAY_H
 
 /* Runs the shutter's rule over a trial, as the daemon runs it live. */
 #include "core/trial/trial.h"

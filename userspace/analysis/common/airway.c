@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "analysis/methods/molecular-flow/airway.h"
+#include "analysis/common/airway.h"
 
 #include <math.h>
 
-#include "analysis/methods/molecular-flow/timing.h"
+#include "analysis/common/timing.h"
 #include "core/base/memory.h"
 #include "core/physics/gas.h"
 #include "signal/sensors/standard-cart.h"

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "analysis/methods/molecular-flow/exchange.h"
+#include "analysis/common/uptake.h"
 
 #include <math.h>
 

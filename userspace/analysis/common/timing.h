@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-#ifndef BREATHCART_ANALYSIS_METHODS_MOLECULAR_FLOW_TIMING_H
-#define BREATHCART_ANALYSIS_METHODS_MOLECULAR_FLOW_TIMING_H
+#ifndef BREATHCART_ANALYSIS_COMMON_TIMING_H
+#define BREATHCART_ANALYSIS_COMMON_TIMING_H
 
 /* Gas and flow are multiplied sample by sample, so they must be in step, and without holes. */
 #include "core/result/result.h"

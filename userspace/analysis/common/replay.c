@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "analysis/methods/end-tidal/replay.h"
+#include "analysis/common/replay.h"
 
 #include <math.h>
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "analysis/methods/molecular-flow/timing.h"
+#include "analysis/common/timing.h"
 
 #include <math.h>
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The pattern of breathing, as the methods "breaths" and "capnography" both report it. */
-#ifndef BREATHCART_ANALYSIS_METHODS_BREATHS_PATTERN_H
-#define BREATHCART_ANALYSIS_METHODS_BREATHS_PATTERN_H
+#ifndef BREATHCART_ANALYSIS_COMMON_PATTERN_H
+#define BREATHCART_ANALYSIS_COMMON_PATTERN_H
 
 #include "analysis/prepare/list.h"
 #include "core/result/result.h"

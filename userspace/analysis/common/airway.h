@@ -3,8 +3,8 @@
  * The flow of a recording, from what the lasers measure in the airway. The flow sensor alone has to
  * assume the gas in its screen; here viscosity and density are known for each sample.
  */
-#ifndef BREATHCART_ANALYSIS_METHODS_MOLECULAR_FLOW_AIRWAY_H
-#define BREATHCART_ANALYSIS_METHODS_MOLECULAR_FLOW_AIRWAY_H
+#ifndef BREATHCART_ANALYSIS_COMMON_AIRWAY_H
+#define BREATHCART_ANALYSIS_COMMON_AIRWAY_H
 
 #include "core/result/result.h"
 

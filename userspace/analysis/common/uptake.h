@@ -4,8 +4,8 @@
  * figs 2 and 3). Nitrogen is what the other gases leave. The body neither makes nor uses it, so its
  * balance checks the flow, the lasers and the seal all at once.
  */
-#ifndef BREATHCART_ANALYSIS_METHODS_MOLECULAR_FLOW_EXCHANGE_H
-#define BREATHCART_ANALYSIS_METHODS_MOLECULAR_FLOW_EXCHANGE_H
+#ifndef BREATHCART_ANALYSIS_COMMON_UPTAKE_H
+#define BREATHCART_ANALYSIS_COMMON_UPTAKE_H
 
 #include "core/result/result.h"
 

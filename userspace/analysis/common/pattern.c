@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "analysis/methods/breaths/pattern.h"
+#include "analysis/common/pattern.h"
 
 #include <math.h>
 

@@ -1,0 +1,11 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* Channels that have died, frozen or reached the end of their range. */
+#ifndef BREATHCART_ANALYSIS_PREPARE_CHANNELS_H
+#define BREATHCART_ANALYSIS_PREPARE_CHANNELS_H
+
+#include "analysis/prepare/prepare.h"
+
+/* Warns of each, and makes frozen samples missing. */
+void channels_check(struct prepared *prepared);
+
+#endif
