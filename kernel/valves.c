@@ -16,108 +16,16 @@
 #include "property.h"
 #include "valves.h"
 
-#define VALVES_MAX_MS (60 * 60 * MSEC_PER_SEC)
+/* Between two edges of the heartbeat; and the shortest pause at which a relay may open. */
+#define VALVES_BEAT_MS	50
+#define VALVES_STALL_MS 200
 
-static void valve_move(struct valve *valve, bool active, enum valve_cause cause, ktime_t now)
-{
-	gpiod_set_value(valve->gpio, active);
-	WRITE_ONCE(valve->active, active);
-	breathcart_valves_report(valve, cause, now);
-}
-
-static void valve_make_safe(struct valve *valve, enum valve_cause cause, ktime_t now)
-{
-	if (!valve->active)
-		return;
-
-	valve_move(valve, false, cause, now);
-	valve->deadline = ktime_add_ms(now, valve->rest_ms);
-	/* A callback that has begun finds the valve safe, or its next limit not over. */
-	hrtimer_try_to_cancel(&valve->timer);
-}
-
-/* Against its owner's will, who must acknowledge that before using it again. */
-static void valve_force_safe(struct valve *valve, enum valve_cause cause, ktime_t now)
-{
-	if (valve->active)
-		valve->locked = true;
-
-	valve_make_safe(valve, cause, now);
-}
-
-static void valve_enforce_limit(struct valve *valve, ktime_t now)
-{
-	if (!ktime_before(now, valve->deadline))
-		valve_force_safe(valve, VALVE_EXPIRED, now);
-}
-
-static enum hrtimer_restart valve_timer_fired(struct hrtimer *timer)
-{
-	struct valve *valve = container_of(timer, struct valve, timer);
-	unsigned long flags;
-
-	spin_lock_irqsave(&valve->valves->lock, flags);
-	valve_enforce_limit(valve, ktime_get());
-	spin_unlock_irqrestore(&valve->valves->lock, flags);
-
-	return HRTIMER_NORESTART;
-}
-
-static bool valve_may_activate(const struct valve *valve, ktime_t now)
-{
-	return !valve->valves->halted && !READ_ONCE(valve->valves->panicked) && !valve->locked &&
-	       !ktime_before(now, valve->deadline);
-}
-
-static void valve_refuse(struct valve *valve, ktime_t now)
-{
-	if (!valve->refusal_reported)
-		breathcart_valves_report(valve, VALVE_REFUSED, now);
-
-	valve->locked = true;
-	valve->refusal_reported = true;
-}
-
-static void valve_activate(struct valve *valve, ktime_t now)
-{
-	if (valve->active) {
-		if (!valve->renewable)
-			return;
-	} else if (valve_may_activate(valve, now)) {
-		valve_move(valve, true, VALVE_SET, now);
-	} else {
-		valve_refuse(valve, now);
-		return;
-	}
-
-	valve->deadline = ktime_add_ms(now, valve->limit_ms);
-	hrtimer_start(&valve->timer, valve->deadline, HRTIMER_MODE_ABS);
-}
-
-/* What the line's owner asks for. */
 static void valves_command(struct gpio_chip *chip, unsigned int line, bool active,
 			   enum valve_cause cause)
 {
 	struct valves *valves = gpiochip_get_data(chip);
-	struct valve *valve = &valves->lines[line];
-	unsigned long flags;
-	ktime_t now;
 
-	spin_lock_irqsave(&valves->lock, flags);
-	now = ktime_get();
-
-	/* A late renewal is late even if the timer is later still. */
-	valve_enforce_limit(valve, now);
-
-	if (active) {
-		valve_activate(valve, now);
-	} else {
-		valve_make_safe(valve, cause, now);
-		valve->locked = false;
-		valve->refusal_reported = false;
-	}
-
-	spin_unlock_irqrestore(&valves->lock, flags);
+	breathcart_valve_command(&valves->lines[line], active, cause);
 }
 
 static int valves_direction_output(struct gpio_chip *chip, unsigned int line, int value)
@@ -157,25 +65,65 @@ static int valves_get_direction(struct gpio_chip *chip, unsigned int line)
 	return GPIO_LINE_DIRECTION_OUT;
 }
 
+/*
+ * An edge vouches for the limits. A valve's timer may be on a CPU that hangs, so
+ * they are enforced here too; and if that CPU holds the lock, no edge comes.
+ */
+static enum hrtimer_restart valves_beat(struct hrtimer *timer)
+{
+	struct valves *valves = container_of(timer, struct valves, beat_timer);
+	unsigned long flags;
+	unsigned int line;
+	ktime_t now;
+
+	raw_spin_lock_irqsave(&valves->lock, flags);
+	now = ktime_get();
+
+	for (line = 0; line < valves->count; line++) {
+		/* The relay may have opened, and closing it must not move a valve. */
+		if (ktime_ms_delta(now, valves->last_beat) >= VALVES_STALL_MS)
+			breathcart_valve_force_safe(&valves->lines[line], VALVE_STALLED, now);
+		breathcart_valve_enforce(&valves->lines[line], now);
+	}
+
+	valves->last_beat = now;
+	valves->beat_level = !valves->beat_level && !READ_ONCE(valves->panicked);
+	gpiod_set_value(valves->heartbeat, valves->beat_level);
+	raw_spin_unlock_irqrestore(&valves->lock, flags);
+
+	hrtimer_forward_now(timer, ms_to_ktime(VALVES_BEAT_MS));
+
+	return HRTIMER_RESTART;
+}
+
 static void valves_halt(struct valves *valves, enum valve_cause cause)
 {
 	unsigned int line;
 
-	spin_lock_irq(&valves->lock);
+	raw_spin_lock_irq(&valves->lock);
 	valves->halted = true;
 	for (line = 0; line < valves->count; line++)
-		valve_force_safe(&valves->lines[line], cause, ktime_get());
-	spin_unlock_irq(&valves->lock);
+		breathcart_valve_force_safe(&valves->lines[line], cause, ktime_get());
+	raw_spin_unlock_irq(&valves->lock);
 
 	for (line = 0; line < valves->count; line++)
 		hrtimer_cancel(&valves->lines[line].timer);
+
+	hrtimer_cancel(&valves->beat_timer);
+	gpiod_set_value(valves->heartbeat, 0);
+	irq_work_sync(&valves->push_work);
 }
 
 static void valves_allow(struct valves *valves)
 {
-	spin_lock_irq(&valves->lock);
+	raw_spin_lock_irq(&valves->lock);
 	valves->halted = false;
-	spin_unlock_irq(&valves->lock);
+	valves->beat_level = false;
+	valves->last_beat = ktime_get();
+	raw_spin_unlock_irq(&valves->lock);
+
+	if (valves->heartbeat)
+		hrtimer_start(&valves->beat_timer, 0, HRTIMER_MODE_REL_HARD);
 }
 
 static void valves_panic(void *data)
@@ -186,6 +134,7 @@ static void valves_panic(void *data)
 	WRITE_ONCE(valves->panicked, true);
 	for (line = 0; line < valves->count; line++)
 		gpiod_set_value(valves->lines[line].gpio, 0);
+	gpiod_set_value(valves->heartbeat, 0);
 }
 
 static int valves_parse_valve(struct valves *valves, struct device *dev, struct fwnode_handle *node)
@@ -202,29 +151,23 @@ static int valves_parse_valve(struct valves *valves, struct device *dev, struct 
 	if (valve->valves)
 		return dev_err_probe(dev, -EINVAL, "%pfwP: reg is used twice\n", node);
 
-	if (fwnode_property_read_string(node, "label", &valves->names[line]))
-		return dev_err_probe(dev, -EINVAL, "%pfwP: the valve needs a label\n", node);
-
-	valve->gpio = devm_fwnode_gpiod_get(dev, node, NULL, GPIOD_OUT_LOW, valves->names[line]);
-	if (IS_ERR(valve->gpio))
-		return dev_err_probe(dev, PTR_ERR(valve->gpio), "%pfwP: cannot get the GPIO\n",
-				     node);
-
-	if (gpiod_cansleep(valve->gpio))
-		return dev_err_probe(dev, -EINVAL, "%pfwP: a GPIO behind a slow bus is not safe\n",
-				     node);
-
 	valve->valves = valves;
-	valve->renewable = !fwnode_property_read_bool(node, "breathcart,no-renewal");
-	hrtimer_setup(&valve->timer, valve_timer_fired, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
 
-	ret = breathcart_property(dev, node, "breathcart,limit-ms", 1, VALVES_MAX_MS,
-				  &valve->limit_ms);
-	if (ret)
-		return ret;
+	return breathcart_valve_init(valve, dev, node);
+}
 
-	return breathcart_property(dev, node, "breathcart,rest-ms", 0, VALVES_MAX_MS,
-				   &valve->rest_ms);
+static int valves_get_heartbeat(struct valves *valves, struct device *dev)
+{
+	hrtimer_setup(&valves->beat_timer, valves_beat, CLOCK_MONOTONIC, HRTIMER_MODE_REL_HARD);
+
+	valves->heartbeat = devm_gpiod_get_optional(dev, "heartbeat", GPIOD_OUT_LOW);
+	if (IS_ERR(valves->heartbeat))
+		return dev_err_probe(dev, PTR_ERR(valves->heartbeat), "cannot get the heartbeat\n");
+
+	if (gpiod_cansleep(valves->heartbeat))
+		return dev_err_probe(dev, -EINVAL, "the heartbeat cannot be behind a slow bus\n");
+
+	return 0;
 }
 
 static int valves_parse(struct valves *valves, struct device *dev)
@@ -244,7 +187,7 @@ static int valves_parse(struct valves *valves, struct device *dev)
 		}
 	}
 
-	return 0;
+	return valves_get_heartbeat(valves, dev);
 }
 
 /*
@@ -287,7 +230,8 @@ static int valves_probe(struct platform_device *pdev)
 		return -ENOMEM;
 
 	valves = iio_priv(indio_dev);
-	spin_lock_init(&valves->lock);
+	raw_spin_lock_init(&valves->lock);
+	valves->halted = true;
 	platform_set_drvdata(pdev, valves);
 
 	ret = valves_parse(valves, dev);
@@ -305,6 +249,8 @@ static int valves_probe(struct platform_device *pdev)
 	ret = valves_add_gpiochip(valves, dev);
 	if (ret)
 		return dev_err_probe(dev, ret, "cannot add the gpiochip\n");
+
+	valves_allow(valves);
 
 	/* Last, so that it is the first step of an unbind. */
 	return devm_add_action_or_reset(dev, valves_unbind, valves);

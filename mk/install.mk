@@ -47,6 +47,8 @@ install-cart: programs
 	$(call install_files,644,$(DATADIR)/man/man8,$(wildcard packaging/man/*.8))
 	$(call install_files,644,$(PREFIX)/lib/udev/rules.d,udev/*.rules)
 	$(call install_files,644,$(PREFIX)/lib/sysusers.d,packaging/systemd/breathcart.conf)
+	install -D -m 644 packaging/systemd/watchdog.conf \
+		'$(DESTDIR)$(PREFIX)/lib/systemd/system.conf.d/50-breathcart-watchdog.conf'
 	$(call install_files,644,$(DATADIR)/breathcart,packaging/cart.conf)
 	$(foreach unit,$(notdir $(basename $(wildcard packaging/systemd/*.in))), \
 		$(call install_filled,packaging/systemd/$(unit).in,$(UNITDIR)/$(unit)) &&) true

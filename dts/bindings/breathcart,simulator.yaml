@@ -34,7 +34,7 @@ properties:
     const: 0
 
 patternProperties:
-  '^(spi-[a-z-]+|i2c-[a-z-]+|solenoids)$':
+  '^(spi-[a-z-]+|i2c-[a-z-]+|solenoids|relay)$':
     type: object
     additionalProperties: false
 
@@ -46,6 +46,7 @@ patternProperties:
           - breathcart,sim-sfm3300
           - breathcart,sim-tdc7200
           - breathcart,sim-valves
+          - breathcart,sim-relay
 
       label:
         description: The name of the chip's character device.
@@ -55,6 +56,7 @@ patternProperties:
           The lines that the chip is wired to. DRDY for an ADS131M08; INTB and
           ENABLE for a TDC7200; the steering input for a laser; shutter,
           occluder and gas for the valves; none for an SFM3300.
+          The heartbeat for the relay.
         $ref: /schemas/types.yaml#/definitions/uint32-array
         minItems: 1
         maxItems: 3

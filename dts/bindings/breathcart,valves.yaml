@@ -25,6 +25,14 @@ properties:
     minItems: 1
     maxItems: 8
 
+  heartbeat-gpios:
+    description:
+      An output that toggles every 50 ms while the valves' limits are being
+      enforced, for a relay that cuts the supplies of the valves and the lasers
+      when it stops. The relay must hold for 200 ms after an edge. It cannot be
+      on a GPIO expander behind a slow bus.
+    maxItems: 1
+
   '#address-cells':
     const: 1
 
@@ -66,6 +74,22 @@ patternProperties:
         maximum: 3600000
         default: 0
 
+      breathcart,budget-ms:
+        description:
+          The most time out of the safe state in any window, however it is
+          divided into uses. Without it, there is no such limit.
+        minimum: 1
+        maximum: 86400000
+
+      breathcart,window-ms:
+        description: The length of that window, no shorter than the budget.
+        minimum: 1000
+        maximum: 86400000
+
+    dependencies:
+      breathcart,budget-ms: [ 'breathcart,window-ms' ]
+      breathcart,window-ms: [ 'breathcart,budget-ms' ]
+
     required:
       - reg
       - label
@@ -89,6 +113,7 @@ examples:
         compatible = "breathcart,valves";
         label = "valves";
         gpio-line-names = "shutter", "occluder", "gas";
+        heartbeat-gpios = <&gpio 12 GPIO_ACTIVE_HIGH>;
         #address-cells = <1>;
         #size-cells = <0>;
 
@@ -106,6 +131,8 @@ examples:
             breathcart,limit-ms = <25000>;
             breathcart,no-renewal;
             breathcart,rest-ms = <500>;
+            breathcart,budget-ms = <36000>;
+            breathcart,window-ms = <60000>;
         };
 
         valve@2 {
@@ -113,5 +140,7 @@ examples:
             label = "gas";
             gpios = <&gpio 26 GPIO_ACTIVE_HIGH>;
             breathcart,limit-ms = <2000>;
+            breathcart,budget-ms = <1800000>;
+            breathcart,window-ms = <3600000>;
         };
     };

@@ -13,6 +13,9 @@
  *	laser-vpath,
  *	laser-oxygen		write struct breathcart_sim_laser
  *	valves			read struct breathcart_sim_valves
+ *	relay			nothing: it has only these attributes
+ *		opened_ns	when it last opened, 250 ms after an edge of the heartbeat
+ *		hang_ms		write only; the processor spins so long without interrupts
  *
  * Feeding a chip
  * --------------

@@ -18,6 +18,7 @@ static const struct of_device_id sim_models[] = {
 	{ .compatible = "breathcart,sim-tdc7200", .data = &sim_tdc7200 },
 	{ .compatible = "breathcart,sim-laser", .data = &sim_laser },
 	{ .compatible = "breathcart,sim-valves", .data = &sim_valves },
+	{ .compatible = "breathcart,sim-relay", .data = &sim_relay },
 	{}
 };
 

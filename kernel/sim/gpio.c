@@ -12,6 +12,11 @@
 
 #include "sim.h"
 
+/* For tests of a shutdown or a panic, after which only the log can be read. */
+static ulong logged_lines;
+module_param(logged_lines, ulong, 0644);
+MODULE_PARM_DESC(logged_lines, "Mask of the lines whose level is logged each time that it is set");
+
 /**
  * struct sim_gpio - the controller; its masks have a bit for each line
  * @gc: the board's view
@@ -45,8 +50,16 @@ static void sim_gpio_tell_chip(struct sim_gpio *gpio, unsigned int line)
 	struct sim_chip *chip = READ_ONCE(gpio->chip[line]);
 	unsigned long flags;
 
+	if (test_bit(line, &logged_lines))
+		dev_notice(gpio->gc.parent, "line %u is %d\n", line, sim_gpio_get(&gpio->gc, line));
+
 	if (!chip || !chip->model->line_changed)
 		return;
+
+	if (chip->model->has_raw_lock) {
+		chip->model->line_changed(chip);
+		return;
+	}
 
 	spin_lock_irqsave(&chip->lock, flags);
 	chip->model->line_changed(chip);

@@ -85,6 +85,7 @@ struct sim_spi_ops {
  * @power_on: optional; puts the chip in its state after a power-on reset
  * @tick: optional; its clock has reached @when; returns false to stop the clock
  * @line_changed: optional; the board changed the level of one of its lines
+ * @has_raw_lock: of its own, for a hard timer's sake; @line_changed then holds no lock
  */
 struct sim_model {
 	size_t state_size;
@@ -104,6 +105,7 @@ struct sim_model {
 	void (*power_on)(struct sim_chip *chip);
 	bool (*tick)(struct sim_chip *chip, ktime_t when);
 	void (*line_changed)(struct sim_chip *chip);
+	bool has_raw_lock;
 };
 
 /**
@@ -201,6 +203,7 @@ extern const struct sim_model sim_sfm3300;
 extern const struct sim_model sim_tdc7200;
 extern const struct sim_model sim_laser;
 extern const struct sim_model sim_valves;
+extern const struct sim_model sim_relay;
 
 /* chip.c; without the chip's lock */
 int sim_chip_init(struct sim_chip *chip);

@@ -3,6 +3,7 @@
  * The emulated valves: three lines, whose changes userspace reads.
  */
 #include <linux/fs.h>
+#include <linux/irq_work.h>
 #include <linux/module.h>
 #include <linux/poll.h>
 #include <linux/slab.h>
@@ -22,56 +23,65 @@ enum {
 
 /**
  * struct valves - the lines
+ * @lock: protects the lines and their readers
  * @levels: their present state
  * @changes: how often they have changed
  * @history: the last changes, a ring
  * @changed: where readers wait
+ * @wake_work: wakes them
  */
 struct valves {
+	raw_spinlock_t lock; /* see above */
 	u32 levels;
 	u64 changes;
 	struct breathcart_sim_valves history[VALVES_HISTORY];
 	wait_queue_head_t changed;
+	struct irq_work wake_work;
 };
 
 /**
- * struct valves_reader - an open file; protected by the chip's lock
- * @chip: the valves
+ * struct valves_reader - an open file
+ * @valves: what it reads
  * @next: the number of the change to read next
  * @state: the record to read before that
  * @has_state: it has not been read yet
  */
 struct valves_reader {
-	struct sim_chip *chip;
+	struct valves *valves;
 	u64 next;
 	struct breathcart_sim_valves state;
 	bool has_state;
 };
 
+static void valves_wake(struct irq_work *work)
+{
+	wake_up_interruptible(&container_of(work, struct valves, wake_work)->changed);
+}
+
 static void valves_line_changed(struct sim_chip *chip)
 {
 	struct valves *valves = chip->state;
+	struct breathcart_sim_valves change = {};
+	unsigned long flags;
 	unsigned int pin;
-	u32 levels = 0;
 
+	raw_spin_lock_irqsave(&valves->lock, flags);
 	for (pin = 0; pin < VALVES_LINES; pin++)
-		levels |= sim_gpio_level(chip, pin) << pin;
+		change.levels |= sim_gpio_level(chip, pin) << pin;
 
-	if (levels == valves->levels)
-		return;
-
-	valves->history[valves->changes++ % VALVES_HISTORY] = (struct breathcart_sim_valves){
-		.time_ns = ktime_get_ns(),
-		.levels = levels,
-		.changed = levels ^ valves->levels,
-	};
-	valves->levels = levels;
-	wake_up_interruptible(&valves->changed);
+	change.changed = change.levels ^ valves->levels;
+	if (change.changed) {
+		change.time_ns = ktime_get_ns();
+		valves->history[valves->changes++ % VALVES_HISTORY] = change;
+		valves->levels = change.levels;
+		irq_work_queue(&valves->wake_work);
+	}
+	raw_spin_unlock_irqrestore(&valves->lock, flags);
 }
 
 static void valves_catch_up(struct valves_reader *reader)
 {
-	struct valves *valves = reader->chip->state;
+	struct valves *valves = reader->valves;
 
 	reader->next = valves->changes;
 	reader->state.time_ns = ktime_get_ns();
@@ -81,12 +91,12 @@ static void valves_catch_up(struct valves_reader *reader)
 
 static bool valves_can_read(struct valves_reader *reader)
 {
-	struct valves *valves = reader->chip->state;
+	struct valves *valves = reader->valves;
 	bool ready;
 
-	spin_lock_irq(&reader->chip->lock);
+	raw_spin_lock_irq(&valves->lock);
 	ready = reader->has_state || reader->next != valves->changes;
-	spin_unlock_irq(&reader->chip->lock);
+	raw_spin_unlock_irq(&valves->lock);
 
 	return ready;
 }
@@ -95,10 +105,10 @@ static bool valves_can_read(struct valves_reader *reader)
 static int valves_next(struct valves_reader *reader, struct breathcart_sim_valves *record,
 		       bool first)
 {
-	struct valves *valves = reader->chip->state;
+	struct valves *valves = reader->valves;
 	int ret = 0;
 
-	spin_lock_irq(&reader->chip->lock);
+	raw_spin_lock_irq(&valves->lock);
 	if (reader->has_state) {
 		*record = reader->state;
 		reader->has_state = false;
@@ -111,7 +121,7 @@ static int valves_next(struct valves_reader *reader, struct breathcart_sim_valve
 	} else {
 		*record = valves->history[reader->next++ % VALVES_HISTORY];
 	}
-	spin_unlock_irq(&reader->chip->lock);
+	raw_spin_unlock_irq(&valves->lock);
 
 	return ret;
 }
@@ -119,7 +129,7 @@ static int valves_next(struct valves_reader *reader, struct breathcart_sim_valve
 static ssize_t valves_read(struct file *file, char __user *buf, size_t count, loff_t *pos)
 {
 	struct valves_reader *reader = file->private_data;
-	struct valves *valves = reader->chip->state;
+	struct valves *valves = reader->valves;
 	struct breathcart_sim_valves record;
 	int ret = -EINVAL;
 	size_t done = 0;
@@ -145,7 +155,7 @@ static ssize_t valves_read(struct file *file, char __user *buf, size_t count, lo
 static __poll_t valves_poll(struct file *file, poll_table *wait)
 {
 	struct valves_reader *reader = file->private_data;
-	struct valves *valves = reader->chip->state;
+	struct valves *valves = reader->valves;
 
 	poll_wait(file, &valves->changed, wait);
 
@@ -154,15 +164,16 @@ static __poll_t valves_poll(struct file *file, poll_table *wait)
 
 static int valves_open(struct inode *inode, struct file *file)
 {
+	struct valves *valves = container_of(inode->i_cdev, struct sim_chip, cdev)->state;
 	struct valves_reader *reader = kzalloc(sizeof(*reader), GFP_KERNEL);
 
 	if (!reader)
 		return -ENOMEM;
 
-	reader->chip = container_of(inode->i_cdev, struct sim_chip, cdev);
-	spin_lock_irq(&reader->chip->lock);
+	reader->valves = valves;
+	raw_spin_lock_irq(&valves->lock);
 	valves_catch_up(reader);
-	spin_unlock_irq(&reader->chip->lock);
+	raw_spin_unlock_irq(&valves->lock);
 	file->private_data = reader;
 
 	return stream_open(inode, file);
@@ -209,13 +220,20 @@ static struct attribute *valves_attrs[] = {
 };
 ATTRIBUTE_GROUPS(valves);
 
+static void valves_finish_work(void *work)
+{
+	irq_work_sync(work);
+}
+
 static int valves_probe(struct sim_chip *chip)
 {
 	struct valves *valves = chip->state;
 
+	raw_spin_lock_init(&valves->lock);
 	init_waitqueue_head(&valves->changed);
+	init_irq_work(&valves->wake_work, valves_wake);
 
-	return 0;
+	return devm_add_action_or_reset(chip->board, valves_finish_work, &valves->wake_work);
 }
 
 const struct sim_model sim_valves = {
@@ -225,4 +243,5 @@ const struct sim_model sim_valves = {
 	.groups = valves_groups,
 	.probe = valves_probe,
 	.line_changed = valves_line_changed,
+	.has_raw_lock = true,
 };

@@ -48,7 +48,18 @@ valves in_count3_renewable 1
 valves in_count4_limit_ms 25000
 valves in_count4_rest_ms 500
 valves in_count4_renewable 0
+valves in_count4_budget_ms 36000
+valves in_count4_window_ms 60000
+valves in_count5_budget_ms 1800000
+valves in_count5_window_ms 3600000
 valves in_count5_raw 0"
+
+# The tools of libgpiod 2 take other options than those of 1.6.
+if gpioinfo --version | grep -q ' v1\.'; then
+	chip=(/dev/breathcart/valves-gpio) briefly=(--mode=time --usec=100000)
+else
+	chip=(--chip /dev/breathcart/valves-gpio) briefly=(--toggle '100ms,0')
+fi
 
 member() {
 	setpriv --reuid=1000 --regid=1000 --clear-groups "$@"
@@ -110,14 +121,14 @@ iio_readdev_reads() {
 }
 
 gpioinfo_names_the_valves() {
-	same "$(member gpioinfo /dev/breathcart/valves-gpio | grep -o '"[a-z]*"' | xargs)" \
+	same "$(member gpioinfo "${chip[@]}" | grep -o '"[a-z]*"' | xargs)" \
 		"shutter occluder gas"
 }
 
 gpioset_opens_the_shutter() {
 	local levels
 	exec 3</dev/breathcart-sim/valves
-	member gpioset --mode=time --usec=100000 /dev/breathcart/valves-gpio 0=1 || return
+	member gpioset "${briefly[@]}" "${chip[@]}" 0=1 || return
 	levels=$(timeout 5 head -c 48 <&3 | od -An -tu4 -w16 | awk '{ print $3 }' | xargs)
 	exec 3<&-
 	same "$levels" "0 1 0"
@@ -126,7 +137,13 @@ gpioset_opens_the_shutter() {
 strangers_are_refused() {
 	! stranger tee "$(folder adc)/buffer/enable" <<<0 &&
 		! stranger head -c 0 /dev/breathcart/adc &&
-		! stranger gpioinfo /dev/breathcart/valves-gpio
+		! stranger gpioinfo "${chip[@]}"
+}
+
+# The guest has the rule of Raspberry Pi OS, which takes the other gpiochips.
+keeps_the_valves_from_the_group_gpio() {
+	stat -c %G /dev/gpiochip* | grep -x gpio &&
+		same "$(stat -L -c '%G %a' /dev/breathcart/valves-gpio)" "breathcart 660"
 }
 
 check "sysfs has the documented values" has_attributes
@@ -141,4 +158,5 @@ check "iio_readdev reads valves" iio_readdev_reads valves 1
 check "gpioinfo names the valves" gpioinfo_names_the_valves
 check "gpioset opens the shutter, which then closes" gpioset_opens_the_shutter
 check "other users are refused" strangers_are_refused
+check "the group gpio does not get the valves" keeps_the_valves_from_the_group_gpio
 finish

@@ -3,69 +3,7 @@
 #include <kselftest_harness.h>
 #include <signal.h>
 
-#include "lib/capture.h"
-#include "lib/valve.h"
-
-/* How late a valve may be, and how far its scan's time from the output's. */
-#define TOLERANCE_NS (5 * NS_PER_MS)
-
-struct bench {
-	struct device device;
-	struct capture capture;
-	int solenoids;
-};
-
-static void bench_open(struct bench *bench)
-{
-	const struct valves_scan *scan;
-
-	device_open(&bench->device, "valves");
-	bench->solenoids = solenoids_open();
-	sleep_until(monotonic_ns() + OCCLUDER_REST_MS * NS_PER_MS);
-
-	capture_start(&bench->capture, &bench->device, 16);
-	scan = &capture_next(&bench->capture)->valves;
-	require(!scan->sequence && scan->cause == INITIAL && !memchr(scan->state, 1, VALVE_LINES),
-		"the first scan does not show the safe states");
-}
-
-static int64_t expect_scan(struct bench *bench, int line, bool state, enum cause cause)
-{
-	const struct valves_scan *scan = &capture_next(&bench->capture)->valves;
-
-	require(scan->line == line && scan->cause == cause && !bench->capture.lost,
-		"scan %u has line %d and cause %d, not %d and %d", scan->sequence, scan->line,
-		scan->cause, line, cause);
-	for (int i = 0; i < VALVE_LINES; i++)
-		require(scan->state[i] == (state && i == line), "scan %u has line %d at %d",
-			scan->sequence, i, scan->state[i]);
-
-	return scan->time_ns;
-}
-
-/* Waits for the physical output to move, and for the scan that says so. Returns the time. */
-static int64_t expect_edge(struct bench *bench, int line, bool state, enum cause cause)
-{
-	int64_t moved_ns = solenoids_expect(bench->solenoids, line, state);
-	int64_t reported_ns = expect_scan(bench, line, state, cause);
-
-	require(labs(moved_ns - reported_ns) < TOLERANCE_NS, "the scan's time is not the edge's");
-
-	return reported_ns;
-}
-
-static void expect_nothing(struct bench *bench)
-{
-	require(!solenoids_moved(bench->solenoids), "a valve moved");
-	require(!capture_poll(&bench->capture, 0), "there is a scan too many");
-}
-
-static void expect_expiry(struct bench *bench, int line, int64_t due_ns)
-{
-	int64_t late_ns = expect_edge(bench, line, false, EXPIRED) - due_ns;
-
-	require(late_ns >= 0 && late_ns < TOLERANCE_NS, "the limit passed %ld ns late", late_ns);
-}
+#include "lib/bench.h"
 
 /* clang-format off */
 FIXTURE(valve) { struct bench bench; };
@@ -129,7 +67,7 @@ TEST_F(valve, is_safe_after_its_limit_and_stays_so)
 	int line = variant->line, request = valve_request(line, true);
 	int64_t start_ns = expect_edge(&self->bench, line, true, SET);
 
-	expect_expiry(&self->bench, line, start_ns + variant->limit_ms * NS_PER_MS);
+	expect_return(&self->bench, line, EXPIRED, start_ns + variant->limit_ms * NS_PER_MS);
 	sleep_until(monotonic_ns() + OCCLUDER_REST_MS * NS_PER_MS);
 
 	valve_set(request, true);
@@ -155,7 +93,7 @@ TEST_F(valve, is_renewed_only_if_it_may_be)
 		expect_nothing(&self->bench);
 	}
 
-	expect_expiry(&self->bench, line,
+	expect_return(&self->bench, line, EXPIRED,
 		      (variant->renewable ? renewed_ns : start_ns) + variant->limit_ms * NS_PER_MS);
 }
 

@@ -19,8 +19,8 @@
 #define OFFSET_MEMORY 4096 /* rows */
 
 /* Of an edge, by the driver's code (docs/kernel-abi.md). */
-static const char *const causes[] = { NULL,	 "set",	    "released", "limit",
-				      "unbound", "suspend", "shutdown", "refused" };
+static const char *const causes[] = { NULL,	 "set",	     "released", "limit",  "unbound",
+				      "suspend", "shutdown", "refused",	 "budget", "stall" };
 
 struct cart {
 	struct source source;
@@ -93,6 +93,11 @@ static void take_edge(struct port *port, const struct row *row, const struct sou
 			sink_fault(
 				sink, true,
 				"the valve '%s' reached its time limit, and the driver made it safe",
+				valve_name(valve));
+		else if (text_equal(cause, "budget"))
+			sink_fault(
+				sink, true,
+				"the valve '%s' has been on for as long as is safe, and the driver keeps it off: let the subject rest",
 				valve_name(valve));
 		else if (text_equal(cause, "refused"))
 			sink_fault(sink, true, "the driver refused to move the valve '%s'",
