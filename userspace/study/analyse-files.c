@@ -1,11 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "study/analyse-files.h"
 
+#include <string.h>
+
 #include "core/base/memory.h"
 #include "core/base/text.h"
 #include "files/import/importer.h"
+#include "files/import/inventory.h"
 
-static int check_column(const struct method *method, const char *name, struct error *error)
+int analysis_check_column(const struct method *method, const char *name, struct error *error)
 {
 	struct suggestion suggestion = { .typed = name };
 
@@ -26,20 +29,59 @@ int analysis_check(const struct analysis *analysis, struct settings *settings, s
 	*settings = (struct settings){ 0 };
 	method_declare_settings(analysis->method, settings);
 	for (size_t i = 0; analysis->columns && i < analysis->columns->count; i++)
-		if (check_column(analysis->method, analysis->columns->given[i].key, error))
+		if (analysis_check_column(analysis->method, analysis->columns->given[i].key, error))
 			return -1;
 	return analysis->pairs ? settings_set_all(settings, analysis->pairs, error) : 0;
 }
 
+static void add_advice(struct error *error, const char *advice)
+{
+	autofree char *cause = xstrdup(error->text);
+
+	error_set(error, error->wrong_call, "%s; %s", cause, advice);
+}
+
+struct trials {
+	struct trial *all;
+	size_t count;
+	char *advice; /* Of the first file that has any: see struct inventory. */
+};
+
+/* A file's blocks are repeated trials, unless the user has chosen one. */
+static int add_trials(struct trials *trials, struct import_request request,
+		      const struct settings *settings, struct error *error)
+{
+	size_t blocks = 1;
+	int status = 0;
+
+	for (; !status && request.block < blocks; request.block++) {
+		struct trial *trial = array_append(trials->all, trials->count);
+		struct inventory inventory = { 0 };
+
+		request.inventory = &inventory;
+		status = import_trial(&request, settings, trial, error);
+		if (inventory.blocks > 1 && !settings_given(settings, "block")) {
+			blocks = inventory.blocks;
+			text_append(&trial->name, " (block %zu)", request.block + 1);
+		}
+		if (inventory.advice && !trials->advice)
+			trials->advice = xstrdup(inventory.advice);
+		inventory_clear(&inventory);
+	}
+	if (status && blocks > 1 && !strstr(error->text, "block="))
+		add_advice(error, "each block is a trial, unless the setting block chooses one");
+	return status;
+}
+
 struct result *analysis_run(const struct analysis *analysis, struct error *error)
 {
-	autofree struct trial *trials = xcalloc(analysis->path_count, sizeof(*trials));
 	struct import_request request = {
 		.signals = analysis->method->signals,
 		.sampling = analysis->method->sampling,
 		.columns = analysis->columns,
 	};
 	struct result *result = NULL;
+	struct trials trials = { 0 };
 	struct settings settings;
 	int status = analysis_check(analysis, &settings, error);
 
@@ -47,12 +89,18 @@ struct result *analysis_run(const struct analysis *analysis, struct error *error
 		status = wrong_call(error, "no file to analyse");
 	for (size_t i = 0; !status && i < analysis->path_count; i++) {
 		request.path = analysis->paths[i];
-		status = import_trial(&request, &settings, &trials[i], error);
+		status = add_trials(&trials, request, &settings, error);
 	}
 	if (!status)
-		result = analysis_run_trials(analysis->method, trials, analysis->path_count, error);
-	for (size_t i = 0; i < analysis->path_count; i++)
-		trial_clear(&trials[i]);
+		result = analysis_run_trials(analysis->method, trials.all, trials.count, error);
+	/* Only the reader knows which columns it passed over, and only the method that it lacks one. */
+	if (!status && !result && trials.advice &&
+	    (strstr(error->text, "signal") || strstr(error->text, "column")))
+		add_advice(error, trials.advice);
+	for (size_t i = 0; i < trials.count; i++)
+		trial_clear(&trials.all[i]);
+	free(trials.all);
+	free(trials.advice);
 	settings_clear(&settings);
 	return result;
 }

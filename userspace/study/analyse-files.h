@@ -13,6 +13,9 @@ struct analysis {
 	const struct settings *columns; /* Those of --column; may be NULL. */
 };
 
+/* Whether --column may name that signal for the method. */
+int analysis_check_column(const struct method *method, const char *name, struct error *error);
+
 /* Checks the settings and columns alone. The caller clears the settings, even on failure. */
 int analysis_check(const struct analysis *analysis, struct settings *settings, struct error *error);
 

@@ -9,6 +9,7 @@
 #include "files/export/fhir.h"
 #include "files/report/report.h"
 #include "study/batch.h"
+#include "study/inspect.h"
 
 static bool method_at(size_t index, struct topic *topic)
 {
@@ -101,15 +102,20 @@ static int run_batch(const struct analysis *analysis, const struct arguments *ar
 
 static int run(const struct arguments *arguments, struct error *error)
 {
+	const struct method *method = method_find(arguments->words[0], error);
 	struct analysis analysis = {
-		.method = method_find(arguments->words[0], error),
-		.paths = arguments->words + 1,
-		.path_count = arguments->word_count - 1,
+		.method = method,
+		.paths = arguments->words + (method != NULL),
+		.path_count = arguments->word_count - (method != NULL),
 		.pairs = &arguments->pairs,
 		.columns = &arguments->columns,
 	};
 
 	if (check_call(&analysis, arguments, error))
+		return -1;
+	if (!method)
+		analysis.method = inspect_method(&analysis, error);
+	if (!analysis.method)
 		return -1;
 	if (arguments_option(arguments, "batch"))
 		return run_batch(&analysis, arguments, error);
@@ -131,11 +137,12 @@ static const struct option_spec options[] = {
 const struct command analyse_command = {
 	.name = "analyse",
 	.aliases = "analyze",
-	.usage = "METHOD FILE... [OPTION]...",
+	.usage = "[METHOD] FILE... [OPTION]...",
 	.summary = "Analyse recordings or tables; several files are repeated trials of one test",
 	.example = "spirometry blow.csv --set sex=female --set age=40 --set height_cm=165",
 	.options = options,
 	.topic_kind = "method",
+	.topic_is_optional = true,
 	.topic_at = method_at,
 	.run = run,
 };

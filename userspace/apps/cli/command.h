@@ -31,6 +31,8 @@ struct command {
 
 	/* "method". With it, the first word is known to name a topic by the time that run is called. */
 	const char *topic_kind;
+	/* With it, a first word that names no topic and looks like a file's name is left to run. */
+	bool topic_is_optional;
 	/* Fills a zeroed topic; false after the last. */
 	bool (*topic_at)(size_t index, struct topic *topic);
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <errno.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "apps/cli/help.h"
 #include "core/base/progress.h"
@@ -25,14 +26,22 @@ static const struct command *find_command(const char *name, struct error *error)
 	return NULL;
 }
 
+static bool looks_like_file(const char *word)
+{
+	return strpbrk(word, "./") || access(word, F_OK) == 0;
+}
+
 static int dispatch(const struct command *command, const struct arguments *arguments,
 		    struct error *error)
 {
 	bool names_topic = command->topic_at && arguments->word_count;
 	struct topic topic;
 
-	if (names_topic && command_find_topic(command, arguments->words[0], &topic, error))
-		return -1;
+	if (names_topic && command_find_topic(command, arguments->words[0], &topic, error)) {
+		if (!command->topic_is_optional || !looks_like_file(arguments->words[0]))
+			return -1;
+		names_topic = false;
+	}
 	if (arguments_option(arguments, "help") && command->summary) {
 		if (names_topic)
 			help_print_topic(command, &topic, stdout);
@@ -40,7 +49,7 @@ static int dispatch(const struct command *command, const struct arguments *argum
 			help_print_command(command, stdout);
 		return 0;
 	}
-	if (command->topic_at && !names_topic)
+	if (command->topic_at && !arguments->word_count)
 		return wrong_call(error, "%s needs a %s", command->name, command->topic_kind);
 	return command->run(arguments, error);
 }

@@ -142,3 +142,26 @@ const char *suggestion_hint(struct suggestion *suggestion)
 		 suggestion->best);
 	return suggestion->hint;
 }
+
+void text_print(FILE *out, const char *format, ...)
+{
+	autofree char *text = NULL, *valid = NULL;
+	va_list args;
+	char *to;
+
+	va_start(args, format);
+	text = xvasprintf(format, args);
+	va_end(args);
+	valid = to = text_to_utf8(text);
+	for (const unsigned char *at = (const unsigned char *)valid; *at; at++) {
+		bool is_c1 = at[0] == 0xc2 && at[1] < 0xa0;
+
+		if (is_c1 || *at == 0x7f || (*at < ' ' && *at != '\n' && *at != '\t'))
+			*to++ = '?';
+		else
+			*to++ = (char)*at;
+		at += is_c1;
+	}
+	*to = '\0';
+	fputs(valid, out);
+}

@@ -5,6 +5,7 @@
 
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdio.h>
 
 #include "core/base/error.h"
 
@@ -25,6 +26,9 @@ bool text_in_list(const char *list, const char *word);
 
 /* A copy that is valid UTF-8: any other byte is read as Latin-1. The caller frees it. */
 char *text_to_utf8(const char *text);
+
+/* fprintf() for a terminal: any control character but a new line or a tab is shown as "?". */
+void text_print(FILE *out, const char *format, ...) PRINTF(2, 3);
 
 /* Finds what a mistyped name meant: set .typed, offer each known name, then take the hint. */
 struct suggestion {

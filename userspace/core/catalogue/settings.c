@@ -77,6 +77,8 @@ const struct setting_spec input_settings[] = {
 	  .help = "The decimal mark of a table (default: as its numbers show)" },
 	{ "sheet", SETTING_TEXT,
 	  .help = "The worksheet to read, by name or number (default: the first with the signals)" },
+	{ "block", SETTING_INTEGER, "", 1, 1e6,
+	  .help = "The one block or blow to read of a file that has several (default: each is a trial)" },
 	{ 0 },
 };
 

@@ -5,6 +5,8 @@
 
 #include "core/trial/trial.h"
 
+struct inventory;
+
 struct import_request {
 	const char *path;
 	/*
@@ -14,6 +16,8 @@ struct import_request {
 	enum sampling sampling;
 	const struct settings *columns; /* The pairs of --column SIGNAL=HEADER; may be NULL. */
 	bool skip_checksum;
+	size_t block; /* From 0, where the file holds several; the setting block overrules it. */
+	struct inventory *inventory; /* Is told what the file holds; may be NULL. */
 };
 
 /*

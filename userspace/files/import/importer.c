@@ -6,7 +6,20 @@
 #include <string.h>
 #include <unistd.h>
 
-static const struct importer *recognise(int fd, struct error *error)
+#include "core/base/output.h"
+#include "core/base/text.h"
+
+/* These files have no mark of their own. */
+static const char *hint_from_name(const char *path)
+{
+	if (text_in_list("adicht|adidat", path_extension(path)))
+		return ": if it is LabChart's own file, export it as LabChart text or MATLAB";
+	if (text_in_list("dat", path_extension(path)))
+		return ": if it has the samples of a WFDB record, give its header, the .hea file";
+	return " of a known format: export it as text, xlsx, EDF or MATLAB";
+}
+
+static const struct importer *recognise(int fd, const char *path, struct error *error)
 {
 	unsigned char head[IMPORT_HEAD_BYTES];
 	const struct importer *best = NULL;
@@ -26,7 +39,8 @@ static const struct importer *recognise(int fd, struct error *error)
 		}
 	}
 	if (!best)
-		error_set(error, false, "this is neither a table of samples nor a recording");
+		error_set(error, false, "this is neither a table of samples nor a recording%s",
+			  hint_from_name(path));
 	return best;
 }
 
@@ -39,7 +53,7 @@ static const struct importer *find_importer(const char *path, struct error *erro
 		error_set(error, false, "%s", strerror(errno));
 		return NULL;
 	}
-	importer = recognise(fd, error);
+	importer = recognise(fd, path, error);
 	close(fd);
 	return importer;
 }

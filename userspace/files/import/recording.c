@@ -2,7 +2,9 @@
 #include <string.h>
 
 #include "files/import/importer.h"
+#include "files/import/inventory.h"
 #include "signal/recording/load.h"
+#include "signal/recording/recording.h"
 
 #define SQLITE_MAGIC "SQLite format 3"
 
@@ -13,8 +15,21 @@ static int recognise(const unsigned char *head, size_t size)
 		       0;
 }
 
+static int load(const struct import_request *request, struct trial *trial, struct error *error)
+{
+	if (request->inventory) {
+		struct recording *recording = recording_open(request->path, error);
+
+		if (!recording)
+			return -1;
+		inventory_name(request, "breathcart recording", recording->header.method);
+		recording_close(recording);
+	}
+	return inventory_is_enough(request) ? 0 : recording_load(request, trial, error);
+}
+
 const struct importer recording_importer = {
 	.name = "recording",
 	.recognise = recognise,
-	.load = recording_load,
+	.load = load,
 };

@@ -11,13 +11,13 @@
 #include "core/catalogue/signals.h"
 #include "files/table/bounds.h"
 #include "files/table/cell.h"
-
-#define LISTED_COLUMNS 16
+#include "files/table/columns.h"
 
 /* How well a column fits a signal. */
 enum fit {
 	FIT_NONE,
 	FIT_WRONG_UNIT,
+	FIT_QUALIFIED, /* Further words follow the name, and the unit fits. */
 	FIT_NO_UNIT,
 	FIT_UNIT,
 };
@@ -25,6 +25,7 @@ enum fit {
 struct candidate {
 	enum fit fit;
 	bool by_name;
+	bool is_unsettled;
 	size_t column;
 	struct heading_tail tail;
 	struct unit unit;
@@ -35,6 +36,7 @@ struct binder {
 	const struct head *head;
 	const struct import_request *request;
 	struct trial *trial;
+	char *place; /* Of the header, for messages. */
 	bool taken[TABLE_MAX_COLUMNS];
 };
 
@@ -92,23 +94,11 @@ static struct candidate judge(const struct binder *binder, const struct signal_s
 	return candidate;
 }
 
-static char *column_name(const struct head *head, size_t column)
-{
-	const char *heading = head->headings[column];
-
-	return *heading ? xasprintf("%.*s", HEADING_BYTES, heading) : xasprintf("%zu", column + 1);
-}
-
-static size_t header_line(const struct head *head)
-{
-	return head->header ? head->header->line : 1;
-}
-
 static int bind(struct binder *binder, const struct signal_spec *spec, const char *name,
 		const struct candidate *candidate, struct error *error)
 {
 	struct readings *readings = binder->readings;
-	char *heading = column_name(binder->head, candidate->column);
+	char *heading = columns_name(binder->head, candidate->column);
 
 	*array_append(readings->series, readings->series_count) = (struct series){
 		.name = xstrdup(name),
@@ -126,44 +116,9 @@ static int bind(struct binder *binder, const struct signal_spec *spec, const cha
 		return 0;
 	return refuse(
 		error,
-		"%s:%zu: the column '%s' is in '%s', which is no known unit of %s, such as %s",
-		readings->path, header_line(binder->head), heading, candidate->tail.unit, name,
-		spec_unit(spec));
-}
-
-static char *list_columns(const struct head *head)
-{
-	char *list = xstrdup("");
-	size_t listed = 0;
-
-	for (size_t i = 0; i < head->columns; i++) {
-		if (!*head->headings[i])
-			continue;
-		if (listed++ == LISTED_COLUMNS) {
-			text_append(&list, " and more");
-			break;
-		}
-		text_append(&list, "%s'%.32s'", listed > 1 ? ", " : "", head->headings[i]);
-	}
-	return list;
-}
-
-static int refuse_missing(const struct binder *binder, const struct signal_spec *spec,
-			  struct error *error)
-{
-	autofree char *list = list_columns(binder->head);
-	const char *path = binder->readings->path;
-
-	if (!binder->head->header)
-		return refuse(
-			error,
-			"%s: the table has no header: add one, such as time_s,flow_L_s, or number the columns, as in --column '%s=1 [%s]'",
-			path, spec->name, spec_unit(spec));
-	return refuse(
-		error,
-		"%s:%zu: there is no column for %s among %s: name one with --column %s=HEADER%s",
-		path, header_line(binder->head), spec->name, list, spec->name,
-		spec == &time_signal ? ", or set rate_Hz" : "");
+		"%s: the column '%s' is in '%s', which is no known unit of %s, such as %s; if its numbers are in such a unit, say so with --column '%s=%zu [UNIT]'",
+		binder->place, heading, candidate->tail.unit, name, spec_unit(spec), name,
+		candidate->column + 1);
 }
 
 /* The column that "HEADER" or "NUMBER" means, of "length" bytes; head->columns if none. */
@@ -174,11 +129,10 @@ static size_t find_column(const struct head *head, const char *text, size_t leng
 	double number;
 
 	for (size_t i = 0; i < head->columns; i++)
-		if (*wanted && strcasecmp(head->headings[i], wanted) == 0)
+		if (*wanted && strcasecmp(head->labels[i], wanted) == 0)
 			return i;
 	for (size_t i = 0; i < head->columns; i++)
-		if (heading_after(head->headings[i], wanted) ==
-		    heading_find_unit(head->headings[i]))
+		if (heading_after(head->labels[i], wanted) == heading_find_unit(head->labels[i]))
 			return i;
 	if (text_to_number(wanted, &number) && number >= 1 && number <= (double)head->columns &&
 	    number == floor(number))
@@ -199,10 +153,10 @@ static int bind_named(struct binder *binder, const struct signal_spec *spec, con
 	if (rest)
 		column = find_column(head, text, rest - text);
 	if (column == head->columns) {
-		autofree char *list = list_columns(head);
+		autofree char *list = columns_list(head);
 
-		return refuse(error, "%s:%zu: there is no column '%s' for %s among %s",
-			      binder->readings->path, header_line(head), given, name, list);
+		return refuse(error, "%s: there is no column '%s' for %s among %s", binder->place,
+			      given, name, list);
 	}
 	candidate = judge(binder, spec, column,
 			  rest ? rest : heading_find_unit(head->headings[column]));
@@ -218,12 +172,12 @@ static int settle_rivals(struct binder *binder, const struct signal_spec *spec,
 			 const struct candidate *best, const struct candidate *rival,
 			 struct error *error)
 {
-	char *const *headings = binder->head->headings;
+	char *const *headings = binder->head->labels;
 
 	if (best->fit == FIT_WRONG_UNIT)
 		return 0;
-	if (strcasecmp(best->tail.unit, rival->tail.unit) != 0 ||
-	    best->tail.conditions != rival->tail.conditions) {
+	if (best->fit != FIT_QUALIFIED && (strcasecmp(best->tail.unit, rival->tail.unit) != 0 ||
+					   best->tail.conditions != rival->tail.conditions)) {
 		trial_warn(binder->trial, "two_columns",
 			   "Of the columns '%s' and '%s', the first is read as %s",
 			   headings[best->column], headings[rival->column], spec->name);
@@ -231,10 +185,38 @@ static int settle_rivals(struct binder *binder, const struct signal_spec *spec,
 	}
 	return refuse(
 		error,
-		"%s:%zu: the columns %zu ('%s') and %zu ('%s') could both be %s: choose one, as in --column %s=%zu",
-		binder->readings->path, header_line(binder->head), best->column + 1,
-		headings[best->column], rival->column + 1, headings[rival->column], spec->name,
-		spec->name, best->column + 1);
+		"%s: the columns %zu ('%s') and %zu ('%s') could both be %s: choose one, as in --column %s=%zu",
+		binder->place, best->column + 1, headings[best->column], rival->column + 1,
+		headings[rival->column], spec->name, spec->name, best->column + 1);
+}
+
+/* People name a recorder's channels as they like: "Flow patient" in L/min is a flow. */
+static struct candidate judge_column(const struct binder *binder, const struct signal_spec *spec,
+				     size_t column)
+{
+	const struct head *head = binder->head;
+	struct candidate candidate = { 0 };
+	bool by_name;
+	const char *rest = head_after_signal(head->headings[column], spec, &by_name);
+	struct unit unit;
+
+	if (rest)
+		candidate = judge(binder, spec, column, rest);
+	if (!candidate.fit && head->is_typed && text_equal(spec->name, "flow") &&
+	    strcasestr(head->headings[column], "flow")) {
+		candidate = judge(binder, spec, column, "");
+		candidate.fit = candidate.fit == FIT_UNIT ? FIT_QUALIFIED : FIT_NONE;
+	}
+	candidate.by_name = by_name;
+	if (candidate.fit != FIT_WRONG_UNIT)
+		return candidate;
+	/* A clock whose unit is not understood must not give way to another clock. */
+	if (spec == &time_signal && !unit_parse(candidate.tail.unit, &unit) && !*rest)
+		candidate.is_unsettled = true;
+	else if (
+		!by_name) /* Under an alias, another unit is another quantity: "T (°C)" is no time. */
+		candidate.fit = FIT_NONE;
+	return candidate;
 }
 
 static int bind_best(struct binder *binder, const struct signal_spec *spec, struct error *error)
@@ -242,17 +224,12 @@ static int bind_best(struct binder *binder, const struct signal_spec *spec, stru
 	struct candidate best = { 0 }, rival = { 0 };
 
 	for (size_t i = 0; i < binder->head->columns; i++) {
-		bool by_name;
-		const char *rest = head_after_signal(binder->head->headings[i], spec, &by_name);
-		struct candidate candidate;
+		struct candidate candidate = judge_column(binder, spec, i);
 
-		if (!rest || binder->taken[i])
+		if (!candidate.fit || binder->taken[i])
 			continue;
-		candidate = judge(binder, spec, i, rest);
-		candidate.by_name = by_name;
-		/* Under an alias, another unit means another quantity: "T (°C)" is no time. */
-		if (!candidate.fit || (!by_name && candidate.fit == FIT_WRONG_UNIT))
-			continue;
+		if (candidate.is_unsettled && !best.fit)
+			return bind(binder, spec, spec->name, &candidate, error);
 		if (rank(&candidate) > rank(&best))
 			best = candidate;
 		else if (rank(&candidate) > rank(&rival))
@@ -263,11 +240,15 @@ static int bind_best(struct binder *binder, const struct signal_spec *spec, stru
 	if (best.fit == FIT_WRONG_UNIT && !spec->required && spec->kind != SIGNAL_DIRECTED) {
 		trial_warn(binder->trial, "unit_unknown",
 			   "The column '%s' is left out: '%s' is no known unit of %s",
-			   binder->head->headings[best.column], best.tail.unit, spec->name);
+			   binder->head->labels[best.column], best.tail.unit, spec->name);
 		return 0;
 	}
 	if (rank(&rival) == rank(&best) && settle_rivals(binder, spec, &best, &rival, error))
 		return -1;
+	if (best.fit == FIT_QUALIFIED)
+		trial_warn(binder->trial, "column_assumed",
+			   "The channel '%s', in %s, is read as %s",
+			   binder->head->labels[best.column], best.tail.unit, spec->name);
 	return bind(binder, spec, spec->name, &best, error);
 }
 
@@ -284,7 +265,7 @@ static bool holds_words(const struct head *head, size_t column)
 	for (size_t i = head->body; i < head->count; i++)
 		if (!head->rows[i].is_comment && cell_is_value(row_text(&head->rows[i], column)))
 			return false;
-	return true;
+	return !head->rates_hz;
 }
 
 /* Each free column of numbers whose name starts so, under that name in lower case. */
@@ -306,8 +287,7 @@ static int bind_family(struct binder *binder, const struct signal_spec *spec, st
 		if (candidate.fit <= FIT_WRONG_UNIT)
 			continue;
 		if (!strchr(name, '*') && is_bound(binder->readings, &(struct signal_spec){ name }))
-			return refuse(error, "%s:%zu: two columns are named '%s'",
-				      binder->readings->path, header_line(head), name);
+			return refuse(error, "%s: two columns are named '%s'", binder->place, name);
 		if (bind(binder, spec, name, &candidate, error))
 			return -1;
 	}
@@ -366,39 +346,55 @@ static void put_time_first(struct readings *readings)
 	}
 }
 
-static int check_complete(const struct binder *binder, const struct signal_spec **specs,
-			  size_t count, struct error *error)
+/* The first signal without which the table is of no use, or NULL. */
+static const struct signal_spec *find_missing(const struct binder *binder,
+					      const struct signal_spec **specs, size_t count)
 {
 	const struct readings *readings = binder->readings;
 	bool needs_time = count && specs[0] == &time_signal;
 
 	for (size_t i = needs_time; i < count; i++)
 		if (specs[i]->required && !is_bound(readings, specs[i]))
-			return refuse_missing(binder, specs[i], error);
+			return specs[i];
 	if (readings->series_count == readings->is_timed && count > needs_time)
-		return refuse_missing(binder, specs[needs_time], error);
-	if (needs_time && !readings->is_timed &&
+		return specs[needs_time];
+	if (needs_time && !readings->is_timed && !readings->rate_hz &&
 	    !settings_given(&binder->trial->settings, "rate_Hz"))
-		return refuse_missing(binder, &time_signal, error);
+		return &time_signal;
+	return NULL;
+}
+
+static int bind_all(struct binder *binder, const struct signal_spec **specs, size_t count,
+		    struct error *error)
+{
+	struct readings *readings = binder->readings;
+
+	if (bind_given(binder, specs, count, error))
+		return -1;
+	for (size_t i = 0; i < count; i++)
+		if (!strchr(specs[i]->name, '*') && !is_bound(readings, specs[i]) &&
+		    !(specs[i] == &time_signal && readings->rate_hz) &&
+		    bind_best(binder, specs[i], error))
+			return -1;
+	for (size_t i = 0; i < count; i++)
+		if (strchr(specs[i]->name, '*') && bind_family(binder, specs[i], error))
+			return -1;
+	put_time_first(readings);
 	return 0;
 }
 
 int binding_make(struct readings *readings, const struct head *head,
 		 const struct import_request *request, struct trial *trial, struct error *error)
 {
-	struct binder binder = { readings, head, request, trial };
+	autofree char *place = head->rates_hz ? xstrdup(readings->path) :
+						xasprintf("%s:%zu", readings->path,
+							  head->header ? head->header->line : 1);
+	struct binder binder = { readings, head, request, trial, place };
 	size_t count;
 	autofree const struct signal_spec **specs = wanted_signals(request, &count);
+	int status = bind_all(&binder, specs, count, error);
+	const struct signal_spec *missing = status ? NULL : find_missing(&binder, specs, count);
 
-	if (bind_given(&binder, specs, count, error))
-		return -1;
-	for (size_t i = 0; i < count; i++)
-		if (!strchr(specs[i]->name, '*') && !is_bound(readings, specs[i]) &&
-		    bind_best(&binder, specs[i], error))
-			return -1;
-	for (size_t i = 0; i < count; i++)
-		if (strchr(specs[i]->name, '*') && bind_family(&binder, specs[i], error))
-			return -1;
-	put_time_first(readings);
-	return check_complete(&binder, specs, count, error);
+	columns_take_inventory(head, readings, request);
+	return missing ? columns_refuse(head, readings, request, missing, place, error) : status;
 }

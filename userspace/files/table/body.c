@@ -25,6 +25,7 @@ struct body {
 
 	/* Rows of words, which are a footer unless more values follow. */
 	size_t stray_count, stray_line;
+	size_t last_line; /* Of the last row of values. */
 	struct error stray;
 	size_t untimed_count, untimed_line;
 	size_t short_count, short_line;
@@ -147,8 +148,19 @@ static bool repeats_header(const struct body *body, const struct table_row *row)
 	size_t column = body->readings->series[0].column;
 	autofree char *text = heading_plain(row_text(row, column));
 
-	return *text && (text_equal(text, body->head->headings[column]) ||
+	return *text && (text_equal(text, body->head->labels[column]) ||
 			 text_equal(text, body->head->units[column]));
+}
+
+/* A footer's row may start with a number, if its shape or an empty line sets it off. */
+static bool may_be_footer(const struct body *body, const struct table_row *row)
+{
+	size_t filled = 0;
+
+	for (size_t i = 0; i < row->count; i++)
+		filled += *row->cells[i].text != '\0';
+	return body->readings->count && (body->stray_count || row->line > body->last_line + 1 ||
+					 filled < body->readings->series_count);
 }
 
 /* A row that cannot be read is an error, unless it is a rule, a header again, or a footer. */
@@ -156,7 +168,7 @@ static int set_aside(struct body *body, const struct table_row *row, struct erro
 {
 	const char *first = row_text(row, body->readings->series[0].column);
 
-	if (cell_is_value(first) && !row->is_unfinished)
+	if (cell_is_value(first) && !row->is_unfinished && !may_be_footer(body, row))
 		return -1;
 	if (repeats_header(body, row) || (*first && !first[strspn(first, "-=_*: ")]))
 		return 0;
@@ -206,7 +218,8 @@ static int read_row(struct body *body, const struct table_row *row, struct error
 	}
 	if (body->stray_count) {
 		*error = body->stray;
-		return -1;
+		return filled < readings->series_count && ++body->stray_count <= FOOTER_ROWS ? 0 :
+											       -1;
 	}
 	if (row->is_unfinished && row->count <= body->last_column) {
 		trial_warn(
@@ -221,6 +234,7 @@ static int read_row(struct body *body, const struct table_row *row, struct error
 		return -1;
 	for (size_t i = 0; i < readings->series_count; i++)
 		readings->series[i].values[readings->count - 1] = body->values[i];
+	body->last_line = row->line;
 	return 0;
 }
 

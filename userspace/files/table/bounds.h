@@ -11,6 +11,9 @@
 #define TABLE_HEAD_ROWS	     1000 /* The header is among these. */
 #define TABLE_HEAD_BYTES     (4 << 20)
 
+#define FILE_MAX_BLOCKS 200
+#define FILE_MAX_EVENTS 20000
+
 #define WORKBOOK_MAX_PART_BYTES	  (1LL << 30)
 #define WORKBOOK_MAX_STRING_BYTES (64 << 20)
 #define WORKBOOK_MAX_EXPANSION	  200

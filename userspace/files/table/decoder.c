@@ -50,13 +50,20 @@ static const char *wide_encoding(const unsigned char *head, size_t size)
 
 bool decoder_recognises(const unsigned char *head, size_t size)
 {
+	size_t seen = 0, zeros = 0;
+
 	if (wide_encoding(head, size))
 		return true;
-	for (size_t i = 0; i < size && i < SNIFF_BYTES; i++)
-		if (head[i] < '\t' ||
-		    (head[i] > '\r' && head[i] < ' ' && head[i] != DOS_END && head[i] != ESCAPE))
+	for (size_t i = 0; i < size && seen < SNIFF_BYTES; i++) {
+		if (!head[i])
+			zeros += seen && head[i - 1];
+		else if (head[i] < '\t' || (head[i] > '\r' && head[i] < ' ' && head[i] != DOS_END &&
+					    head[i] != ESCAPE))
 			return false;
-	return true;
+		else
+			seen++;
+	}
+	return zeros < seen / 3 || (seen && !zeros);
 }
 
 static int start(struct decoder *decoder, struct error *error)

@@ -46,21 +46,46 @@ static int refill(struct delimited *file, struct error *error)
 	return 0;
 }
 
+static char *line_end(const struct delimited *file, char *at, bool *has_zeros)
+{
+	for (at += strcspn(at, "\r\n"); at < file->end && !*at; at += strcspn(at, "\r\n")) {
+		*has_zeros = true;
+		at++;
+	}
+	return at;
+}
+
+/*
+ * Loggers leave zero bytes at the ends of lines and cells. Anywhere else they have taken the place
+ * of text. The rest moves up to the line's end; gives its new start, or NULL.
+ */
+static char *drop_zeros(char *start, char *stop, char delimiter)
+{
+	char *to = stop;
+
+	while (start < stop && !*start)
+		start++;
+	for (char *at = stop; at-- > start;) {
+		if (*at)
+			*--to = *at;
+		else if (to < stop && (*to != delimiter || !at[-1]))
+			return NULL;
+	}
+	return to;
+}
+
 /* 1 with the next line, which is not yet ended by a zero; 0 at the end of the file; or -1. */
 static int next_line(struct delimited *file, char **start, char **stop, struct error *error)
 {
+	bool has_zeros = false;
 	char *at;
 
 	file->line++;
 	for (;;) {
-		at = file->at + strcspn(file->at, "\r\n");
+		at = line_end(file, file->at, &has_zeros);
 		if (at - file->at > TABLE_MAX_LINE_BYTES - 2)
 			return refuse(error, "the line is longer than the limit of %d MiB",
 				      TABLE_MAX_LINE_BYTES >> 20);
-		if (at < file->end && !*at)
-			return refuse(
-				error,
-				"the line holds a zero byte: the file is damaged, or is not text");
 		if (at + 1 < file->end || file->drained)
 			break;
 		if (refill(file, error))
@@ -68,7 +93,10 @@ static int next_line(struct delimited *file, char **start, char **stop, struct e
 	}
 	if (file->at == file->end)
 		return 0;
-	*start = file->at;
+	*start = has_zeros ? drop_zeros(file->at, at, file->rows.delimiter) : file->at;
+	if (!*start)
+		return refuse(error,
+			      "the line holds a zero byte within a cell: part of its text is lost");
 	*stop = at;
 	file->at = at + (at < file->end) + (at[0] == '\r' && at[1] == '\n');
 	return 1;
@@ -230,9 +258,13 @@ static int next_row(struct rows *rows, struct table_row *row, struct error *erro
 /* The share of the line's cells that the present delimiter makes into values. */
 static double share_of_values(struct delimited *file, const char *line, size_t length)
 {
-	autofree char *copy = xmemdup(line, length + 1, 1);
-	size_t filled = 0, values = 0;
+	autofree char *copy = xcalloc(length + 1, 1);
+	size_t filled = 0, values = 0, kept = 0;
 
+	for (size_t i = 0; i < length; i++)
+		if (line[i])
+			copy[kept++] = line[i];
+	length = kept;
 	file->count = 0;
 	if (file->rows.delimiter == ' ') {
 		split_blanks(file, copy, copy + length);
@@ -254,12 +286,13 @@ static char find_delimiter(struct delimited *file)
 	char best = ';'; /* A single column may have decimal commas. */
 
 	for (const char *delimiter = DELIMITERS; *delimiter; delimiter++) {
-		const char *at = file->at;
+		char *at = file->at;
 		double score = 0;
 
 		file->rows.delimiter = *delimiter;
-		for (int line = 0; line < SNIFF_LINES && *at; line++) {
-			size_t length = strcspn(at, "\r\n");
+		for (int line = 0; line < SNIFF_LINES && at < file->end; line++) {
+			bool has_zeros;
+			size_t length = line_end(file, at, &has_zeros) - at;
 
 			score += share_of_values(file, at, length);
 			at += length + strspn(at + length, "\r\n");

@@ -5,12 +5,14 @@
 #include <string.h>
 
 #include "core/base/memory.h"
+#include "core/base/text.h"
 #include "core/catalogue/signals.h"
 #include "files/table/bounds.h"
 #include "files/table/cell.h"
 #include "files/table/heading.h"
 
 #define ROWS_TO_VALUES 6 /* Rows of units and rules that may part a header from its values. */
+#define HEADER_ROWS    4 /* How many further rows a header may have. */
 #define SETTLED_ROWS   100 /* After so many rows of values, no header is looked for. */
 
 const struct signal_spec time_signal = {
@@ -19,7 +21,7 @@ const struct signal_spec time_signal = {
 	.required = true,
 	.aliases =
 		"t|timestamp|time stamp|date time|date/time|elapsed|elapsed time|zeit|temps|tiempo|"
-		"tempo|tijd|seconds",
+		"tempo|tijd|seconds|totaltime|reltime|relative time",
 };
 
 const char *head_after_signal(const char *heading, const struct signal_spec *spec, bool *by_name)
@@ -168,24 +170,81 @@ static bool holds_units(const struct table_row *row, const bool *chosen)
 	return false;
 }
 
+/* The index after the further rows of the header: those down to the last that has units. */
+static size_t find_body(const struct head *head, size_t first, const bool *chosen)
+{
+	size_t body = first;
+
+	for (size_t i = first; i < head->count && i < first + HEADER_ROWS; i++) {
+		const struct table_row *row = &head->rows[i];
+
+		if (holds_values(row, chosen) || (i > first && row->is_comment))
+			break;
+		if (holds_units(row, chosen))
+			body = i + 1;
+	}
+	return body;
+}
+
+static bool is_repeated(const struct table_row *row, size_t column)
+{
+	for (size_t i = 0; i < row->count; i++)
+		if (i != column && strcasecmp(row_text(row, i), row_text(row, column)) == 0)
+			return true;
+	return false;
+}
+
+/* Between a name and its unit may stand its conditions, or its rest: "VE/" above "VO2". */
+static void take_column(struct head *head, size_t column, bool is_known)
+{
+	const struct table_row *header = head->header, *last = &head->rows[head->body - 1];
+	autofree char *label = xstrdup(row_text(header, column));
+	autofree char *unit = xstrdup(last > header ? row_text(last, column) : "");
+
+	for (const struct table_row *row = header + 1; row < last; row++) {
+		const char *word = row_text(row, column);
+		bool is_open = *label && label[strlen(label) - 1] == '/';
+
+		if (text_in_list("btps|atp|atps|stpd", word))
+			text_append(&unit, " %s", word);
+		else if (word[strspn(word, "-=_.")] &&
+			 (!is_known || is_open || is_repeated(header, column)))
+			text_append(&label, "%s%s", is_open || !*label ? "" : " ", word);
+	}
+	head_add_column(head, label, unit);
+}
+
 static void take_headings(struct head *head, const struct import_request *request)
 {
-	const struct table_row *units = NULL;
 	bool chosen[TABLE_MAX_COLUMNS];
 
-	if (head->header) {
-		head->body = head->header - head->rows + 1;
-		choose_columns(head->header, request, chosen);
-		if (head->body < head->count && holds_units(&head->rows[head->body], chosen))
-			units = &head->rows[head->body++];
+	if (!head->header) {
+		while (head->count && head->columns < head->rows[0].count)
+			head_add_column(head, "", "");
+		return;
 	}
-	head->columns = head->header ? head->header->count : head->count ? head->rows[0].count : 0;
-	head->headings = xcalloc(head->columns, sizeof(*head->headings));
-	head->units = xcalloc(head->columns, sizeof(*head->units));
-	for (size_t i = 0; i < head->columns; i++) {
-		head->headings[i] = heading_plain(head->header ? row_text(head->header, i) : "");
-		head->units[i] = heading_plain(units ? row_text(units, i) : "");
-	}
+	choose_columns(head->header, request, chosen);
+	head->body = find_body(head, head->header - head->rows + 1, chosen);
+	for (size_t i = 0; i < head->header->count; i++)
+		take_column(head, i, chosen[i]);
+}
+
+static void add_text(char ***texts, size_t count, const char *text)
+{
+	*array_append(*texts, count) = heading_plain(text);
+}
+
+void head_add_column(struct head *head, const char *label, const char *unit)
+{
+	add_text(&head->labels, head->columns, label);
+	add_text(&head->headings, head->columns, label);
+	add_text(&head->units, head->columns++, unit);
+}
+
+void head_explain(struct head *head, size_t column, char *heading)
+{
+	free(head->headings[column]);
+	head->headings[column] = heading;
 }
 
 /* Gives the bytes that the copy takes. */
@@ -234,10 +293,12 @@ void head_clear(struct head *head)
 		free(head->rows[i].cells);
 	}
 	for (size_t i = 0; i < head->columns; i++) {
+		free(head->labels[i]);
 		free(head->headings[i]);
 		free(head->units[i]);
 	}
 	free(head->rows);
+	free(head->labels);
 	free(head->headings);
 	free(head->units);
 	*head = (struct head){ 0 };

@@ -18,14 +18,24 @@ struct head {
 	size_t recognised; /* How many of its cells name a signal. */
 	size_t body; /* The index of the row after the header and its units. */
 
-	char **headings; /* Plain, as heading.h has it, one for each column. */
+	char **labels; /* Plain, as heading.h has it, one for each column. */
+	char **headings; /* What each label means: the same, unless a dialect knows better. */
 	char **units; /* The same for the row of units; "" without one. */
 	size_t columns;
+	const double *rates_hz; /* Of each column, where they are a recorder's channels. */
+	bool is_typed; /* The labels are a user's own words, such as "Flow patient". */
 };
 
 /* Clear it afterwards, even on failure. */
 int head_read(struct head *head, struct rows *rows, const struct import_request *request,
 	      struct error *error);
+
+/* For a file that has channels and no rows. A label or unit may be in any encoding. */
+void head_add_column(struct head *head, const char *label, const char *unit);
+
+/* Says what a column holds, as "time [ms]". Takes over the text; "" is for one not to be read. */
+void head_explain(struct head *head, size_t column, char *heading);
+
 void head_clear(struct head *head);
 
 /* heading_after() for a signal's name and all its aliases. *by_name tells which matched. */

@@ -180,6 +180,9 @@ void heading_read_tail(const char *text, struct heading_tail *tail)
 	for (char *at = strchr(tail->unit, '-'); at; at = strchr(at + 1, '-'))
 		if (isalpha((unsigned char)at[1]))
 			*at = '/';
+	/* No flow is in litres a metre. */
+	if (text_in_list("l/m|ml/m", tail->unit))
+		strcpy(strchr(tail->unit, '/'), "/min");
 }
 
 /* The numbers of "channel_1", "Channel 1 [L/s]" and "m/z 18" belong to the name; that of "1/min" not. */

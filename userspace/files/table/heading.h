@@ -6,6 +6,8 @@
 
 #include "core/base/units.h"
 
+#define UNCALIBRATED "a.u." /* The unit of a recorder's channel that names none. */
+
 enum heading_conditions {
 	CONDITIONS_UNSTATED,
 	CONDITIONS_BTPS,

@@ -20,7 +20,7 @@ static const struct fact {
 	{ "height_cm", "cm", "height|größe|grösse|groesse" },
 	{ "weight_kg", "kg", "weight|body mass|gewicht" },
 	{ "pressure_kPa", "kPa",
-	  "barometric pressure|barometric press|ambient pressure|luftdruck" },
+	  "barometric pressure|barometric press|baro pressure|ambient pressure|luftdruck" },
 };
 
 /* NaN unless the label or the value names a fitting unit, which only an age may lack. */
@@ -39,10 +39,26 @@ static double read_quantity(const struct fact *fact, const char *after_label, co
 	return number * unit.factor / wanted.factor;
 }
 
-static void take_fact(const struct fact *fact, const char *after_label, const char *value,
-		      size_t line, struct trial *trial)
+/* Units may have cells of their own: "Height", 70.9, "in", 180, "cm". The metric one comes last. */
+static double read_cells(const struct fact *fact, const struct table_row *row, size_t column)
 {
-	double number = fact->unit ? read_quantity(fact, after_label, value) : NAN;
+	double number = NAN;
+
+	for (; cell_is_value(row_text(row, column)) && *row_text(row, column + 1); column += 2) {
+		autofree char *unit = heading_plain(row_text(row, column + 1));
+		double next = read_quantity(fact, unit, row_text(row, column));
+
+		if (!isnan(next))
+			number = next;
+		else if (strcasecmp(unit, "in") != 0)
+			break;
+	}
+	return number;
+}
+
+static void take_fact(const struct fact *fact, double number, const char *value, size_t line,
+		      struct trial *trial)
+{
 	struct error error;
 	char text[32];
 
@@ -71,9 +87,15 @@ static void read_pair(const struct table_row *row, size_t column, struct trial *
 		*mark = '\0';
 	for (size_t i = 0; i < ARRAY_SIZE(facts); i++) {
 		const char *rest = heading_after(label, facts[i].labels);
+		double number = NAN;
 
-		if (rest)
-			take_fact(&facts[i], rest, text_trim(value), row->line, trial);
+		if (!rest)
+			continue;
+		if (facts[i].unit)
+			number = read_quantity(&facts[i], rest, text_trim(value));
+		if (facts[i].unit && isnan(number) && !*rest)
+			number = read_cells(&facts[i], row, column + 1);
+		take_fact(&facts[i], number, text_trim(value), row->line, trial);
 	}
 }
 

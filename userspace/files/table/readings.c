@@ -46,10 +46,17 @@ int readings_add_row(struct readings *readings, size_t line, struct error *error
 	return 0;
 }
 
+const char *readings_row_kind(const struct readings *readings)
+{
+	return readings->are_samples ? "sample" : "line";
+}
+
 size_t readings_line(const struct readings *readings, size_t row)
 {
 	size_t run = readings->run_count - 1;
 
+	if (readings->are_samples)
+		return row + 1;
 	while (readings->runs[run].row > row)
 		run--;
 	return readings->runs[run].line + (row - readings->runs[run].row);
@@ -145,9 +152,9 @@ static int check_magnitude(const struct readings *readings, const struct series 
 	    (is_small && series->assumed_unit && (series->required || series->kind != SIGNAL_GAS)))
 		return refuse(
 			error,
-			"%s:%zu: '%s' peaks at %.4g %s, which is implausible: %s; a unit is given as in --column '%s=%s [UNIT]'",
-			readings->path, readings_line(readings, peak_row), series->heading, peak,
-			unit,
+			"%s:%s%zu: '%s' peaks at %.4g %s, which is implausible: %s; a unit is given as in --column '%s=%s [UNIT]'",
+			readings->path, readings->are_samples ? " sample " : "",
+			readings_line(readings, peak_row), series->heading, peak, unit,
 			series->assumed_unit ? "the column names no unit" :
 					       "check that value, and the column's unit",
 			series->name, series->heading);
@@ -252,7 +259,8 @@ int readings_to_trial(struct readings *readings, enum sampling sampling, struct 
 		      struct error *error)
 {
 	const struct settings settings = reading_settings(trial);
-	double rate_hz = settings_number(&settings, "rate_Hz");
+	double rate_hz = readings->rate_hz ? readings->rate_hz :
+					     settings_number(&settings, "rate_Hz");
 
 	if (readings->count < 2)
 		return refuse(error, "%s: the table has %s under its header", readings->path,

@@ -31,6 +31,8 @@ struct readings {
 	struct series *series; /* The first is the time, where is_timed is set. */
 	size_t series_count;
 	bool is_timed;
+	double rate_hz; /* Where the file states it, in place of times; else 0. */
+	bool are_samples; /* The file has no lines: a row is told by the number of its sample. */
 	size_t count, capacity;
 	struct line_run *runs;
 	size_t run_count;
@@ -42,6 +44,8 @@ void readings_reserve(struct readings *readings, size_t rows);
 /* Makes room for a row, whose values the caller stores at count - 1. All series come first. */
 int readings_add_row(struct readings *readings, size_t line, struct error *error);
 
+/* "line" or "sample", and its number. */
+const char *readings_row_kind(const struct readings *readings);
 size_t readings_line(const struct readings *readings, size_t row);
 
 /* Converts to SI and the trial's conventions, checks, and moves the values into the trial. */

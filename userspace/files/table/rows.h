@@ -31,6 +31,7 @@ struct rows {
 	void (*close)(struct rows *rows);
 
 	size_t bytes; /* About how much text there is in all; 0 if that is not known. */
+	bool has_typed_labels; /* See struct head. */
 };
 
 /* "" beyond the row's end. */

@@ -11,4 +11,8 @@
 int table_import(struct rows *rows, const struct import_request *request, struct trial *trial,
 		 struct error *error);
 
+/* The same for rows that a dialect has made plain. It leaves them open. */
+int table_read(struct rows *rows, const struct import_request *request, struct trial *trial,
+	       struct error *error);
+
 #endif

@@ -44,9 +44,10 @@ static void report_holes(const struct readings *readings, const struct holes *ho
 					      holes->count, holes->total_s) :
 				    xstrdup("");
 	trial_warn(trial, filled ? "gap_filled" : "gap",
-		   "'%s' has a gap of %.4g s at %.10g s (line %zu)%s%s", heading,
-		   holes->first_length_s, holes->first_s, readings_line(readings, holes->first_row),
-		   others, filled ? "; so short a gap is filled by interpolation" : "");
+		   "'%s' has a gap of %.4g s at %.10g s (%s %zu)%s%s", heading,
+		   holes->first_length_s, holes->first_s, readings_row_kind(readings),
+		   readings_line(readings, holes->first_row), others,
+		   filled ? "; so short a gap is filled by interpolation" : "");
 }
 
 static void add_gap(struct holes *holes, size_t row, double time_s, double length_s,
@@ -317,9 +318,9 @@ static void fill_rows(struct readings *readings, struct trial *trial)
 				first = row;
 		if (empty)
 			trial_warn(trial, "empty_cells",
-				   "'%s' has no value in %zu of %zu rows, from line %zu",
+				   "'%s' has no value in %zu of %zu rows, from %s %zu",
 				   series->heading, empty, readings->count,
-				   readings_line(readings, first));
+				   readings_row_kind(readings), readings_line(readings, first));
 		move_signal(series, trial);
 	}
 }

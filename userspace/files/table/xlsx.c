@@ -4,6 +4,7 @@
 
 #include "core/base/memory.h"
 #include "core/base/text.h"
+#include "files/import/inventory.h"
 #include "files/table/head.h"
 #include "files/table/table.h"
 #include "files/table/workbook.h"
@@ -80,6 +81,7 @@ static int load_workbook(const struct import_request *request, struct trial *tri
 	size_t sheet = 0;
 	int status = workbook_load(&book, request->path, error);
 
+	inventory_name(request, "xlsx workbook", NULL);
 	if (!status && settings_given(&trial->settings, "sheet"))
 		status = find_named(&book, settings_text(&trial->settings, "sheet"), &sheet, error);
 	else if (!status)

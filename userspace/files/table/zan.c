@@ -9,6 +9,7 @@
 
 #include "core/base/memory.h"
 #include "core/base/text.h"
+#include "files/import/inventory.h"
 #include "files/table/cell.h"
 #include "files/table/delimited.h"
 #include "files/table/table.h"
@@ -194,6 +195,7 @@ static int load_zan(const struct import_request *request, struct trial *trial, s
 
 	if (!lines)
 		return -1;
+	inventory_name(request, "ZAN export", "exercise");
 	zan = xcalloc(1, sizeof(*zan));
 	zan->rows = (struct rows){ request->path, 0, next_row, close_rows };
 	zan->lines = lines;
