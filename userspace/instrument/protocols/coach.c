@@ -5,10 +5,6 @@
 
 #include "core/base/text.h"
 #include "core/base/units.h"
-#include "signal/sensors/flow-zero.h"
-
-/* Time to come off the mouthpiece, and for the sensor to be read at rest. */
-#define ZERO_S 3.0
 
 #define PATIENCE_S  30.0
 #define PROGRESS_M3 (0.01 * LITRE)
@@ -20,7 +16,7 @@
 void coach_init(struct coach *coach, const struct run *run, const struct coach_step *script,
 		int rounds)
 {
-	*coach = (struct coach){ .script = script, .rounds = rounds };
+	*coach = (struct coach){ .step = script, .round = 1, .script = script, .rounds = rounds };
 	breath_detector_init(&coach->quiet, run_rate_hz(run), NAN);
 }
 
@@ -67,32 +63,13 @@ static bool breath_has_ended(struct coach *coach, struct run *run, double flow)
 	       (reversed || run_time(run) - coach->progress_s > step->still_s);
 }
 
-static void zero_sensor(struct coach *coach, struct run *run)
-{
-	double flow = run_signal(run, 0), elapsed_s = run_time(run) - coach->step_start_s;
-
-	run_prompt(run, CUE_OFF, "Keep off the mouthpiece while the sensor is zeroed");
-	if (!coach->round && elapsed_s > ZERO_S - FLOW_ZERO_S && !isnan(flow))
-		coach->zero_m3_s += (flow - coach->zero_m3_s) / (double)++coach->zero_count;
-	if (elapsed_s < ZERO_S)
-		return;
-	if (fabs(coach->zero_m3_s) > FLOW_MOST_OFFSET_M3_S)
-		coach->zero_m3_s = 0;
-	run_mark(run, FLOW_ZERO_MARK, NAN);
-	if (coach->round)
-		run_finish(run);
-	else
-		coach_next(coach, run);
-}
-
 void coach_advance(struct coach *coach, struct run *run)
 {
 	const struct coach_step *step = coach->step;
-	double flow = run_signal(run, 0) - coach->zero_m3_s,
-	       elapsed_s = run_time(run) - coach->step_start_s;
+	double flow = run_signal(run, 0), elapsed_s = run_time(run) - coach->step_start_s;
 
 	if (!step) {
-		zero_sensor(coach, run);
+		run_zero_and_finish(run);
 		return;
 	}
 	run_prompt(run, step->cue, step->text);

@@ -21,7 +21,7 @@ struct coach_step {
 };
 
 struct coach {
-	const struct coach_step *step; /* The present one; NULL while the sensor is being zeroed. */
+	const struct coach_step *step; /* The present one; NULL after the last. */
 	int round; /* From 1. */
 	double moved_m3; /* By the present breath. */
 	double flowing_s; /* How long it has flowed. */
@@ -29,13 +29,11 @@ struct coach {
 	const struct coach_step *script;
 	int rounds;
 	struct breath_detector quiet;
-	double zero_m3_s;
-	size_t zero_count;
 	double step_start_s;
 	double volume_m3, progress_m3, progress_s;
 };
 
-/* The script is gone through that many times, with the flow sensor zeroed before and after. */
+/* The script is gone through that many times, and then the flow sensor is zeroed again. */
 void coach_init(struct coach *coach, const struct run *run, const struct coach_step *script,
 		int rounds);
 

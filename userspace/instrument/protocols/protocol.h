@@ -3,6 +3,9 @@
  * A protocol is a live test: a state machine that is stepped on each sample of its first signal, and
  * acts through the run_ functions. It does no I/O and never waits, so that the daemon and the
  * simulator run it alike. protocols.c lists them.
+ *
+ * If the first signal is flow, the runner zeroes it before the first step, and takes that zero off
+ * what run_signal() gives.
  */
 #ifndef BREATHCART_INSTRUMENT_PROTOCOLS_PROTOCOL_H
 #define BREATHCART_INSTRUMENT_PROTOCOLS_PROTOCOL_H
@@ -55,6 +58,7 @@ struct protocol {
 	 * if one of these comes from it; all other devices are always recorded.
 	 */
 	const struct signal_spec *signals;
+	bool flow_only_paces; /* The flow is not used, and so is not zeroed. */
 	unsigned int valves; /* 1 << VALVE_GAS, for each that it cannot do without. */
 
 	size_t state_size; /* The state starts zeroed. */
@@ -71,13 +75,16 @@ struct protocol {
 
 extern const struct protocol *const protocol_table[];
 
+/* flow_zero, for a protocol that uses flow; else NULL. */
+const struct setting_spec *protocol_zero_settings(const struct protocol *protocol);
+
 /* An unknown name gives NULL and a wrong call. */
 const struct protocol *protocol_find(const char *name, struct error *error);
 void protocol_declare_settings(const struct protocol *protocol, struct settings *settings);
 
 const struct settings *run_settings(const struct run *run);
 
-/* The time of this sample, from the start of the recording, and the nominal rate of the steps. */
+/* The time of this sample, from the end of the flow's zero, and the nominal rate of the steps. */
 double run_time(const struct run *run);
 double run_rate_hz(const struct run *run);
 
@@ -106,5 +113,8 @@ void run_stage(struct run *run, const char *name, double load_w);
 /* Both end the test and make the valves safe. A failure is recorded as a fault. */
 void run_finish(struct run *run);
 void run_fail(struct run *run, const char *format, ...) PRINTF(2, 3);
+
+/* As run_finish(), but the flow is first zeroed again, which gives its drift. */
+void run_zero_and_finish(struct run *run);
 
 #endif

@@ -6,6 +6,8 @@
 
 #include "core/base/memory.h"
 #include "core/base/text.h"
+#include "instrument/protocols/zeroing.h"
+#include "signal/sensors/flow-zero.h"
 
 /* A signal has fallen silent when it is this much older than the step, and some periods too. */
 #define SILENT_S       0.5
@@ -20,6 +22,12 @@ struct shown {
 	bool waiting;
 };
 
+enum phase {
+	FIRST_ZERO,
+	TESTING,
+	LAST_ZERO,
+};
+
 struct run {
 	struct run_setup setup;
 	struct settings settings, stored;
@@ -29,6 +37,10 @@ struct run {
 	bool needs_stream[LAYOUT_MAX_STREAMS], requires_stream[LAYOUT_MAX_STREAMS];
 	void *state;
 	bool started, finished;
+
+	enum phase phase;
+	struct zeroing zeroing;
+	double zero_m3_s, testing_from_s;
 
 	double time_s; /* NaN before the first step. */
 	bool in_gap;
@@ -95,6 +107,9 @@ static int start(struct run *run, struct error *error)
 
 	run->state = xcalloc(1, protocol->state_size + 1);
 	run->started = true;
+	run->phase = run_zeroes_flow(run) ? FIRST_ZERO : TESTING;
+	if (run->phase == FIRST_ZERO)
+		zeroing_begin(&run->zeroing, 0, run_rate_hz(run));
 	return protocol->start ? protocol->start(run, run->state, error) : 0;
 }
 
@@ -115,6 +130,7 @@ void run_free(struct run *run)
 		return;
 	if (run->started && run->setup.protocol->clear)
 		run->setup.protocol->clear(run->state);
+	zeroing_clear(&run->zeroing);
 	free(run->state);
 	free(run->signals);
 	free(run->shown);
@@ -145,13 +161,33 @@ static void show_values(struct run *run, bool all)
 	}
 }
 
+static void zero_flow(struct run *run)
+{
+	enum zeroing_state state = zeroing_push(&run->zeroing, run->time_s, run_signal(run, 0));
+
+	run_prompt(run, CUE_OFF, "Keep off the mouthpiece while the sensor is zeroed");
+	if (state == ZEROING_WAITS)
+		return;
+	run_mark(run, state == ZEROING_FOUND ? FLOW_ZERO_MARK : NO_FLOW_ZERO_MARK, NAN);
+	if (run->phase == LAST_ZERO) {
+		run_finish(run);
+		return;
+	}
+	run->zero_m3_s = state == ZEROING_FOUND ? run->zeroing.zero_m3_s : 0;
+	run->testing_from_s = run->time_s;
+	run->phase = TESTING;
+}
+
 static void step(struct run *run, double time_s, bool in_gap)
 {
 	if (run->finished)
 		return;
 	run->time_s = time_s;
 	run->in_gap = in_gap;
-	run->setup.protocol->step(run, run->state);
+	if (run->phase == TESTING)
+		run->setup.protocol->step(run, run->state);
+	else
+		zero_flow(run);
 	if (run->shown)
 		show_values(run, false);
 }
@@ -186,6 +222,11 @@ bool run_finished(const struct run *run)
 	return run->finished;
 }
 
+bool run_zeroes_flow(const struct run *run)
+{
+	return settings_flag(&run->settings, "flow_zero");
+}
+
 bool run_needs_stream(const struct run *run, size_t stream)
 {
 	return run->needs_stream[stream];
@@ -218,7 +259,7 @@ const struct settings *run_settings(const struct run *run)
 
 double run_time(const struct run *run)
 {
-	return run->time_s;
+	return run->time_s - run->testing_from_s;
 }
 
 double run_rate_hz(const struct run *run)
@@ -242,7 +283,7 @@ double run_signal(const struct run *run, size_t index)
 	period_s = 1 / run->setup.layout->streams[signal->stream].rate_hz;
 	if (run->time_s - signal->time_s > SILENT_S + SILENT_PERIODS * period_s)
 		return NAN;
-	return signal->value;
+	return index == 0 && run->phase == TESTING ? signal->value - run->zero_m3_s : signal->value;
 }
 
 void run_valve(struct run *run, enum valve valve, bool on)
@@ -310,12 +351,17 @@ void run_stage(struct run *run, const char *name, double load_w)
 		run_load(run, load_w);
 }
 
-static void end(struct run *run, const char *failure)
+static void let_go(struct run *run)
 {
 	for (enum valve valve = 0; valve < VALVE_COUNT; valve++)
 		run_valve(run, valve, false);
 	if (run->load_w > 0)
 		run_load(run, 0);
+}
+
+static void end(struct run *run, const char *failure)
+{
+	let_go(run);
 	if (run->shown)
 		show_values(run, true);
 	act(run, (struct action){ ACTION_FINISH, .text = failure, .value = NAN });
@@ -325,6 +371,17 @@ static void end(struct run *run, const char *failure)
 void run_finish(struct run *run)
 {
 	end(run, NULL);
+}
+
+void run_zero_and_finish(struct run *run)
+{
+	if (!run_zeroes_flow(run)) {
+		run_finish(run);
+		return;
+	}
+	let_go(run);
+	run->phase = LAST_ZERO;
+	zeroing_begin(&run->zeroing, run->time_s, run_rate_hz(run));
 }
 
 void run_fail(struct run *run, const char *format, ...)

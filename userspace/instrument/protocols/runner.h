@@ -48,6 +48,9 @@ void run_push(struct run *run, size_t stream, const struct row *row);
 void run_interrupt(struct run *run);
 bool run_finished(const struct run *run);
 
+/* Whether it begins with the prompt CUE_OFF, and a zero of the flow. */
+bool run_zeroes_flow(const struct run *run);
+
 /* Whether any of the protocol's signals comes from that stream, and whether a required one does. */
 bool run_needs_stream(const struct run *run, size_t stream);
 bool run_requires_stream(const struct run *run, size_t stream);

@@ -44,6 +44,7 @@ const struct protocol zero_span_protocol = {
 	.example = "-o levels.bcr",
 	.settings = settings,
 	.signals = signals,
+	.flow_only_paces = true,
 	.state_size = sizeof(struct zero_span),
 	.step = step,
 };

@@ -10,6 +10,9 @@
 #define FLOW_ZERO_MARK "flow-zero"
 #define FLOW_ZERO_S    1.0
 
+/* And this one when it went on without, because the flow never came to rest. */
+#define NO_FLOW_ZERO_MARK "no-flow-zero"
+
 /* More than this is a flow. */
 #define FLOW_MOST_OFFSET_M3_S (0.2 * LITRE)
 

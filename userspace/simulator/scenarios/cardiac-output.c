@@ -135,6 +135,7 @@ const struct scenario cardiac_output_scenario = {
 	.settings = { settings, person_settings },
 	.protocol = "cardiac-output",
 	.signals = "flow|c2h2|ch4|o2|co2",
+	.waits_when_off = true,
 	.create = create,
 	.step = step,
 	.truth = truth,

@@ -128,6 +128,7 @@ const struct scenario end_tidal_scenario = {
 	.protocol = "end-tidal",
 	.signals = "flow|co2",
 	.known = SHUTTER_KEYS,
+	.waits_when_off = true,
 	.create = create,
 	.step = step,
 	.truth = truth,

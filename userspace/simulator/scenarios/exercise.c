@@ -137,6 +137,7 @@ const struct scenario exercise_scenario = {
 	.settings = { settings, person_settings },
 	.protocol = "exercise",
 	.signals = "flow|o2|co2|mixed_o2|mixed_co2",
+	.waits_when_off = true,
 	.create = create,
 	.step = step,
 	.truth = truth,

@@ -32,6 +32,7 @@ const struct scenario molecular_flow_scenario = {
 	.settings = { person_settings },
 	.protocol = "molecular-flow",
 	.signals = "flow|o2|co2",
+	.waits_when_off = true,
 	.create = create,
 	.step = step,
 	.truth = truth,

@@ -222,6 +222,7 @@ const struct scenario rebreathing_scenario = {
 	.settings = { settings, person_settings },
 	.protocol = "rebreathing",
 	.signals = "flow|co2",
+	.waits_when_off = true,
 	.create = create,
 	.step = step,
 	.truth = truth,

@@ -79,10 +79,10 @@ static void destroy(void *subject)
 	free(tidal);
 }
 
-#define TIDAL(named)                                                                     \
-	.name = (named), .protocol = (named), .settings = { settings, person_settings }, \
-	.signals = "flow|co2|o2", .create = create, .step = step, .truth = truth,        \
-	.destroy = destroy
+#define TIDAL(named)                                                                      \
+	.name = (named), .protocol = (named), .settings = { settings, person_settings },  \
+	.signals = "flow|co2|o2", .waits_when_off = true, .create = create, .step = step, \
+	.truth = truth, .destroy = destroy
 
 const struct scenario tidal_scenario = {
 	TIDAL("tidal"),

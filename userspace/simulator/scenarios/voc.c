@@ -154,6 +154,7 @@ const struct scenario voc_scenario = {
 	.settings = { voc_lab_settings, person_settings },
 	.protocol = "voc",
 	.signals = "flow",
+	.waits_when_off = true,
 	.create = create,
 	.step = step,
 	.print_table = print_table,

@@ -130,6 +130,7 @@ const struct scenario washout_scenario = {
 	.settings = { person_settings },
 	.protocol = "washout",
 	.signals = "flow|co2|o2|he|sf6|n2",
+	.waits_when_off = true,
 	.create = create,
 	.step = step,
 	.truth = truth,

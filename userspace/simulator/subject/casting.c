@@ -82,6 +82,9 @@ int casting_seat(const struct casting *casting, const char *protocol, const stru
 	put_declared(&pairs, test, &shared);
 	put_declared(&pairs, casting->pairs, &own);
 	status = sitting_open(sitting, scenario, &pairs, false, error);
+	/* The first prompt is still on its way. */
+	if (protocol)
+		sitting_prompt(sitting, CUE_OFF);
 	settings_clear(&pairs);
 	return status;
 }

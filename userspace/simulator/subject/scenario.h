@@ -31,6 +31,11 @@ struct scenario {
 	const char *signals; /* The columns of its table, as "flow|co2|he"; see mouth_signal(). */
 	/* Its own settings that the operator knows and the method takes, as "a|b"; may be NULL. */
 	const char *known;
+	/*
+	 * For a subject who only ever breathes: it is not stepped while the prompt is CUE_OFF. Its ideal
+	 * table, like one from another instrument, has no flow zero unless flow_zero=yes is given.
+	 */
+	bool waits_when_off;
 
 	/* NULL after an error. The settings outlive what it returns. */
 	void *(*create)(const struct settings *settings, struct error *error);

@@ -67,6 +67,9 @@ static void store_known_settings(struct simulation *simulation, const struct set
 		    settings_text(&sitting->settings, spec->key))
 			settings_put(&simulation->stored, spec->key,
 				     settings_text(&sitting->settings, spec->key));
+	if (settings_given(&sitting->settings, "flow_zero"))
+		settings_put(&simulation->stored, "flow_zero",
+			     settings_text(&sitting->settings, "flow_zero"));
 	realism_configure(&sitting->settings, &simulation->stored);
 }
 
@@ -113,6 +116,8 @@ static int start_protocol(struct simulation *simulation, struct error *error)
 	drop_cart(simulation);
 	if (build_cart(simulation, lasers, error) < 0)
 		return -1;
+	if (run_zeroes_flow(simulation->run))
+		sitting_prompt(&simulation->sitting, CUE_OFF);
 	settings_clear(&simulation->stored);
 	settings_copy(&simulation->stored, run_stored_settings(simulation->run));
 	return 0;

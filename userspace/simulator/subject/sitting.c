@@ -24,6 +24,7 @@ void scenario_declare_settings(const struct scenario *scenario, struct settings 
 		settings_declare(settings, scenario->settings[i]);
 	settings_declare(settings, scenario_settings);
 	settings_declare(settings, protocol ? protocol->settings : NULL);
+	settings_declare(settings, protocol ? protocol_zero_settings(protocol) : NULL);
 	settings_declare(settings, subject_settings);
 	settings_declare(settings, room_settings);
 	settings_declare(settings, realism_settings);
@@ -36,6 +37,7 @@ int sitting_open(struct sitting *sitting, const struct scenario *scenario,
 		 const struct settings *pairs, bool is_table, struct error *error)
 {
 	struct settings *settings = &sitting->settings;
+	bool ideal;
 
 	*sitting = (struct sitting){
 		.scenario = scenario,
@@ -45,11 +47,13 @@ int sitting_open(struct sitting *sitting, const struct scenario *scenario,
 	if (settings_set_all(settings, pairs, error) < 0)
 		return -1;
 	realism_apply(settings, is_table);
+	ideal = is_table && settings_is(settings, "cart", "ideal");
+	if (ideal && scenario->waits_when_off && !settings_given(settings, "flow_zero"))
+		settings_put(settings, "flow_zero", "no");
 	sitting->duration_s = settings_number(settings, "duration_s");
 	sitting->valve_delay_s = settings_number(settings, "valve_delay_s");
 	sitting->mouth = mouth_at_rest(scenario_room(settings));
-	transducers_init(&sitting->transducers, settings,
-			 is_table && settings_is(settings, "cart", "ideal"), SITTING_STEP_S);
+	transducers_init(&sitting->transducers, settings, ideal, SITTING_STEP_S);
 	sitting->optics = optics_new(settings);
 	sitting->subject = scenario->create(settings, error);
 	return sitting->subject ? 0 : -1;
@@ -70,13 +74,18 @@ bool sitting_step(struct sitting *sitting)
 	bool *valves[VALVE_COUNT] = { [VALVE_SHUTTER] = &stimulus->shutter,
 				      [VALVE_OCCLUDER] = &stimulus->occluder,
 				      [VALVE_GAS] = &stimulus->gas };
-	bool more;
+	bool more = true;
 
 	stimulus->time_s = (double)sitting->steps++ * SITTING_STEP_S;
 	for (enum valve valve = 0; valve < VALVE_COUNT; valve++)
 		if (stimulus->time_s > sitting->valve_due_s[valve] - SITTING_STEP_S / 2)
 			*valves[valve] = sitting->valve_wanted[valve];
-	more = sitting->scenario->step(sitting->subject, stimulus, &sitting->mouth);
+	if (sitting->scenario->waits_when_off && text_equal(sitting->cue, CUE_OFF)) {
+		sitting->duration_s += SITTING_STEP_S;
+		sitting->mouth.flow_m3_s = 0;
+	} else {
+		more = sitting->scenario->step(sitting->subject, stimulus, &sitting->mouth);
+	}
 	stimulus->cue_s += SITTING_STEP_S;
 	transducers_step(&sitting->transducers, stimulus->time_s, &sitting->mouth, &sitting->seen,
 			 &sitting->inputs);

@@ -13,7 +13,8 @@ struct bench {
 	struct run *run;
 	char *actions;
 	size_t steps, blind_steps, values;
-	double other, last_value;
+	double other, last_value, flow, time_s;
+	const struct protocol *protocol;
 };
 
 static struct bench bench;
@@ -48,6 +49,19 @@ static const struct setting_spec settings[] = {
 static const struct protocol holding = { "hold", .settings = settings, .signals = signals,
 					 .step = step };
 
+/* Breathes for a second, and has the flow zeroed again. */
+static void breathe(struct run *run, void *state)
+{
+	bench.flow = run_signal(run, 0);
+	bench.time_s = run_time(run);
+	run_prompt(run, CUE_BREATHE, "Breathe");
+	if (run_time(run) > 0.999)
+		run_zero_and_finish(run);
+}
+
+static const struct signal_spec flow_alone[] = { FLOW_SIGNAL(true), { 0 } };
+static const struct protocol breathing = { "breathe", .signals = flow_alone, .step = breathe };
+
 static void act(const struct action *action, void *context)
 {
 	if (action->type == ACTION_VALUE) {
@@ -56,6 +70,10 @@ static void act(const struct action *action, void *context)
 	} else if (action->type == ACTION_VALVE) {
 		text_append(&bench.actions, "%s=%g@%g ", action->name, action->value,
 			    action->time_s);
+	} else if (action->type == ACTION_MARK) {
+		text_append(&bench.actions, "%s@%.1f ", action->name, action->time_s);
+	} else if (action->type == ACTION_PROMPT && bench.protocol) {
+		text_append(&bench.actions, "%s ", action->name);
 	} else {
 		text_append(&bench.actions, "%s ", action->text ? action->text : "finished");
 	}
@@ -69,8 +87,9 @@ static void start(const char *devices, const char *words, struct error *error)
 	for (char *rest = names; rest;)
 		standard_cart_add(&bench.layout, strsep(&rest, " "))->delay_s = 0;
 	put_pairs(&pairs, words);
-	bench.run =
-		run_new(&(struct run_setup){ &holding, &pairs, &bench.layout, .act = act }, error);
+	bench.run = run_new(&(struct run_setup){ bench.protocol ? bench.protocol : &holding, &pairs,
+						 &bench.layout, .act = act },
+			    error);
 	settings_clear(&pairs);
 }
 
@@ -167,11 +186,59 @@ static void a_bad_setting_or_a_missing_sensor_is_refused(void **state)
 	assert_contains(error.text, "mouth_pressure");
 }
 
+/* An offset of about 20 mL/s, and until that time breaths with a pause of 1.5 s after each. */
+static void run_breathing(const char *words, double breathing_s)
+{
+	struct error error;
+
+	bench.protocol = &breathing;
+	start("adc", words, &error);
+	for (int64_t i = 0; i < 10000 && !run_finished(bench.run); i++) {
+		double time_s = (double)i * PERIOD_NS / 1e9, phase = fmod(time_s, 4.5) / 3;
+		double breath = time_s < breathing_s && phase < 1 ? -sin(2 * M_PI * phase) : 0;
+
+		push(0, i, i + 1, 1e4 + 2e5 * breath);
+	}
+}
+
+static void flow_is_zeroed_around_the_protocols_own_time(void **state)
+{
+	run_breathing(NULL, 0);
+	assert_string_equal(bench.actions, "off flow-zero@3.0 breathe off flow-zero@7.0 finished ");
+	assert_near(bench.flow, 0, 1e-12);
+	assert_near(bench.time_s, 1, 0.003);
+}
+
+static void the_zero_waits_for_the_subject_to_come_off(void **state)
+{
+	run_breathing(NULL, 3);
+	assert_contains(bench.actions, "off flow-zero@5.0 breathe ");
+}
+
+static void a_subject_who_stays_on_is_no_zero_and_blocks_nothing(void **state)
+{
+	run_breathing(NULL, INFINITY);
+	assert_string_equal(bench.actions,
+			    "off no-flow-zero@8.0 breathe off no-flow-zero@17.0 finished ");
+}
+
+static void the_zero_can_be_left_out(void **state)
+{
+	run_breathing("flow_zero=no", 0);
+	assert_string_equal(bench.actions, "breathe finished ");
+	assert_true(bench.flow > 15 * MILLILITRE);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test_teardown(only_changes_act_and_a_failure_makes_the_valves_safe,
 					  clear),
+		cmocka_unit_test_teardown(flow_is_zeroed_around_the_protocols_own_time, clear),
+		cmocka_unit_test_teardown(the_zero_waits_for_the_subject_to_come_off, clear),
+		cmocka_unit_test_teardown(a_subject_who_stays_on_is_no_zero_and_blocks_nothing,
+					  clear),
+		cmocka_unit_test_teardown(the_zero_can_be_left_out, clear),
 		cmocka_unit_test_teardown(a_gap_is_one_blind_step, clear),
 		cmocka_unit_test_teardown(silence_makes_that_step_early, clear),
 		cmocka_unit_test_teardown(a_signal_that_falls_silent_loses_its_value, clear),
