@@ -168,7 +168,8 @@ static void zero_flow(struct run *run)
 	run_prompt(run, CUE_OFF, "Keep off the mouthpiece while the sensor is zeroed");
 	if (state == ZEROING_WAITS)
 		return;
-	run_mark(run, state == ZEROING_FOUND ? FLOW_ZERO_MARK : NO_FLOW_ZERO_MARK, NAN);
+	run_mark(run, state == ZEROING_FOUND ? FLOW_ZERO_MARK : NO_FLOW_ZERO_MARK,
+		 state == ZEROING_FOUND ? run->zeroing.zero_m3_s : NAN);
 	if (run->phase == LAST_ZERO) {
 		run_finish(run);
 		return;

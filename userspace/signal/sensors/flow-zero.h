@@ -6,7 +6,7 @@
 #include "core/base/units.h"
 #include "core/trial/trial.h"
 
-/* A protocol makes this mark when nothing has flowed for FLOW_ZERO_S. */
+/* The runner makes this mark when nothing has flowed for FLOW_ZERO_S, with the zero that it took. */
 #define FLOW_ZERO_MARK "flow-zero"
 #define FLOW_ZERO_S    1.0
 

@@ -60,19 +60,15 @@ static void a_recording_gives_back_the_true_breaths(void **state)
 	struct result *result = analyse_file("breaths", path, NULL);
 	const struct table *true_breaths = result_table(truth, "breaths");
 	const struct table *found = result_table(result, "breaths");
-	/* The first breath starts with the recording, so a detector may leave it out. */
-	size_t skipped = table_number(found, 0, "inspiration_start") > 1;
 
 	assert_true(found->row_count >= 4);
 	for (size_t row = 0; row < 4; row++) {
 		assert_near(table_number(found, row, "expiration_start"),
-			    table_number(true_breaths, row + skipped, "expiration_start"), 0.05);
+			    table_number(true_breaths, row, "expiration_start"), 0.05);
 		assert_within_percent(table_number(found, row, "inspired_volume"),
-				      table_number(true_breaths, row + skipped, "inspired_volume"),
-				      0.5);
+				      table_number(true_breaths, row, "inspired_volume"), 0.5);
 		assert_within_percent(table_number(found, row, "expired_volume"),
-				      table_number(true_breaths, row + skipped, "expired_volume"),
-				      1);
+				      table_number(true_breaths, row, "expired_volume"), 1);
 	}
 	result_free(result);
 	result_free(truth);
