@@ -54,9 +54,10 @@ def live() -> None:
     flows = [f for m in samples for f in m["signals"]["flow"]]
     assert messages[0]["type"] == "start" and messages[-1]["ending"] == "finished"
     assert {"name": "flow", "unit": "L/s", "own": True} in messages[0]["signals"]
-    assert [m["cue"] for m in messages if m["type"] == "prompt"] == ["breathe"]
+    assert [m["cue"] for m in messages if m["type"] == "prompt"] == ["off", "breathe"]
     assert [m["value"] for m in messages if m["type"] == "value"] == list(range(10, -1, -1))
-    assert 496 <= len(times) == len(flows) <= 502 and times == sorted(times)
+    assert [m["text"] for m in messages if m["type"] == "mark"] == ["flow-zero"]
+    assert 646 <= len(times) == len(flows) <= 652 and times == sorted(times)
     assert 0.2 < max(flows) < 1.5 and -1.5 < min(flows) < -0.2
     assert watcher.read()["state"] == "idle"
 
