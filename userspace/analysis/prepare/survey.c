@@ -99,14 +99,13 @@ static void find_dropouts(struct flow_survey *survey, const double *flow, size_t
 		survey->dropout_count = 0;
 }
 
-/* How often the flow turns about, which noise does many times a second and a model's does not. */
-static bool is_noisy(const double *flow, size_t samples, double rate_hz)
+bool signal_is_noisy(const double *values, size_t samples, double rate_hz)
 {
 	double direction = 0;
 	size_t turns = 0;
 
 	for (size_t i = 1; i < samples; i++) {
-		double change = flow[i] - flow[i - 1];
+		double change = values[i] - values[i - 1];
 
 		turns += change * direction < 0;
 		if (change != 0)
@@ -126,7 +125,7 @@ struct flow_survey flow_survey(const double *flow, size_t samples, double rate_h
 	if (tidal < SMALLEST_BREATH_M3)
 		return survey;
 	survey.tidal_m3 = tidal;
-	if (is_noisy(flow, samples, rate_hz))
+	if (signal_is_noisy(flow, samples, rate_hz))
 		find_dropouts(&survey, flow, samples, rate_hz);
 	return survey;
 }

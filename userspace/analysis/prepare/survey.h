@@ -3,6 +3,7 @@
 #ifndef BREATHCART_ANALYSIS_PREPARE_SURVEY_H
 #define BREATHCART_ANALYSIS_PREPARE_SURVEY_H
 
+#include <stdbool.h>
 #include <stddef.h>
 
 /* Samples from .from up to, but without, .to. */
@@ -17,5 +18,8 @@ struct flow_survey {
 };
 
 struct flow_survey flow_survey(const double *flow, size_t samples, double rate_hz);
+
+/* Whether it turns about many times a second, as a measurement does and a model does not. */
+bool signal_is_noisy(const double *values, size_t samples, double rate_hz);
 
 #endif

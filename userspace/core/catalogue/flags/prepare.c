@@ -17,6 +17,7 @@ const struct flag_spec prepare_flags[] = {
 	  "More or less is breathed back than the apparatus should hold" },
 	{ "dry_gas", FLAG_NOTE, "The gas fractions are read as of dried gas" },
 	{ "flow_offset", FLAG_DOUBT, "The flow may have an offset, which would move a main value" },
+	{ "frozen", FLAG_WRONG, "A signal stood still while the subject breathed" },
 	{ "lag_changed", FLAG_CAUTION, "An analyser's lag has changed since its calibration" },
 	{ "lag_uncertain", FLAG_DOUBT, "A lag is so poorly known that a main value is too" },
 	{ 0 },
