@@ -3,13 +3,13 @@
 
 #include <math.h>
 
+#include "analysis/prepare/conditions.h"
 #include "analysis/prepare/gas.h"
 #include "core/base/memory.h"
-#include "core/catalogue/settings.h"
-#include "core/numeric/series.h"
 #include "core/numeric/statistics.h"
 #include "core/physics/gas.h"
 
+/* Our choices: the fewest that give a slope an error, and many times a laser's noise. */
 #define FEWEST_BREATHS 4
 #define LEAST_TRACER   (200 * PPM)
 
@@ -36,7 +36,7 @@ struct exchange {
 	const struct trial *trial;
 	const double *flow;
 	double to_standard; /* from a volume of gas at body temperature to one at 0 C and 1 atm */
-	double *fraction[GASES]; /* NULL for a gas that is not known */
+	const double *fraction[GASES]; /* NULL for a gas that is not known */
 	struct breath_list list;
 };
 
@@ -49,30 +49,21 @@ static bool is_present(const struct trial *trial, int gas)
 	       (gas < C2H2 || stats_quantile(fraction, trial->count, 0.99) > LEAST_TRACER);
 }
 
-static void take_fractions(struct exchange *exchange)
+/* What the other gases leave, in a new array; NULL without O2 and CO2. */
+static double *nitrogen_of(const struct exchange *exchange)
 {
-	const struct trial *trial = exchange->trial;
-	const double pressure_pa = settings_number(&trial->settings, "pressure_kPa");
-	const double delay_s = trial_gas_delay_s(trial);
-	const double water = conditions_water_fraction(BTPS(pressure_pa));
+	const double dry = gas_dry_share(exchange->trial);
 	double *nitrogen;
 
-	exchange->to_standard =
-		pressure_pa / STANDARD_PRESSURE_PA * ZERO_CELSIUS_K / BODY_TEMPERATURE_K;
-	for (int g = 0; g < N2; g++)
-		if (is_present(trial, g))
-			exchange->fraction[g] = series_advance(trial_signal(trial, signal_name[g]),
-							       trial->count,
-							       delay_s * trial->rate_hz);
 	if (!exchange->fraction[O2] || !exchange->fraction[CO2])
-		return;
-	nitrogen = xcalloc(trial->count, sizeof(*nitrogen));
-	for (size_t i = 0; i < trial->count; i++) {
-		nitrogen[i] = 1 - water;
+		return NULL;
+	nitrogen = xcalloc(exchange->trial->count, sizeof(*nitrogen));
+	for (size_t i = 0; i < exchange->trial->count; i++) {
+		nitrogen[i] = dry;
 		for (int g = 0; g < N2; g++)
 			nitrogen[i] -= exchange->fraction[g] ? exchange->fraction[g][i] : 0;
 	}
-	exchange->fraction[N2] = nitrogen;
+	return nitrogen;
 }
 
 static double inflow_m3(const struct exchange *exchange, int gas, size_t sample)
@@ -190,27 +181,25 @@ static void check_not_dry(const struct exchange *exchange, struct result *result
 		    DRY_AIR_WITHIN)
 		result_warn(
 			result, "dry_fractions",
-			"inspired oxygen is that of dry air, but fractions are taken to be of the gas at BTPS: if they are dry, the uptakes read about 7 %% high");
+			"inspired oxygen is that of dry air, but fractions are taken to be of the gas at BTPS: if they are dry, the uptakes read about 7 %% high; set gas_basis=dry");
 }
 
-int exchange_report(const struct trial *trial, struct result *result, struct error *error)
+int exchange_report(const struct prepared *prepared, struct result *result, struct error *error)
 {
-	struct exchange exchange = { .trial = trial, .flow = trial_signal(trial, "flow") };
-	int status = 0;
+	const struct trial *trial = &prepared->trial;
+	struct exchange exchange = { trial, trial_signal(trial, "flow"), gas_to_stpd(trial),
+				     .list = prepared->breaths };
+	autofree double *nitrogen = NULL;
 
-	if (breath_list_of_trial(&exchange.list, trial, error))
-		return -1;
-	take_fractions(&exchange);
-	if (exchange.list.count >= FEWEST_BREATHS) {
-		check_not_dry(&exchange, result);
-		add_rates(&exchange, result);
-		add_uptakes(&exchange, result);
-	} else {
-		status = refuse(error, "there are %zu whole breaths; %d are needed",
-				exchange.list.count, FEWEST_BREATHS);
-	}
-	for (int g = 0; g < GASES; g++)
-		free(exchange.fraction[g]);
-	breath_list_clear(&exchange.list);
-	return status;
+	if (exchange.list.count < FEWEST_BREATHS)
+		return refuse(error, "there are %zu whole breaths; %d are needed",
+			      exchange.list.count, FEWEST_BREATHS);
+	for (int g = 0; g < N2; g++)
+		if (is_present(trial, g))
+			exchange.fraction[g] = trial_signal(trial, signal_name[g]);
+	exchange.fraction[N2] = nitrogen = nitrogen_of(&exchange);
+	check_not_dry(&exchange, result);
+	add_rates(&exchange, result);
+	add_uptakes(&exchange, result);
+	return 0;
 }

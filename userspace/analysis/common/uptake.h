@@ -7,9 +7,9 @@
 #ifndef BREATHCART_ANALYSIS_COMMON_UPTAKE_H
 #define BREATHCART_ANALYSIS_COMMON_UPTAKE_H
 
-#include "core/result/result.h"
+#include "analysis/prepare/prepare.h"
 
 /* Adds what the trial's signals allow of vo2, vco2, the nitrogen balance and the uptakes, at STPD. */
-int exchange_report(const struct trial *trial, struct result *result, struct error *error);
+int exchange_report(const struct prepared *prepared, struct result *result, struct error *error);
 
 #endif

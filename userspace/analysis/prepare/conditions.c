@@ -60,7 +60,7 @@ void conditions_find_basis(struct prepared *prepared)
 
 void conditions_make_wet(struct prepared *prepared)
 {
-	static const char *const names[] = { "o2", "co2" };
+	static const char *const names[] = { "o2", "co2", "c2h2", "ch4" };
 	const struct trial *trial = &prepared->trial;
 
 	for (size_t g = 0; prepared->was_dry && g < ARRAY_SIZE(names); g++) {

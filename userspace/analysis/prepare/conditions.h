@@ -8,7 +8,7 @@
 /* Sets prepared->was_dry, from the setting gas_basis or from the inspired oxygen. */
 void conditions_find_basis(struct prepared *prepared);
 
-/* Turns O2 and CO2 into fractions of the gas at BTPS, if they were not. */
+/* Turns O2, CO2 and the lasers' tracers into fractions of the gas at BTPS, if they were not. */
 void conditions_make_wet(struct prepared *prepared);
 
 /*

@@ -183,7 +183,7 @@ static void a_delay_that_was_not_declared_gets_a_warning(void **state)
 {
 	struct result *result = analyse_and_clear(delayed(UNIFORM));
 
-	assert_true(result_flagged(result, "gas_delay"));
+	assert_true(result_flagged(result, "gas_misaligned"));
 	result_free(result);
 }
 

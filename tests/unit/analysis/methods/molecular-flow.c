@@ -57,14 +57,23 @@ static void a_leak_shows_in_the_nitrogen_balance(void **state)
 	result_free(result);
 }
 
-static void fractions_of_dry_gas_get_a_warning(void **state)
+static struct result *analyse_dried(const char *words)
 {
-	struct trial trial = square_gases(1, 0, NULL);
-	struct result *result;
+	struct trial trial = square_gases(1, 0, words);
 
-	for (size_t i = 0; i < trial.count; i++)
-		((double *)trial_signal(&trial, "o2"))[i] *= 0.2095 / INSPIRED_O2;
-	result = analyse_and_clear(trial);
+	for (size_t k = 1; k < trial.signal_count; k++)
+		for (size_t i = 0; i < trial.count; i++)
+			trial.signals[k].values[i] *= 0.2095 / INSPIRED_O2;
+	return analyse_and_clear(trial);
+}
+
+static void fractions_of_dry_gas_are_recognised(void **state)
+{
+	struct result *result = analyse_dried(NULL);
+
+	assert_within_percent(result_number(result, "vo2"), STPD_ML_MIN * EXPIRED_STEP, 0.2);
+	result_free(result);
+	result = analyse_dried("gas_basis=wet");
 	assert_true(result_flagged(result, "dry_fractions"));
 	result_free(result);
 }
@@ -77,7 +86,7 @@ static void a_tables_gas_delay_is_measured(void **state)
 	assert_within_percent(result_number(result, "vo2"), STPD_ML_MIN * EXPIRED_STEP, 0.5);
 	result_free(result);
 	result = analyse_and_clear(square_gases(1, 0.4, NULL));
-	assert_true(result_flagged(result, "gas_delay"));
+	assert_true(result_flagged(result, "gas_misaligned"));
 	result_free(result);
 }
 
@@ -109,7 +118,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(uptakes_are_those_of_the_closed_form),
 		cmocka_unit_test(a_leak_shows_in_the_nitrogen_balance),
-		cmocka_unit_test(fractions_of_dry_gas_get_a_warning),
+		cmocka_unit_test(fractions_of_dry_gas_are_recognised),
 		cmocka_unit_test(a_tables_gas_delay_is_measured),
 		cmocka_unit_test(a_recording_through_the_lasers_gives_the_subjects_gas_exchange),
 	};

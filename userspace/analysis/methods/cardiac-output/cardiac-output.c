@@ -2,14 +2,12 @@
 /* Cardiac output by open-circuit acetylene uptake: Smith et al., Sci Rep 11:5252 (2021). */
 #include <math.h>
 
-#include "analysis/common/airway.h"
 #include "analysis/common/uptake.h"
 #include "analysis/methods/cardiac-output/adjusted-frc.h"
 #include "analysis/methods/cardiac-output/repeats.h"
 #include "analysis/methods/cardiac-output/report.h"
 #include "analysis/methods/method.h"
-#include "core/base/memory.h"
-#include "core/base/parallel.h"
+#include "analysis/prepare/lasers.h"
 #include "core/physics/gas.h"
 
 static const struct signal_spec signals[] = {
@@ -18,7 +16,7 @@ static const struct signal_spec signals[] = {
 	GAS_SIGNAL("ch4", "ppm", true, "Methane, the insoluble tracer"),
 	TABLE_GAS_SIGNAL("o2", false, "Oxygen, for VO2"),
 	TABLE_GAS_SIGNAL("co2", false, "Carbon dioxide, for VCO2"),
-	AIRWAY_SIGNALS,
+	LASER_SIGNALS,
 	{ 0 },
 };
 
@@ -52,8 +50,9 @@ static void add_washin(const struct washin *washin, const struct trial *trial,
 			 settings_number(&trial->settings, "bunsen_ch4"));
 }
 
-static int analyse_airway(const struct trial *trial, struct result *result, struct error *error)
+static int measure(const struct prepared *prepared, struct result *result, struct error *error)
 {
+	const struct trial *trial = &prepared->trial;
 	const struct settings *given = &trial->settings;
 	const struct solubility solubility = {
 		.partition = { partition_of(trial, "bunsen_c2h2"),
@@ -61,7 +60,7 @@ static int analyse_airway(const struct trial *trial, struct result *result, stru
 		.tissue_share = settings_number(given, "tissue_fraction"),
 	};
 	struct washin washin;
-	int status = washin_prepare(&washin, trial, result, error);
+	int status = washin_prepare(&washin, prepared, result, error);
 
 	if (!status && settings_is(given, "model", "uniform"))
 		status = report_uniform(&washin, &solubility, given, result, error);
@@ -71,59 +70,24 @@ static int analyse_airway(const struct trial *trial, struct result *result, stru
 		struct error why;
 
 		add_washin(&washin, trial, result);
-		if (exchange_report(trial, result, &why))
+		if (exchange_report(prepared, result, &why))
 			result_warn(result, "no_gas_exchange", "no gas exchange: %s", why.text);
 	}
 	washin_clear(&washin);
 	return status;
 }
 
-static int analyse(const struct trial *trial, struct result *result, struct error *error)
-{
-	return airway_analyse(trial, analyse_airway, result, error);
-}
-
-struct batch {
-	const struct trial *trials;
-	struct result **parts;
-	struct error *errors;
+/* A recording's lasers look through the airway itself. The fits need white noise, so no sharpening. */
+static const struct alignment alignments[] = {
+	{ "ch4", .is_only_shifted = true, .is_mainstream = true },
+	{ "c2h2", .is_secondary = true, .is_only_shifted = true, .is_mainstream = true },
+	{ "co2", .is_secondary = true },
+	{ "o2", .is_secondary = true },
+	{ 0 },
 };
 
-static void analyse_part(size_t index, void *context)
-{
-	struct batch *batch = context;
-	struct result *part = result_new("cardiac-output", "Cardiac output");
-
-	if (analyse(&batch->trials[index], part, &batch->errors[index]))
-		result_free(part);
-	else
-		batch->parts[index] = part;
-}
-
-static int analyse_trials(const struct trial *trials, size_t count, struct result *result,
-			  struct error *error)
-{
-	autofree struct result **parts = xcalloc(count, sizeof(struct result *));
-	autofree struct error *errors = xcalloc(count, sizeof(*errors));
-	size_t refused = 0;
-
-	if (count == 1)
-		return analyse(trials, result, error);
-	parallel_for(count, analyse_part, &(struct batch){ trials, parts, errors });
-	for (size_t i = 0; i < count; i++) {
-		if (parts[i])
-			continue;
-		*error = errors[i];
-		error_prefix(error, "%s", trials[i].name);
-		result_warn(result, "trial_left_out", "left out: %s", error->text);
-		refused++;
-	}
-	if (refused < count)
-		repeats_combine(trials, parts, count, result);
-	for (size_t i = 0; i < count; i++)
-		result_free(parts[i]);
-	return refused < count ? 0 : -1;
-}
+/* Our choice: more than work lowers the FRC by. */
+static const struct agreement agreements[] = { { "lung_volume", 0.25 }, { 0 } };
 
 const struct method cardiac_output_method = {
 	.name = "cardiac-output",
@@ -132,5 +96,11 @@ const struct method cardiac_output_method = {
 	.example = "washin.csv --set model=uniform",
 	.signals = signals,
 	.settings = cardiac_output_settings,
-	.analyse_trials = analyse_trials,
+	.preparation = { SEGMENTS_BREATHS, alignments, .check_sign = sign_by_uptake,
+			 .correct_flow = flow_by_lasers },
+	.measure = measure,
+	.rules = { .same_settings = "model|bunsen_c2h2|bunsen_ch4",
+		   .spoiling_flags = "poor_fit|volume_drift|short_washin",
+		   .agreements = agreements,
+		   .report = repeats_report },
 };

@@ -3,7 +3,6 @@
 
 #include <math.h>
 
-#include "analysis/methods/cardiac-output/report.h"
 #include "core/base/memory.h"
 #include "core/numeric/series.h"
 #include "core/numeric/statistics.h"
@@ -11,74 +10,35 @@
 /* Oxygen uptakes this far apart are of different work loads, and only then give a slope. */
 #define DIFFERENT_WORK 1.3
 
-/* The value of each trial in SI, or NaN, in a new array. */
-static double *collect(struct result *const *parts, size_t count, const char *key)
+/* Our choice: three times the 7 % by which the paper's repeats vary. */
+#define MOST_VARIATION 0.2
+
+/* The value of each counted trial in SI, or NaN, in a new array. */
+static double *collect(const struct attempts *trials, const char *key)
 {
-	double *si = xcalloc(count, sizeof(*si));
+	double *si = xcalloc(trials->count, sizeof(*si));
 
-	for (size_t i = 0; i < count; i++) {
-		const struct value *value = parts[i] ? result_value(parts[i], key) : NULL;
-
-		si[i] = value ? unit_to_si(value->value, value->unit) : NAN;
-	}
+	for (size_t i = 0; i < trials->count; i++)
+		si[i] = attempt_counts(trials, trials->list[i], NULL) ?
+				attempt_value(trials->list[i], key) :
+				NAN;
 	return si;
 }
 
-static void add_means(struct result *const *parts, size_t count, struct result *result)
+/* What the model cannot know of a lung is the same in each trial, and does not average out. */
+static void keep_shared_error(const struct attempts *trials, struct value *mean)
 {
-	static const char *const keys[] = { "cardiac_output", "lung_volume", "vo2",
-					    "vco2",	      "bunsen_c2h2", "bunsen_ch4" };
+	double least = INFINITY;
 
-	for (size_t k = 0; k < ARRAY_SIZE(keys); k++) {
-		autofree double *si = collect(parts, count, keys[k]);
-		const struct value *first = NULL;
-		struct value *mean;
-		double used = 0;
-
-		for (size_t i = 0; i < count; i++) {
-			if (!isnan(si[i])) {
-				first = result_value(parts[i], keys[k]);
-				used++;
-			}
-		}
-		if (!first)
-			continue;
-		mean = result_add_value(result, keys[k], first->label, first->unit,
-					stats_mean(si, count));
-		mean->headline = first->headline;
-		if (first->headline)
-			value_set_uncertainty(mean, stats_sd(si, count) / sqrt(used));
-	}
-}
-
-static void add_trials(const struct trial *trials, struct result *const *parts, size_t count,
-		       struct result *result)
-{
-	static const struct column_spec columns[] = {
-		{ "cardiac_output", "Cardiac output", "L/min" },
-		{ "lung_volume", "FRC", "L" },
-		{ "vo2", "VO2", "mL/min" },
-		{ "file", "File" },
-		{ 0 },
-	};
-	struct table *table = result_add_table(result, "trials", "Trials", columns);
-
-	for (size_t i = 0; i < count; i++) {
-		if (!parts[i])
-			continue;
-		table_add_row(table);
-		table_set_text(table, "file", trials[i].name);
-		for (const struct column_spec *column = columns; column->unit; column++)
-			table_set(table, column->key,
-				  unit_to_si(result_number(parts[i], column->key), column->unit));
-		for (size_t k = 0; k < parts[i]->warning_count; k++)
-			result_warn(result, parts[i]->warnings[k].flag, "%s: %s", trials[i].name,
-				    parts[i]->warnings[k].text);
-		if (!result_finding(result, "model"))
-			result_add_finding(result, "model", "Model", "%s",
-					   result_finding(parts[i], "model"));
-	}
-	result_add_finding(result, "combined", "Trials", "mean of %zu", table->row_count);
+	for (size_t i = 0; i < trials->count; i++)
+		if (attempt_counts(trials, trials->list[i], mean->key))
+			least = fmin(least,
+				     result_value(trials->list[i]->own, mean->key)->uncertainty);
+	if (!isfinite(least) || least <= mean->uncertainty)
+		return;
+	mean->low = mean->value - (mean->value - mean->low) * least / mean->uncertainty;
+	mean->high = mean->value + (mean->high - mean->value) * least / mean->uncertainty;
+	mean->uncertainty = least;
 }
 
 static void add_regression(const double *vo2, const double *output, size_t count,
@@ -95,6 +55,11 @@ static void add_regression(const double *vo2, const double *output, size_t count
 	result_add_value(result, "coefficient_of_variation", "Coefficient of variation", "%",
 			 (different_work ? line.residual_sd : stats_sd(output, count)) /
 				 stats_mean(output, count));
+	if (result_number(result, "coefficient_of_variation") * PERCENT > MOST_VARIATION)
+		result_warn(
+			result, "not_repeatable",
+			"cardiac output varies by %.0f %% between the trials, which is too much for one test",
+			result_number(result, "coefficient_of_variation"));
 	if (!different_work)
 		return;
 	result_warn(
@@ -112,32 +77,15 @@ static void add_regression(const double *vo2, const double *output, size_t count
 	plot_add_curve(plot, "Regression", CURVE_DASHED, ends, fitted, ARRAY_SIZE(ends));
 }
 
-static void add_best_tissue(struct result *const *parts, size_t count, struct result *result)
+int repeats_report(const struct attempts *trials, struct result *result, struct error *error)
 {
-	double squares[TISSUE_SWEEP_COUNT] = { 0 };
-	bool any = false;
+	autofree double *vo2 = collect(trials, "vo2"), *output = collect(trials, "cardiac_output");
 
-	for (size_t i = 0; i < count; i++) {
-		const struct table *sweep = parts[i] ? result_table(parts[i], "tissue_sweep") :
-						       NULL;
-
-		for (size_t row = 0; sweep && row < TISSUE_SWEEP_COUNT; row++)
-			squares[row] += table_number(sweep, row, "squared_residuals");
-		any |= sweep != NULL;
-	}
-	if (any)
-		result_add_value(result, "best_tissue_fraction", "Best-fitting tissue fraction", "",
-				 best_tissue_fraction(squares));
-}
-
-void repeats_combine(const struct trial *trials, struct result *const *parts, size_t count,
-		     struct result *result)
-{
-	autofree double *vo2 = collect(parts, count, "vo2");
-	autofree double *output = collect(parts, count, "cardiac_output");
-
-	add_means(parts, count, result);
-	add_trials(trials, parts, count, result);
-	add_regression(vo2, output, count, result);
-	add_best_tissue(parts, count, result);
+	attempts_add_means(trials, result);
+	if (attempts_combine(trials, "cardiac_output", COMBINE_MEAN).count < 2)
+		return 0;
+	keep_shared_error(trials, result_value(result, "cardiac_output"));
+	keep_shared_error(trials, result_value(result, "lung_volume"));
+	add_regression(vo2, output, trials->count, result);
+	return 0;
 }

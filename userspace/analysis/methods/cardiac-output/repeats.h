@@ -3,10 +3,9 @@
 #ifndef BREATHCART_ANALYSIS_METHODS_CARDIAC_OUTPUT_REPEATS_H
 #define BREATHCART_ANALYSIS_METHODS_CARDIAC_OUTPUT_REPEATS_H
 
-#include "core/result/result.h"
+#include "analysis/attempts/attempts.h"
 
-/* Combines the results of the trials; one that was refused is NULL, and at least one was not. */
-void repeats_combine(const struct trial *trials, struct result *const *parts, size_t count,
-		     struct result *result);
+/* The means, their variation, and the regression on oxygen uptake where the loads differ. */
+int repeats_report(const struct attempts *trials, struct result *result, struct error *error);
 
 #endif

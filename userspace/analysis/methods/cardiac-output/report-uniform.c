@@ -5,7 +5,12 @@
 #include "analysis/methods/cardiac-output/uniform.h"
 #include "core/numeric/fit.h"
 
+/* Two gases then give six equations for two unknowns. */
 #define FEWEST_BREATHS 3
+
+/* The tissue sweep goes from 0 in steps of this. */
+#define TISSUE_SWEEP_STEP  0.1
+#define TISSUE_SWEEP_COUNT 6
 
 /* The residuals' root mean square, over the last uptake of acetylene, that earns a warning. */
 #define POOR_FIT 0.06
@@ -107,7 +112,8 @@ static void add_breath_sweep(const struct modified_breaths *modified,
 	plot_add_curve(plot, "", CURVE_LINE, breaths, output, table->row_count);
 }
 
-double best_tissue_fraction(const double *squares)
+/* The minimum of a parabola through the sweep's squared residuals; NaN if outside the sweep. */
+static double best_tissue_fraction(const double *squares)
 {
 	double design[TISSUE_SWEEP_COUNT][3], best;
 	struct fit fit;

@@ -16,13 +16,6 @@ int report_inhomogeneous(const struct washin *washin, const struct solubility *s
 			 const struct settings *settings, struct result *result,
 			 struct error *error);
 
-/* The tissue sweep goes from 0 in steps of this. */
-#define TISSUE_SWEEP_STEP  0.1
-#define TISSUE_SWEEP_COUNT 6
-
-/* The minimum of a parabola through the sweep's squared residuals; NaN if outside the sweep. */
-double best_tissue_fraction(const double *squares);
-
 /*
  * Adds cardiac_output and lung_volume, the latter less the apparatus, or refuses values that no
  * person has.

@@ -3,9 +3,7 @@
 
 #include <math.h>
 
-#include "analysis/prepare/list.h"
 #include "core/base/memory.h"
-#include "core/catalogue/settings.h"
 #include "core/numeric/series.h"
 #include "core/numeric/statistics.h"
 
@@ -13,6 +11,7 @@
 #define STEP_S	      0.02
 #define LEAST_RATE_HZ 9.5
 
+/* Only so much of the record is used, about the start of the wash-in. */
 #define BEFORE_S 90.0
 #define AFTER_S	 300.0
 
@@ -23,7 +22,7 @@
 
 struct signals {
 	const double *flow;
-	double *gas[TRACERS];
+	const double *gas[TRACERS];
 };
 
 /* The first sample at which the tracer is half-way to its highest. */
@@ -86,43 +85,42 @@ static void average_down(struct washin *washin, const struct trial *trial,
 	}
 }
 
-/* The detector's sample i is the middle of the step from boundary i to i + 1. */
-static size_t boundary(const struct washin *washin, double index)
+/* Where an index of the trial lies among the boundaries of the wash-in's samples. */
+static double place(const struct washin *washin, const struct trial *trial, double index)
 {
-	return (size_t)fmax(0, fmin((double)washin->samples, round(index + 0.5)));
+	return round((trial_time(trial, index) - washin->start_s) / washin->step_s);
 }
 
-static void add_breath(struct washin *washin, double start, const struct breath *breath)
+static void add_breath(struct washin *washin, const struct trial *trial, double start,
+		       const struct breath *breath)
 {
-	const struct washin_breath bounds = { boundary(washin, start),
-					      boundary(washin, breath->expiration_start),
-					      boundary(washin, breath->end) };
+	const double turn = place(washin, trial, breath->expiration_start);
+	const double end = place(washin, trial, breath->end);
 
-	if (bounds.start < bounds.turn && bounds.turn < bounds.end)
-		*array_append(washin->breath, washin->breaths) = bounds;
+	if (start >= 0 && start < turn && turn < end && end <= (double)washin->samples)
+		*array_append(washin->breath, washin->breaths) =
+			(struct washin_breath){ (size_t)start, (size_t)turn, (size_t)end };
 }
 
-static void find_breaths(struct washin *washin)
+static void take_breaths(struct washin *washin, const struct prepared *prepared)
 {
-	autofree double *flow = xcalloc(washin->samples + 1, sizeof(*flow));
-	struct breath_list list;
+	const struct breath_list *list = &prepared->breaths;
+	const struct trial *trial = &prepared->trial;
 
-	for (size_t i = 0; i < washin->samples; i++)
-		flow[i] = -washin->inflow_m3[i] / washin->step_s;
-	breath_list_find(&list, flow, washin->samples, 1 / washin->step_s);
 	/* A record may begin with its first breath of tracer, already under way. */
-	if (list.cut_count && isnan(list.cut->inspiration_start) &&
-	    list.cut->expiration_start > 0 && isfinite(list.cut->end) &&
-	    washin->volume_m3[boundary(washin, list.cut->expiration_start)] > list.tidal_m3 / 10)
-		add_breath(washin, -1, list.cut);
-	for (size_t b = 0; b < list.count; b++)
-		add_breath(washin, list.breaths[b].inspiration_start, &list.breaths[b]);
-	breath_list_clear(&list);
+	if (list->cut_count && isnan(list->cut->inspiration_start) &&
+	    list->cut->expiration_start > 0 &&
+	    -breath_list_volume(list, 0, list->cut->expiration_start) > list->tidal_m3 / 10)
+		add_breath(washin, trial, 0, list->cut);
+	for (const struct breath *breath = list->breaths; breath < list->breaths + list->count;
+	     breath++)
+		add_breath(washin, trial, place(washin, trial, breath->inspiration_start), breath);
 }
 
-static int take_span(struct washin *washin, const struct trial *trial,
+static int take_span(struct washin *washin, const struct prepared *prepared,
 		     const struct signals *signals, struct error *error)
 {
+	const struct trial *trial = &prepared->trial;
 	size_t onset, from, to;
 
 	if (find_onset(trial, signals->gas[TRACER_C2H2], TRACER_C2H2, &onset, error) ||
@@ -144,15 +142,14 @@ static int take_span(struct washin *washin, const struct trial *trial,
 				 "samples are missing" :
 				 "the record ends";
 	average_down(washin, trial, signals, from, to);
-	find_breaths(washin);
+	take_breaths(washin, prepared);
 	return 0;
 }
 
-int washin_take_samples(struct washin *washin, const struct trial *trial, struct error *error)
+int washin_take_samples(struct washin *washin, const struct prepared *prepared, struct error *error)
 {
+	const struct trial *trial = &prepared->trial;
 	struct signals signals = { .flow = trial_signal(trial, "flow") };
-	const double delay_s = trial_gas_delay_s(trial);
-	int status;
 
 	if (trial->rate_hz < LEAST_RATE_HZ)
 		return refuse(
@@ -160,10 +157,6 @@ int washin_take_samples(struct washin *washin, const struct trial *trial, struct
 			"%.3g samples a second cannot follow the gas within a breath; 10 are needed",
 			trial->rate_hz);
 	for (int g = 0; g < TRACERS; g++)
-		signals.gas[g] = series_advance(trial_signal(trial, tracer_signal[g]), trial->count,
-						delay_s * trial->rate_hz);
-	status = take_span(washin, trial, &signals, error);
-	for (int g = 0; g < TRACERS; g++)
-		free(signals.gas[g]);
-	return status;
+		signals.gas[g] = trial_signal(trial, tracer_signal[g]);
+	return take_span(washin, prepared, &signals, error);
 }

@@ -6,6 +6,7 @@
 #include "analysis/methods/cardiac-output/washin.h"
 
 /* Fills the times, inflow, volume, raw fractions, breaths and ending. */
-int washin_take_samples(struct washin *washin, const struct trial *trial, struct error *error);
+int washin_take_samples(struct washin *washin, const struct prepared *prepared,
+			struct error *error);
 
 #endif

@@ -292,11 +292,11 @@ static int check_breaths(const struct washin *washin, const struct settings *set
 	return 0;
 }
 
-int washin_prepare(struct washin *washin, const struct trial *trial, struct result *result,
+int washin_prepare(struct washin *washin, const struct prepared *prepared, struct result *result,
 		   struct error *error)
 {
 	*washin = (struct washin){ 0 };
-	if (washin_take_samples(washin, trial, error))
+	if (washin_take_samples(washin, prepared, error))
 		return -1;
 	find_supply(washin);
 	if (find_tracer_breaths(washin, error) || check_start(washin, result, error))
@@ -305,7 +305,7 @@ int washin_prepare(struct washin *washin, const struct trial *trial, struct resu
 		integrate(washin, g);
 	describe_breaths(washin);
 	find_drift(washin);
-	return check_breaths(washin, &trial->settings, result, error);
+	return check_breaths(washin, &prepared->trial.settings, result, error);
 }
 
 void washin_clear(struct washin *washin)

@@ -3,7 +3,7 @@
 #ifndef BREATHCART_ANALYSIS_METHODS_CARDIAC_OUTPUT_WASHIN_H
 #define BREATHCART_ANALYSIS_METHODS_CARDIAC_OUTPUT_WASHIN_H
 
-#include "core/result/result.h"
+#include "analysis/prepare/prepare.h"
 
 enum tracer {
 	TRACER_C2H2,
@@ -53,7 +53,7 @@ struct solubility {
 extern const char *const tracer_signal[TRACERS];
 
 /* Refuses a trial without a clean wash-in. The caller clears the wash-in in either case. */
-int washin_prepare(struct washin *washin, const struct trial *trial, struct result *result,
+int washin_prepare(struct washin *washin, const struct prepared *prepared, struct result *result,
 		   struct error *error);
 void washin_clear(struct washin *washin);
 

@@ -5,15 +5,16 @@
 #include "analysis/methods/end-tidal/edges.h"
 #include "analysis/methods/method.h"
 #include "analysis/prepare/gas.h"
-#include "analysis/prepare/lag.h"
 #include "core/base/memory.h"
 
 /* The detector's own first guess would miss breaths smaller than this. */
 #define SMALL_TIDAL_M3 (150 * MILLILITRE)
 
+/* Our choices: regular breathing gives every breath but the first, and phase III rises by less. */
 #define FEW_SAMPLED   0.8
 #define CO2_TOLERANCE 0.1
-#define EXCERPT_S     40.0
+
+#define EXCERPT_S 40.0
 
 static const struct column_spec opening_columns[] = {
 	{ "open", "Open", "s" },     { "close", "Close", "s" }, { "duration", "Length", "s" },
@@ -84,27 +85,21 @@ static void report_breaths(struct result *result, const struct trial *trial,
 			sampled, count);
 }
 
-/* In Pa, and in step with the flow; NULL without it. */
-static double *aligned_co2(struct result *result, const struct trial *trial,
-			   const struct breath_list *list)
+/* In Pa; NULL without it. */
+static double *co2_pressure(const struct prepared *prepared, struct result *result)
 {
+	const struct trial *trial = &prepared->trial;
 	const double *co2 = trial_signal(trial, "co2");
-	struct gas_lag lag = { .delay_s = trial_gas_delay_s(trial) };
-	double pressure_pa = settings_number(&trial->settings, "pressure_kPa");
-	struct error why;
-	double *aligned;
+	const double pressure_pa = settings_number(&trial->settings, "pressure_kPa");
+	double *co2_pa = co2 ? xcalloc(trial->count, sizeof(*co2_pa)) : NULL;
 
-	if (!co2)
-		return NULL;
-	if (isnan(lag.delay_s) && gas_lag_measure(&lag, list, co2, 0, &why)) {
-		result_warn(result, "no_co2", "the sampled CO2 is left out: %s", why.text);
-		return NULL;
-	}
-	gas_lag_report(&lag, result);
-	aligned = gas_lag_correct(&lag, co2, trial->count, trial->rate_hz);
-	for (size_t i = 0; i < trial->count; i++)
-		aligned[i] *= pressure_pa;
-	return aligned;
+	if (!co2 && trial_signal(prepared->raw, "co2"))
+		result_warn(
+			result, "no_co2",
+			"the sampled CO2 is left out: it shows no clear step as inspiration starts; check the sampling line, or set gas_delay_s");
+	for (size_t i = 0; co2 && i < trial->count; i++)
+		co2_pa[i] = co2[i] * pressure_pa;
+	return co2_pa;
 }
 
 static void report_co2(struct result *result, const struct trial *trial,
@@ -127,11 +122,12 @@ static void report_co2(struct result *result, const struct trial *trial,
 }
 
 /* An analyser draws a steady flow, so what it gets is the mean over the open time. */
-static void report_openings(struct result *result, const struct trial *trial,
-			    const struct replay *replay, const struct breath_list *list,
-			    struct table *table)
+static void report_openings(struct result *result, const struct prepared *prepared,
+			    const struct replay *replay, struct table *table)
 {
-	autofree double *co2_pa = aligned_co2(result, trial, list);
+	const struct trial *trial = &prepared->trial;
+	const struct breath_list *list = &prepared->breaths;
+	autofree double *co2_pa = co2_pressure(prepared, result);
 	double open_s = 0, known_s = 0, co2_pa_s = 0;
 
 	for (const struct opening *at = replay->openings;
@@ -199,20 +195,50 @@ static void plot_breaths(struct result *result, const struct trial *trial,
 	plot_add_curve(plot, "Tidal volume", CURVE_POINTS, time_s, y, count);
 }
 
-static int analyse(const struct trial *trial, struct result *result, struct error *error)
+/* The rule sees CO2 with its lag, as it does live. A recording gets no more than the daemon knew. */
+static int run_rule(struct replay *replay, const struct prepared *prepared, struct error *error)
 {
-	struct breath_list list;
+	const double tidal_m3 = prepared->breaths.tidal_m3;
+	struct signal live[] = {
+		{ "flow", (double *)prepared->breaths.flow },
+		{ "co2", (double *)trial_signal(prepared->raw, "co2") },
+	};
+	struct trial table = prepared->trial;
+
+	if (prepared->raw->is_recording)
+		return replay_shutter(replay, prepared->raw, NAN, error);
+	table.signals = live;
+	table.signal_count = ARRAY_SIZE(live);
+	return replay_shutter(replay, &table, tidal_m3 < SMALL_TIDAL_M3 ? tidal_m3 : NAN, error);
+}
+
+/* The rule's breaths, with the volumes of the prepared flow. */
+static void correct_volumes(struct replay *replay, const struct prepared *prepared)
+{
+	struct breath_list live = prepared->breaths;
+
+	live.flow = trial_signal(prepared->raw, "flow");
+	for (struct shutter_breath *breath = replay->breaths;
+	     breath < replay->breaths + replay->breath_count; breath++) {
+		const double from = breath->at.inspiration_start, to = breath->at.expiration_start;
+		const double more_m3 = breath_list_volume(&live, from, to) -
+				       breath_list_volume(&prepared->breaths, from, to);
+
+		breath->at.inspired_m3 += isnan(more_m3) ? 0 : more_m3;
+		breath->alveolar_ventilation_m3_s =
+			breath->rate_hz * fmax(breath->at.inspired_m3 - replay->dead_space_m3, 0);
+	}
+}
+
+static int measure(const struct prepared *prepared, struct result *result, struct error *error)
+{
+	const struct trial *trial = &prepared->trial;
 	struct replay replay;
 	struct table *table;
-	int status;
+	int status = run_rule(&replay, prepared, error);
 
-	if (breath_list_of_trial(&list, trial, error))
-		return -1;
-	/* A recording gets no more than the daemon knew. */
-	status = replay_shutter(
-		&replay, trial,
-		!trial->is_recording && list.tidal_m3 < SMALL_TIDAL_M3 ? list.tidal_m3 : NAN,
-		error);
+	if (trial->is_recording)
+		correct_volumes(&replay, prepared);
 	if (!status && !replay.breath_count)
 		status = refuse(
 			error,
@@ -220,13 +246,12 @@ static int analyse(const struct trial *trial, struct result *result, struct erro
 	if (!status) {
 		table = result_add_table(result, "shutter", "Shutter", opening_columns);
 		report_breaths(result, trial, &replay);
-		report_openings(result, trial, &replay, &list, table);
+		report_openings(result, prepared, &replay, table);
 		edges_report(result, trial, &replay);
 		plot_excerpt(result, trial, &replay);
 		plot_breaths(result, trial, &replay);
 	}
 	replay_clear(&replay);
-	breath_list_clear(&list);
 	return status;
 }
 
@@ -236,6 +261,8 @@ static const struct signal_spec signals[] = {
 	{ 0 },
 };
 
+static const struct alignment alignments[] = { { "co2", .is_secondary = true }, { 0 } };
+
 const struct method end_tidal_method = {
 	.name = "end-tidal",
 	.title = "End-tidal sampling",
@@ -244,5 +271,7 @@ const struct method end_tidal_method = {
 	.signals = signals,
 	.settings = shutter_settings,
 	.sampling = SAMPLING_AS_LIVE,
-	.analyse = analyse,
+	.preparation = { SEGMENTS_BREATHS, alignments },
+	.measure = measure,
+	.rules = { .same_settings = "sampled|open_by" },
 };

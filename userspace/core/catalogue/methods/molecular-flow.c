@@ -5,7 +5,6 @@ const struct flag_spec molecular_flow_flags[] = {
 	{ "assumed_gas", FLAG_DOUBT, "The flow is corrected for a gas that was not measured" },
 	{ "bridged_gaps", FLAG_CAUTION, "Short gaps were bridged" },
 	{ "dry_fractions", FLAG_WRONG, "The fractions seem to be of dry gas" },
-	{ "gas_delay", FLAG_WRONG, "The gas is out of step with the flow" },
 	{ "nitrogen_imbalance", FLAG_WRONG,
 	  "Nitrogen does not balance, so the uptakes are biased" },
 	{ 0 },

@@ -3,10 +3,10 @@
  * The flow of a recording, from what the lasers measure in the airway. The flow sensor alone has to
  * assume the gas in its screen; here viscosity and density are known for each sample.
  */
-#ifndef BREATHCART_ANALYSIS_COMMON_AIRWAY_H
-#define BREATHCART_ANALYSIS_COMMON_AIRWAY_H
+#ifndef BREATHCART_ANALYSIS_PREPARE_LASERS_H
+#define BREATHCART_ANALYSIS_PREPARE_LASERS_H
 
-#include "core/result/result.h"
+#include "analysis/prepare/prepare.h"
 
 /* A recording's own o2 and co2 are a sidestream's, which lags. */
 #define TABLE_GAS_SIGNAL(gas, needed, text)                                           \
@@ -16,7 +16,7 @@
 	}
 
 /* For a method's table of signals, beside flow and the gases. */
-#define AIRWAY_SIGNALS                                                                            \
+#define LASER_SIGNALS                                                                             \
 	{ "flow_reading", "L/s", .help = "A recording's pneumotachograph, as if for dry air" },   \
 		{ "airway_temperature", "K", .help = "A recording's temperature at the lasers" }, \
 		{ "airway_pressure", "kPa", .help = "A recording's pressure at the lasers" },     \
@@ -26,14 +26,13 @@
 		"laser_o2", "%", .help = "A recording's oxygen, by laser"                         \
 	}
 
-typedef int airway_analysis(const struct trial *trial, struct result *result, struct error *error);
-
 /*
- * Runs the analysis on a view of the trial whose flow is the molecular one, and whose o2 and co2 are
- * the lasers'; a table keeps its own. Other analysers of a recording lag behind the flow, and are
- * left out. In the view, short gaps are bridged and gas_delay_s is a number.
+ * For .correct_flow. A recording's flow becomes the molecular one, and its o2 and co2 the lasers';
+ * a table keeps its own. Flow and gas are multiplied sample by sample, so short gaps are bridged.
  */
-int airway_analyse(const struct trial *trial, airway_analysis *analysis, struct result *result,
-		   struct error *error);
+int flow_by_lasers(struct prepared *prepared, struct error *error);
+
+/* For .check_sign: a lung takes acetylene up and gives CO2 off. */
+enum flow_sign sign_by_uptake(const struct prepared *prepared, const char **why);
 
 #endif
