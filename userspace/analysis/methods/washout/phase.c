@@ -10,7 +10,6 @@
 /* Shares of the tracer's whole range. */
 #define SWITCH_SHARE  0.5
 #define OPENING_SHARE 0.3
-#define MIDDLE_SHARE  0.06
 
 #define NOISE_MULTIPLE 10
 
@@ -39,17 +38,6 @@ static struct levels measure(const struct breath_list *list, const double *trace
 	}
 	levels.range = highest - levels.lowest;
 	return levels;
-}
-
-/* A supply is at one end of the range or the other; it is the lung that passes through the middle. */
-static size_t count_in_middle(const struct levels *levels, const double *values)
-{
-	size_t count = 0;
-
-	for (size_t i = 0; i < levels->count; i++)
-		count += fabs((values[i] - levels->lowest) / levels->range - 0.5) <
-			 0.5 - MIDDLE_SHARE;
-	return count;
 }
 
 static bool is_only_noise(const struct levels *levels)
@@ -141,12 +129,8 @@ void phases_find(struct phase_list *phases, const struct breath_list *list, cons
 
 	free(phases->items);
 	*phases = (struct phase_list){ 0 };
-	if (levels.range >= smallest_step && !is_only_noise(&levels)) {
-		phases->inverted = count_in_middle(&levels, levels.inspired) >
-				   2 * count_in_middle(&levels, levels.expired) + 2;
-		if (!phases->inverted)
-			find_starts(phases, &levels, list, tracer);
-	}
+	if (levels.range >= smallest_step && !is_only_noise(&levels))
+		find_starts(phases, &levels, list, tracer);
 	for (size_t i = 0; i < phases->count; i++)
 		delimit(&phases->items[i],
 			i + 1 < phases->count ? phases->items[i + 1].first : list->count, &levels,

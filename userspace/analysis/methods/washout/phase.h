@@ -20,7 +20,6 @@ struct phase {
 struct phase_list {
 	struct phase *items; /* In order. */
 	size_t count;
-	bool inverted; /* The tracer moves as if inspiration and expiration were swapped. */
 };
 
 /* A change of supply by less than smallest_step is none. Replaces what the list held. */

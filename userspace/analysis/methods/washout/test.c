@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "analysis/methods/washout/compartments.h"
-#include "analysis/methods/washout/viscosity.h"
+#include "analysis/prepare/conditions.h"
 #include "core/base/memory.h"
 #include "core/numeric/series.h"
 
@@ -17,12 +17,6 @@
 #define AGREEMENT	    0.08
 
 #define LEAST_BREATHS 3
-
-bool washout_corrects(const struct trial *trial, const char *key)
-{
-	return settings_given(&trial->settings, key) ? settings_flag(&trial->settings, key) :
-						       trial->is_recording;
-}
 
 /*
  * A file that opens within an inspiration may open on the washout's first breath. No tracer moves
@@ -39,48 +33,27 @@ static void admit_opening_breath(struct breath_list *list)
 	first.inspired_m3 = -breath_list_volume(list, 0, first.expiration_start);
 	if (!(first.inspired_m3 > first.expired_m3 / 2))
 		return;
-	*array_append(list->breaths, list->count) = first;
+	list->breaths = xrealloc(list->breaths, ++list->count, sizeof(first));
 	memmove(list->breaths + 1, list->breaths, (list->count - 1) * sizeof(first));
 	list->breaths[0] = first;
 }
 
-static int correct_flow(struct washout_test *test, struct error *error)
+int washout_test_open(struct washout_test *test, const struct prepared *prepared,
+		      struct error *error)
 {
-	const struct trial *trial = test->trial;
+	struct breath_list *list = &test->list;
 
-	if (!washout_corrects(trial, "viscosity"))
-		return 0;
-	if (trial->is_recording && !trial_signal(trial, "flow_reading"))
-		return refuse(
-			error,
-			"the flow is from the thermal sensor (SFM3300), which reads wrongly in any gas but air: a washout needs the pneumotachograph");
-	test->corrected_flow = viscosity_correct(trial, &test->tracer);
-	breath_list_clear(&test->list);
-	breath_list_find(&test->list, test->corrected_flow, trial->count, trial->rate_hz);
-	if (test->list.count == 0)
-		return refuse(error,
-			      "no whole breath is left once the flow is corrected for viscosity");
-	admit_opening_breath(&test->list);
-	phases_find(&test->tracer.phases, &test->list, test->tracer.fraction, 0);
-	return 0;
-}
-
-int washout_test_open(struct washout_test *test, const struct trial *trial, struct error *error)
-{
-	*test = (struct washout_test){ .trial = trial };
-	if (breath_list_of_trial(&test->list, trial, error))
-		return -1;
-	admit_opening_breath(&test->list);
-	if (tracer_find(&test->tracer, trial, &test->list, error))
-		return -1;
-	return correct_flow(test, error);
+	*test = (struct washout_test){ &prepared->trial, prepared->reinspired_m3,
+				       prepared->breaths };
+	list->breaths = xmemdup(list->breaths, list->count, sizeof(*list->breaths));
+	admit_opening_breath(list);
+	return tracer_find(&test->tracer, prepared, list, error);
 }
 
 void washout_test_clear(struct washout_test *test)
 {
 	tracer_clear(&test->tracer);
-	breath_list_clear(&test->list);
-	free(test->corrected_flow);
+	free(test->list.breaths);
 }
 
 static const char *name_of(const struct phase *phase)
@@ -166,13 +139,13 @@ int washout_test_phase(const struct washout_test *test, const struct phase *phas
 {
 	const struct settings *settings = &test->trial->settings;
 	const struct tracer *tracer = &test->tracer;
-	double water = conditions_water_fraction(BTPS(settings_number(settings, "pressure_kPa")));
+	double water = 1 - gas_dry_share(test->trial);
 
 	*clearance = (struct clearance){
 		.list = &test->list,
 		.phase = phase,
 		.apparatus_m3 = settings_number(settings, "apparatus_mL"),
-		.reinspired_m3 = settings_number(settings, "reinspired_mL"),
+		.reinspired_m3 = test->reinspired_m3,
 		.frc_from_all = settings_is(settings, "frc_breaths", "all"),
 	};
 	if (phase->count < LEAST_BREATHS)
@@ -199,8 +172,7 @@ int washout_test_phase(const struct washout_test *test, const struct phase *phas
 			"the %s gives no possible lung volume: check the gas delay (gas_delay_s=auto), the sign of the flow and apparatus_mL",
 			name_of(phase));
 	clearance_set_turnovers(clearance);
-	clearance_set_errors(clearance,
-			     tracer->lag.breaths ? tracer->lag.uncertainty_s : TRUSTED_LAG_S,
+	clearance_set_errors(clearance, tracer->is_timed ? 0 : TRUSTED_LAG_S,
 			     tracer->expired_zero_error);
 	return 0;
 }

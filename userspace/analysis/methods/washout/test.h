@@ -8,20 +8,18 @@
 
 struct washout_test {
 	const struct trial *trial;
-	double *corrected_flow; /* NULL when the trial's own is used. */
-	struct breath_list list;
+	double reinspired_m3;
+	struct breath_list list; /* Only its whole breaths are its own. */
 	struct tracer tracer;
 };
 
-/* Finds the breaths and the tracer, and corrects the flow for it. Clear it even after a refusal. */
-int washout_test_open(struct washout_test *test, const struct trial *trial, struct error *error);
+/* Finds the tracer. Clear it even after a refusal. */
+int washout_test_open(struct washout_test *test, const struct prepared *prepared,
+		      struct error *error);
 void washout_test_clear(struct washout_test *test);
 
 /* The clearance of one of its phases, with its end point. Clear it even after a refusal. */
 int washout_test_phase(const struct washout_test *test, const struct phase *phase,
 		       struct clearance *clearance, struct error *error);
-
-/* A flag that, unless it is given, is on for a recording and off for a table. */
-bool washout_corrects(const struct trial *trial, const char *key);
 
 #endif

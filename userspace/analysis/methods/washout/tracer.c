@@ -5,15 +5,15 @@
 #include <string.h>
 
 #include "analysis/methods/washout/density.h"
+#include "analysis/prepare/conditions.h"
 #include "analysis/prepare/gas.h"
 #include "core/base/memory.h"
 #include "core/numeric/series.h"
 
 struct search {
-	const struct trial *trial;
+	const struct prepared *prepared;
 	const struct breath_list *list;
 	double water;
-	struct error *error;
 };
 
 struct source {
@@ -22,8 +22,8 @@ struct source {
 	const char *signals[2]; /* The first has the tracer's step. */
 	double smallest_step;
 	bool only_by_name; /* Oxygen is heavier than air too. */
-	int (*read)(struct tracer *tracer, const struct source *source,
-		    const struct search *search);
+	void (*read)(struct tracer *tracer, const struct source *source,
+		     const struct search *search);
 };
 
 /* Some exports keep a column of zeros for an analyser that was not there. */
@@ -37,75 +37,43 @@ static const double *varying_signal(const struct trial *trial, const char *name)
 	return values;
 }
 
-/* Each analyser has its own lag. NULL after an error. */
-static double *aligned(struct gas_lag *lag, const char *name, const struct search *search)
+/* NULL for a signal that the file lacks, or that could not be timed. */
+static double *copy_of(const struct search *search, const char *name)
 {
-	const double *values = trial_signal(search->trial, name);
+	const struct trial *trial = &search->prepared->trial;
 
-	if (gas_lag_of_trial(lag, search->trial, search->list, values, search->error)) {
-		error_prefix(search->error, "%s", name);
+	if (!varying_signal(search->prepared->raw, name) || !trial_signal(trial, name))
 		return NULL;
-	}
-	return gas_lag_correct(lag, values, search->trial->count, search->trial->rate_hz);
+	return xmemdup(trial_signal(trial, name), trial->count, sizeof(double));
 }
 
-/* A further gas. One whose step is too small to time, as O2's may be, shares the tracer's lag. */
-static double *aligned_beside(const struct tracer *tracer, const char *name,
-			      const struct search *search)
+static void read_measured(struct tracer *tracer, const struct source *source,
+			  const struct search *search)
 {
-	const double *values = varying_signal(search->trial, name);
-	struct error unused;
-	struct gas_lag lag;
-
-	if (!values)
-		return NULL;
-	if (gas_lag_of_trial(&lag, search->trial, search->list, values, &unused))
-		lag = tracer->lag;
-	return gas_lag_correct(&lag, values, search->trial->count, search->trial->rate_hz);
+	tracer->fraction = copy_of(search, source->signals[0]);
+	tracer->opening = trial_signal(search->prepared->raw, source->signals[0])[0];
 }
 
-static int read_measured(struct tracer *tracer, const struct source *source,
-			 const struct search *search)
+static void read_by_difference(struct tracer *tracer, const struct source *source,
+			       const struct search *search)
 {
-	tracer->fraction = aligned(&tracer->lag, source->signals[0], search);
-	if (!tracer->fraction)
-		return -1;
-	tracer->opening = trial_signal(search->trial, source->signals[0])[0];
-	tracer->co2 = aligned_beside(tracer, "co2", search);
-	tracer->o2 = aligned_beside(tracer, "o2", search);
-	return 0;
-}
-
-/* If the fractions are of dry gas after all, the constant that is left goes with the supply's level. */
-static int read_by_difference(struct tracer *tracer, const struct source *source,
-			      const struct search *search)
-{
-	tracer->o2 = aligned(&tracer->lag, "o2", search);
-	if (!tracer->o2)
-		return -1;
-	tracer->co2 = aligned_beside(tracer, "co2", search);
-	tracer->fraction = xcalloc(search->trial->count, sizeof(double));
-	for (size_t i = 0; i < search->trial->count; i++)
+	tracer->fraction = xcalloc(search->list->samples, sizeof(double));
+	for (size_t i = 0; i < search->list->samples; i++)
 		tracer->fraction[i] = 1 - search->water - tracer->o2[i] - tracer->co2[i];
-	return 0;
 }
 
 /* A first subtraction finds the wash-in, and so the breaths of air on which the second is fitted. */
-static int read_by_density(struct tracer *tracer, const struct source *source,
-			   const struct search *search)
+static void read_by_density(struct tracer *tracer, const struct source *source,
+			    const struct search *search)
 {
-	autofree double *molar_mass = aligned(&tracer->lag, "molar_mass", search);
+	const double *molar_mass = trial_signal(&search->prepared->trial, "molar_mass");
 	const struct phase_list *phases = &tracer->phases;
 
-	if (!molar_mass)
-		return -1;
-	tracer->co2 = aligned_beside(tracer, "co2", search);
 	density_subtract(tracer, molar_mass, search->list, 0, search->water);
 	phases_find(&tracer->phases, search->list, tracer->fraction, source->smallest_step);
 	if (phases->count > 0 && phases->items[0].wash_in)
 		density_subtract(tracer, molar_mass, search->list, phases->items[0].first,
 				 search->water);
-	return 0;
 }
 
 static const struct source sources[] = {
@@ -151,65 +119,87 @@ static bool is_offered(const struct source *source, const struct trial *trial)
 	       (!source->signals[1] || varying_signal(trial, source->signals[1]));
 }
 
-/* 1 when it has a phase, 0 when it has none, and -1 with an error that says more than that. */
-static int try_source(struct tracer *tracer, const struct source *source,
+static const char *untimed_signal(const struct source *source, const struct prepared *prepared)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(source->signals) && source->signals[i]; i++)
+		if (!trial_signal(&prepared->trial, source->signals[i]))
+			return source->signals[i];
+	return NULL;
+}
+
+static bool has_phase(struct tracer *tracer, const struct source *source,
 		      const struct search *search)
 {
 	*tracer = (struct tracer){
 		.gas = source->gas,
 		.name = source->name,
 		.source = source->source,
+		.co2 = copy_of(search, "co2"),
+		.o2 = copy_of(search, "o2"),
 		.opening = NAN,
+		.is_timed = prepared_lag(search->prepared, source->signals[0]).uncertainty_s > 0,
 		.exchange_slope = NAN,
 	};
-	if (!varying_signal(search->trial, source->signals[0]))
-		return 0;
-	if (source->read(tracer, source, search))
-		return -1;
+	source->read(tracer, source, search);
 	phases_find(&tracer->phases, search->list, tracer->fraction, source->smallest_step);
-	if (tracer->phases.inverted)
-		return refuse(
-			search->error,
-			"%s changes from breath to breath in inspiration, not in expiration, so the flow seems to have the wrong sign: set inspiration=%s (or, if the gas lags, gas_delay_s=auto)",
-			source->name,
-			settings_is(&search->trial->settings, "inspiration", "positive") ?
-				"negative" :
-				"positive");
 	return tracer->phases.count > 0;
 }
 
-int tracer_find(struct tracer *tracer, const struct trial *trial, const struct breath_list *list,
-		struct error *error)
+int tracer_find(struct tracer *tracer, const struct prepared *prepared,
+		const struct breath_list *list, struct error *error)
 {
-	double pressure_pa = settings_number(&trial->settings, "pressure_kPa");
-	struct search search = { trial, list, conditions_water_fraction(BTPS(pressure_pa)), error };
+	const struct search search = { prepared, list, 1 - gas_dry_share(prepared->raw) };
+	const char *untimed = NULL;
 	bool offered = false;
-	struct error later;
 
-	for (size_t i = 0; i < ARRAY_SIZE(sources); i++) {
-		int found;
-
-		if (!is_offered(&sources[i], trial))
+	for (const struct source *source = sources; source < sources + ARRAY_SIZE(sources);
+	     source++) {
+		if (!is_offered(source, prepared->raw))
 			continue;
 		offered = true;
-		found = try_source(tracer, &sources[i], &search);
-		if (found > 0)
+		if (!varying_signal(prepared->raw, source->signals[0]))
+			continue;
+		if (untimed_signal(source, prepared))
+			untimed = untimed ? untimed : untimed_signal(source, prepared);
+		else if (has_phase(tracer, source, &search))
 			return 0;
 		tracer_clear(tracer);
-		if (found < 0)
-			search.error = &later; /* The first cause stands. */
 	}
-	if (search.error != error)
-		return -1;
+	if (untimed)
+		return refuse(
+			error,
+			"%s: cannot measure the gas delay: the gas shows no clear step as inspiration starts; check the sampling line, or set gas_delay_s",
+			untimed);
 	if (!offered)
 		return refuse(
 			error,
 			"there is no signal for tracer=%s: a washout needs he, sf6 or n2; or o2 with co2; or molar_mass with co2",
-			settings_text(&trial->settings, "tracer"));
+			settings_text(&prepared->raw->settings, "tracer"));
 	return refuse(
 		error,
 		"no wash-in or washout in %zu breaths: the inspired tracer never changes, and the lung is in balance with it; check the gas supply and its valve",
 		list->count);
+}
+
+int tracer_derive(struct prepared *prepared, struct error *error)
+{
+	struct tracer tracer = { 0 };
+	struct error unused;
+
+	if ((!trial_signal(prepared->raw, "molar_mass") &&
+	     !trial_signal(prepared->raw, "tracer")) ||
+	    tracer_find(&tracer, prepared, &prepared->breaths, &unused))
+		return 0;
+	if (tracer.gas != GAS_N2) {
+		prepared_put(prepared, gas_name(tracer.gas), tracer.fraction);
+		tracer.fraction = NULL;
+	}
+	if (tracer.o2 && !varying_signal(prepared->raw, "o2")) {
+		prepared_put(prepared, "o2", tracer.o2);
+		tracer.o2 = NULL;
+	}
+	tracer_clear(&tracer);
+	return 0;
 }
 
 void tracer_clear(struct tracer *tracer)

@@ -6,60 +6,62 @@
 #include "core/base/memory.h"
 #include "core/numeric/statistics.h"
 
-/* Robinson et al. 2013: of the median FRC, and of the highest. */
-#define OUTLIER_SHARE	 0.25
-#define REPEATABLE_SHARE 0.10
+/* Robinson et al. 2013: of the median FRC. */
+#define OUTLIER_SHARE 0.25
 
-static void leave_out(struct result **part, const struct trial *trial, const char *why,
-		      struct result *result)
+/* The consensus's 10 % for FRC. It has none for LCI; ours is three times its usual CV of 5 %. */
+const struct agreement washout_agreements[] = { { "frc", 0.10 }, { "lci", 0.15 }, { 0 } };
+
+static const struct attempt_fault outlier = {
+	"left_out", ATTEMPT_REJECTED,
+	.advice = "Check the seal of the lips and the nose clip, and let the breathing settle first"
+};
+
+/* NaN for a trial that does not count. */
+static double *values_of(const struct attempts *trials, const char *key)
 {
-	result_warn(result, "trial_left_out", "left out: %s: %s (FRC %.2f L, LCI %.2f)",
-		    trial->name, why, result_number(*part, "frc"), result_number(*part, "lci"));
-	result_free(*part);
-	*part = NULL;
+	double *values = xcalloc(trials->count, sizeof(*values));
+
+	for (size_t i = 0; i < trials->count; i++)
+		values[i] = attempt_counts(trials, trials->list[i], key) ?
+				    attempt_value(trials->list[i], key) :
+				    NAN;
+	return values;
 }
 
-static void leave_out_leaks(struct result **parts, const struct trial *trials, size_t count,
-			    struct result *result)
+void washout_judge(const struct attempts *trials)
 {
-	size_t tight = 0;
+	autofree double *frc = values_of(trials, "frc");
+	const double median = stats_median(frc, trials->count);
+	size_t near = 0, counted = 0;
 
-	for (size_t i = 0; i < count; i++)
-		tight += parts[i] && !result_flagged(parts[i], "leak");
-	for (size_t i = 0; i < count && tight > 0; i++) {
-		if (parts[i] && result_flagged(parts[i], "leak"))
-			leave_out(&parts[i], &trials[i], "it shows signs of a leak", result);
-	}
-}
-
-void washout_select_trials(struct result **parts, const struct trial *trials, size_t count,
-			   struct result *result)
-{
-	autofree double *frc = xcalloc(count, sizeof(*frc));
-	double median, lowest = INFINITY, highest = 0;
-	size_t near = 0, left = 0;
-
-	leave_out_leaks(parts, trials, count, result);
-	for (size_t i = 0; i < count; i++)
-		frc[i] = parts[i] ? result_number(parts[i], "frc") : NAN;
-	median = stats_median(frc, count);
-	for (size_t i = 0; i < count; i++) {
-		left += isfinite(frc[i]);
+	for (size_t i = 0; i < trials->count; i++) {
+		counted += isfinite(frc[i]);
 		near += fabs(frc[i] / median - 1) <= OUTLIER_SHARE;
 	}
+	/* Only a majority can say which trial is the odd one. */
+	for (size_t i = 0; i < trials->count && 2 * near > counted; i++)
+		if (fabs(frc[i] / median - 1) > OUTLIER_SHARE)
+			attempt_add_reason(trials->list[i], &outlier,
+					   "its FRC, %.2f L, is over 25 %% from the median",
+					   frc[i] / LITRE);
+}
 
-	for (size_t i = 0; i < count; i++) {
-		/* Only a majority can say which trial is the odd one. */
-		if (2 * near > left && fabs(frc[i] / median - 1) > OUTLIER_SHARE) {
-			leave_out(&parts[i], &trials[i], "its FRC is over 25 % from the median",
-				  result);
-			continue;
-		}
-		lowest = fmin(lowest, frc[i]);
-		highest = fmax(highest, frc[i]);
-	}
-	if (lowest < (1 - REPEATABLE_SHARE) * highest)
-		result_warn(result, "not_repeatable",
-			    "FRC runs from %.2f to %.2f L, which is over 10 %% apart", lowest,
-			    highest);
+static void add_variation(const struct attempts *trials, const char *of, const char *key,
+			  const char *label, struct result *result)
+{
+	autofree double *values = values_of(trials, of);
+	const double variation =
+		stats_sd(values, trials->count) / stats_mean(values, trials->count);
+
+	if (isfinite(variation))
+		result_add_value(result, key, label, "%", variation);
+}
+
+int washout_report(const struct attempts *trials, struct result *result, struct error *error)
+{
+	attempts_add_means(trials, result);
+	add_variation(trials, "frc", "frc_cv", "CV of FRC between trials", result);
+	add_variation(trials, "lci", "lci_cv", "CV of LCI between trials", result);
+	return 0;
 }

@@ -1,12 +1,16 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* Which of several washouts count towards the mean. */
+/* The rules of the ERS/ATS consensus (Robinson et al. 2013) for the trials of one test. */
 #ifndef BREATHCART_ANALYSIS_METHODS_WASHOUT_TRIALS_H
 #define BREATHCART_ANALYSIS_METHODS_WASHOUT_TRIALS_H
 
-#include "core/result/result.h"
+#include "analysis/attempts/attempts.h"
 
-/* As struct method has it. */
-void washout_select_trials(struct result **parts, const struct trial *trials, size_t count,
-			   struct result *result);
+extern const struct agreement washout_agreements[];
+
+/* Rejects a trial whose FRC is far from the median. */
+void washout_judge(const struct attempts *trials);
+
+/* The means, and the coefficients of variation of FRC and LCI. */
+int washout_report(const struct attempts *trials, struct result *result, struct error *error);
 
 #endif

@@ -7,6 +7,8 @@
 #include "analysis/methods/washout/report.h"
 #include "analysis/methods/washout/test.h"
 #include "analysis/methods/washout/trials.h"
+#include "analysis/prepare/conditions.h"
+#include "analysis/prepare/supply.h"
 #include "analysis/reference/reference.h"
 #include "core/base/memory.h"
 
@@ -14,7 +16,6 @@
 #define ALVEOLAR_N2  0.74 /* on air, of the moist gas */
 #define ADULT_FRC_M3 (3 * LITRE)
 
-#define MISALIGNED_S	 0.04
 #define PHASES_AGREE	 0.10
 #define WASHIN_OVERSHOOT 0.004
 
@@ -59,7 +60,9 @@ static double tissue_volume_m3(const struct washout_test *test, struct clearance
 	/* The start is also the fall of the lung's nitrogen, which drives it out of the body. */
 	size *= nitrogen_share(test, clearance->phase) * fmin(clearance->start / ALVEOLAR_N2, 1);
 	nitrogen_m3 = clearance_add_tissue(clearance, size, pressure_pa);
-	clearance->counts_tissue = washout_corrects(test->trial, "subtract_tissue");
+	clearance->counts_tissue = settings_given(settings, "subtract_tissue") ?
+					   settings_flag(settings, "subtract_tissue") :
+					   test->trial->is_recording;
 	return nitrogen_m3 / (clearance->start - clearance->rows[clearance->end.row].end_tidal);
 }
 
@@ -168,31 +171,6 @@ static void report_wash_in(const struct washout_test *test, const struct clearan
 	clearance_clear(&wash_in);
 }
 
-/* A late step is either a delay, which spoils FRC, or rebreathed gas, which the sums allow for. */
-static void check_alignment(const struct washout_test *test, struct result *result)
-{
-	double reinspired_m3 = settings_number(&test->trial->settings, "reinspired_mL");
-	const double *tracer = test->tracer.fraction;
-	struct error unused;
-	struct gas_lag seen;
-
-	if (test->tracer.lag.breaths > 0 ||
-	    gas_lag_measure(&seen, &test->list, tracer, reinspired_m3, &unused) ||
-	    fabs(seen.delay_s + seen.time_constant_s) < MISALIGNED_S)
-		return;
-	reinspired_m3 = reinspired_m3 > 0 ? NAN : gas_lag_rebreathed_m3(&seen, &test->list, tracer);
-	if (isfinite(reinspired_m3))
-		result_add_finding(
-			result, "rebreathed", "Rebreathed",
-			"about %.0f mL a breath, allowed for in FRC; reinspired_mL takes it from LCI too",
-			reinspired_m3 / MILLILITRE);
-	else
-		result_warn(
-			result, "gas_misaligned",
-			"the tracer steps %.2f s after inspiration starts; unless that is rebreathed gas (reinspired_mL), FRC and LCI are wrong: set gas_delay_s=auto",
-			seen.delay_s + seen.time_constant_s);
-}
-
 static void report_tracer(const struct washout_test *test, struct result *result)
 {
 	const struct tracer *tracer = &test->tracer;
@@ -204,8 +182,11 @@ static void report_tracer(const struct washout_test *test, struct result *result
 	else
 		result_add_value(result, "exchange_slope", "Q_r, fall of O2 for CO2", "",
 				 tracer->exchange_slope);
-	gas_lag_report(&tracer->lag, result);
-	check_alignment(test, result);
+	if (test->reinspired_m3 > 0.01 * test->list.tidal_m3 &&
+	    !settings_given(&test->trial->settings, "reinspired_mL"))
+		result_add_finding(result, "rebreathed", "Rebreathed",
+				   "about %.0f mL a breath, allowed for in FRC and LCI",
+				   test->reinspired_m3 / MILLILITRE);
 }
 
 static void report(const struct washout_test *test, struct clearance *clearance,
@@ -239,14 +220,14 @@ static void report(const struct washout_test *test, struct clearance *clearance,
 	report_plots(result, test->trial, tracer, clearance, &model, &slopes);
 }
 
-static int analyse(const struct trial *trial, struct result *result, struct error *error)
+static int measure(const struct prepared *prepared, struct result *result, struct error *error)
 {
 	struct clearance clearance = { 0 };
 	const struct phase *phase = NULL;
 	struct washout_test test;
 	int status = -1;
 
-	if (!washout_test_open(&test, trial, error))
+	if (!washout_test_open(&test, prepared, error))
 		phase = main_phase(&test, error);
 	if (phase && !washout_test_phase(&test, phase, &clearance, error)) {
 		report(&test, &clearance, result);
@@ -272,6 +253,14 @@ static const struct signal_spec signals[] = {
 	{ 0 },
 };
 
+/* Any of them may be a bystander, whose steps are too small to time. */
+static const struct alignment alignments[] = {
+	{ "he", .is_secondary = true },	    { "sf6", .is_secondary = true },
+	{ "n2", .is_secondary = true },	    { "molar_mass", .is_secondary = true },
+	{ "tracer", .is_secondary = true }, { "o2", .is_secondary = true },
+	{ "co2", .is_secondary = true },    { 0 },
+};
+
 const struct method washout_method = {
 	.name = "washout",
 	.title = "Multiple-breath washout",
@@ -279,6 +268,13 @@ const struct method washout_method = {
 	.example = "washout.csv --set gas_delay_s=auto",
 	.signals = signals,
 	.settings = washout_settings,
-	.analyse = analyse,
-	.select_trials = washout_select_trials,
+	.preparation = { SEGMENTS_BREATHS, alignments, .check_sign = sign_by_supply,
+			 .derive = tracer_derive, .correct_flow = flow_for_gas,
+			 .counts_calibration = true },
+	.measure = measure,
+	.rules = { .same_findings = "tracer|phase",
+		   .spoiling_flags = "leak|wash_in_incomplete",
+		   .agreements = washout_agreements,
+		   .judge = washout_judge,
+		   .report = washout_report },
 };
