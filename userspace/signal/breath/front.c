@@ -5,11 +5,15 @@
 
 #include "core/base/memory.h"
 #include "core/numeric/statistics.h"
+#include "signal/sensors/flow-zero.h"
 
 /* The volumes tried are even in their square root, as the time to inspire them nearly is. */
 #define VOLUMES 64
 
 /* The rest are our choices, from the simulated studies of tests/accuracy. */
+
+/* Below this share of the largest volume, the flow's noise hides when it has been inspired. */
+#define SMALLEST_SHARE 0.01
 
 /* No front is timed better, so that a scatter below this decides nothing. */
 #define LEAST_SCATTER_S 0.0007
@@ -69,16 +73,15 @@ static void arrivals(const double *flow, double rate_hz, const struct front *fro
 			at[k] += volumes[k] >= high ? 1 : (volumes[k] - low) / (high - low);
 		drawn = next;
 	}
-	for (size_t k = 0; k < count && volumes[k] <= 0; k++)
-		at[k] = front->onset;
 }
 
 double front_arrival(const double *flow, double rate_hz, const struct front *front,
 		     double volume_m3)
 {
-	double at;
+	double at = front->onset;
 
-	arrivals(flow, rate_hz, front, &volume_m3, 1, &at);
+	if (volume_m3 > 0)
+		arrivals(flow, rate_hz, front, &volume_m3, 1, &at);
 	return at;
 }
 
@@ -102,10 +105,88 @@ static double scatter_s(const double *lags_s, size_t count)
 	return sqrt(variance);
 }
 
+/* With no apparatus, each draw of a heartbeat is fresh gas from its start. Smaller ones are noise. */
+static double arrival_by_draws(const struct front_problem *problem, const struct front *front,
+			       double least_m3)
+{
+	double drawn = 0, most = 0, fresh = 0, length = 0;
+
+	for (size_t i = front->from; i < front->to; i++) {
+		drawn -= (problem->flow[i] + problem->flow[i + 1]) / 2 / problem->rate_hz;
+		most = fmax(most, drawn);
+		length++;
+		if (drawn > 0 && i + 1 < front->to)
+			continue;
+		fresh += most > least_m3 ? length : 0;
+		drawn = most = length = 0;
+	}
+	return (double)front->to - fresh;
+}
+
+/* Three ways to time a front with no apparatus, of which the steadiest is used. */
+enum {
+	BY_ONSET,
+	BY_RAMP, /* A flow that rises evenly takes twice as long for four times the volume. */
+	BY_DRAWS,
+	WAYS
+};
+
+static double arrival_at_once(const struct front_problem *problem, const struct front *front,
+			      int way)
+{
+	const double small_m3 = SMALLEST_SHARE * problem->largest_m3;
+
+	if (way == BY_DRAWS)
+		return arrival_by_draws(problem, front, small_m3 / 4);
+	if (way == BY_ONSET)
+		return front->onset;
+	return 2 * front_arrival(problem->flow, problem->rate_hz, front, small_m3) -
+	       front_arrival(problem->flow, problem->rate_hz, front, 4 * small_m3);
+}
+
 /* What one series says of each volume. */
 struct profile {
-	double lag_s[VOLUMES], error_s[VOLUMES];
+	double lag_s[VOLUMES], error_s[VOLUMES], scatter_s[VOLUMES];
 };
+
+static void note_lags(struct profile *profile, size_t k, const double *lags_s, size_t count)
+{
+	const double scatter = scatter_s(lags_s, count);
+
+	if (profile->scatter_s[k] > 0 && profile->scatter_s[k] <= scatter)
+		return;
+	profile->scatter_s[k] = scatter;
+	profile->lag_s[k] = stats_median(lags_s, count);
+	profile->error_s[k] = 1.25 * scatter / sqrt((double)count);
+}
+
+/* What the flow's noise alone scatters those times by: the error of the volume, over the flow. */
+static double onset_noise_s(const struct front_problem *problem, const struct front *front)
+{
+	const double small_m3 = SMALLEST_SHARE * problem->largest_m3, rate_hz = problem->rate_hz;
+	const double rise_s = (front_arrival(problem->flow, rate_hz, front, 4 * small_m3) -
+			       front_arrival(problem->flow, rate_hz, front, small_m3)) /
+			      rate_hz;
+
+	return flow_noise(problem->flow + front->from, front->to - front->from) *
+	       sqrt(rise_s / rate_hz) * rise_s / small_m3;
+}
+
+/* A larger volume is timed with less noise, which is no evidence for it. */
+static void discount_noise(const struct front_problem *problem, const struct front_series *series,
+			   struct profile *profile)
+{
+	autofree double *noise_s = xcalloc(series->count, sizeof(*noise_s));
+	double least_s = INFINITY;
+
+	for (size_t i = 0; i < series->count; i++)
+		noise_s[i] = onset_noise_s(problem, &series->fronts[i]);
+	for (size_t k = 0; k < VOLUMES; k++)
+		least_s = fmin(least_s, profile->scatter_s[k]);
+	profile->scatter_s[0] = sqrt(
+		fmax(pow(profile->scatter_s[0], 2) - pow(stats_median(noise_s, series->count), 2),
+		     least_s * least_s));
+}
 
 static void add_series(const struct front_problem *problem, const struct front_series *series,
 		       const double *volumes, struct profile *profile, double *log_likelihood)
@@ -113,25 +194,29 @@ static void add_series(const struct front_problem *problem, const struct front_s
 	autofree double *at = xcalloc(series->count * VOLUMES, sizeof(*at));
 	autofree double *lags_s = xcalloc(series->count, sizeof(*lags_s));
 	const double pairs = INDEPENDENT_SHARE * ((double)series->count - 1);
+	const struct front *fronts = series->fronts;
 
-	for (size_t i = 0; i < series->count; i++)
-		arrivals(problem->flow, problem->rate_hz, &series->fronts[i], volumes, VOLUMES,
-			 at + i * VOLUMES);
-	for (size_t k = 0; k < VOLUMES; k++) {
-		double scatter;
-
+	for (int way = 0; way < WAYS; way++) {
 		for (size_t i = 0; i < series->count; i++)
-			lags_s[i] =
-				(series->fronts[i].seen - at[i * VOLUMES + k]) / problem->rate_hz;
-		scatter = scatter_s(lags_s, series->count);
-		profile->lag_s[k] = stats_median(lags_s, series->count);
-		profile->error_s[k] = 1.25 * scatter / sqrt((double)series->count);
-		/* The analysers see the same breaths, so they share one vote. */
-		if (series->count > 1)
-			log_likelihood[k] -= pairs * log(scatter) / (double)problem->series_count;
-		if (k && profile->lag_s[k] < EARLIEST_LAG_S)
+			lags_s[i] = (fronts[i].seen - arrival_at_once(problem, &fronts[i], way)) /
+				    problem->rate_hz;
+		note_lags(profile, 0, lags_s, series->count);
+	}
+	for (size_t i = 0; i < series->count; i++)
+		arrivals(problem->flow, problem->rate_hz, &fronts[i], volumes, VOLUMES,
+			 at + i * VOLUMES);
+	for (size_t k = 1; k < VOLUMES; k++) {
+		for (size_t i = 0; i < series->count; i++)
+			lags_s[i] = (fronts[i].seen - at[i * VOLUMES + k]) / problem->rate_hz;
+		note_lags(profile, k, lags_s, series->count);
+		if (profile->lag_s[k] < EARLIEST_LAG_S)
 			log_likelihood[k] -= pow(profile->lag_s[k] / EARLIEST_LAG_S - 1, 2);
 	}
+	discount_noise(problem, series, profile);
+	/* The analysers see the same breaths, so they share one vote. */
+	for (size_t k = 0; k < VOLUMES && series->count > 1; k++)
+		log_likelihood[k] -=
+			pairs * log(profile->scatter_s[k]) / (double)problem->series_count;
 }
 
 /* Splits the probability of each volume in two: as the expected one, and as any other. */
@@ -196,13 +281,15 @@ struct front_fit front_fit(const struct front_problem *problem)
 {
 	autofree struct profile *profiles = xcalloc(problem->series_count, sizeof(*profiles));
 	const double largest_m3 = fmax(problem->largest_m3, 1.5 * problem->expected_m3);
-	double volumes[VOLUMES], log_likelihood[VOLUMES] = { 0 };
+	const double least = sqrt(SMALLEST_SHARE * problem->largest_m3);
+	double volumes[VOLUMES] = { 0 }, log_likelihood[VOLUMES] = { 0 };
 	double expected[VOLUMES], all[VOLUMES];
 	const double *chosen;
 	struct front_fit fit;
 
-	for (size_t k = 0; k < VOLUMES; k++)
-		volumes[k] = largest_m3 * pow((double)k / (VOLUMES - 1), 2);
+	for (size_t k = 1; k < VOLUMES; k++)
+		volumes[k] = pow(
+			least + (sqrt(largest_m3) - least) * (double)(k - 1) / (VOLUMES - 2), 2);
 	for (size_t i = 0; i < problem->series_count; i++)
 		add_series(problem, &problem->series[i], volumes, &profiles[i], log_likelihood);
 	weigh(problem, volumes, log_likelihood, expected, all);
