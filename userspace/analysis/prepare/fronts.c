@@ -22,9 +22,6 @@
 /* A delay beyond this may be no delay at all, but half a breath. */
 #define SUSPECT_DELAY_S 0.9
 
-/* The blur of a front in a tube, as a time constant over its time in passage: 0.2 to 0.4. */
-#define DISPERSION 0.28
-
 /* What the shape of the mean step and the flow's own filter leave open. */
 #define SHAPE_ERROR_S 0.003
 
@@ -123,21 +120,6 @@ static void expect_volume(struct front_problem *problem, const struct trial *tri
 	}
 }
 
-/* The apparatus blurs the front too, but evenly about its middle, and so adds nothing to the lag. */
-static void leave_out_dispersion(struct gas_lag *lag, const struct gas_fronts *gas, double lag_s)
-{
-	double waits_s[GAS_STEPS_MAX] = { 0 }, blur_s, own_s;
-
-	for (size_t i = 0; i < gas->count; i++)
-		waits_s[i] =
-			(gas->fronts[i].seen - gas->fronts[i].onset) / gas->steps.list->rate_hz -
-			lag_s;
-	blur_s = DISPERSION * fmax(stats_median(waits_s, gas->count), 0);
-	own_s = sqrt(fmax(pow(lag->time_constant_s, 2) - blur_s * blur_s, 0));
-	lag->delay_s += M_LN2 * (lag->time_constant_s - own_s);
-	lag->time_constant_s = own_s;
-}
-
 /* The mean of the steps, each laid where its front arrived, gives the delay and the response. */
 static void fit_shape(struct gas_fronts *gas, const struct front_series *series,
 		      const struct front_fit *fit)
@@ -151,8 +133,6 @@ static void fit_shape(struct gas_fronts *gas, const struct front_series *series,
 		steps->at[i] = gas->fronts[i].seen - series->lag_s * steps->list->rate_hz;
 	if (!gas_steps_fit(steps, lag))
 		return;
-	if (fit->volume_m3 > 0)
-		leave_out_dispersion(lag, gas, series->lag_s);
 	lag->uncertainty_s = hypot(series->lag_error_s, SHAPE_ERROR_S);
 	lag->scatter_s = fit->is_assumed ? hypot(lag->scatter_s, SHAPE_ERROR_S) :
 					   lag->uncertainty_s;
