@@ -36,7 +36,7 @@ const struct known_signal known_signals[] = {
 	{ PLAIN("mouth_pressure", "kPa", "Mouth pressure", "pmouth|pmo|pm|pao"), 0, 150 },
 	{ PLAIN("box_pressure", "kPa", "Box pressure", "pbox|pbx"), 0, 150 },
 	{ PLAIN("oesophageal_pressure", "kPa", "Oesophageal pressure",
-		"esophageal pressure|poes|pes"),
+		"esophageal pressure|poes|poeso|pes"),
 	  0, 150 },
 	{ PLAIN("airway_pressure", "kPa", "Airway pressure", "paw"), 0, 400 },
 	{ PLAIN("airway_temperature", "°C", "Airway temperature", NULL), 0, 100 },

@@ -64,7 +64,7 @@ static int read_series(struct channel_set *set, const struct readings *readings,
 		return refuse(error, "%s: '%s' has samples without a time", readings->path,
 			      series->heading);
 	if (channel->count == readings->count &&
-	    (readings->is_timed || channel->rate_hz == readings->rate_hz)) {
+	    (readings->is_timed || !channel->rate_hz || channel->rate_hz == readings->rate_hz)) {
 		series->values = own;
 		own = NULL;
 		return 0;

@@ -159,7 +159,7 @@ static int bind_named(struct binder *binder, const struct signal_spec *spec, con
 			      given, name, list);
 	}
 	candidate = judge(binder, spec, column,
-			  rest ? rest : heading_find_unit(head->headings[column]));
+			  rest ? rest : head_after_name(head, column));
 	return bind(binder, spec, name, &candidate, error);
 }
 
@@ -190,7 +190,24 @@ static int settle_rivals(struct binder *binder, const struct signal_spec *spec,
 		headings[rival->column], spec->name, spec->name, best->column + 1);
 }
 
-/* People name a recorder's channels as they like: "Flow patient" in L/min is a flow. */
+/*
+ * People name a recorder's channels as they like, and its own unit is the one that counts: "Patient
+ * flow" in L/min is a flow, "CO2 (filtered)" in % is CO2, and "Flow (L/s)" in volts is nothing.
+ */
+static bool is_qualified(const struct head *head, const struct signal_spec *spec, size_t column,
+			 const char *rest)
+{
+	struct heading_tail tail;
+
+	if (!head_states_unit(head, column))
+		return false;
+	heading_read_tail(rest ? rest : "", &tail);
+	if (rest && (!*tail.unit || strcasecmp(tail.unit, head->units[column]) == 0))
+		return false;
+	return (rest && tail.is_bracketed) ||
+	       (text_equal(spec->name, "flow") && strcasestr(head->headings[column], "flow"));
+}
+
 static struct candidate judge_column(const struct binder *binder, const struct signal_spec *spec,
 				     size_t column)
 {
@@ -202,9 +219,11 @@ static struct candidate judge_column(const struct binder *binder, const struct s
 
 	if (rest)
 		candidate = judge(binder, spec, column, rest);
-	if (!candidate.fit && head->is_typed && text_equal(spec->name, "flow") &&
-	    strcasestr(head->headings[column], "flow")) {
+	if (is_qualified(head, spec, column, rest)) {
+		enum heading_conditions conditions = candidate.tail.conditions;
+
 		candidate = judge(binder, spec, column, "");
+		candidate.tail.conditions = conditions;
 		candidate.fit = candidate.fit == FIT_UNIT ? FIT_QUALIFIED : FIT_NONE;
 	}
 	candidate.by_name = by_name;
@@ -373,7 +392,7 @@ static int bind_all(struct binder *binder, const struct signal_spec **specs, siz
 		return -1;
 	for (size_t i = 0; i < count; i++)
 		if (!strchr(specs[i]->name, '*') && !is_bound(readings, specs[i]) &&
-		    !(specs[i] == &time_signal && readings->rate_hz) &&
+		    !(specs[i] == &time_signal && readings->rate_hz && binder->head->is_typed) &&
 		    bind_best(binder, specs[i], error))
 			return -1;
 	for (size_t i = 0; i < count; i++)

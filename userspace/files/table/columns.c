@@ -48,7 +48,7 @@ static struct heading_tail stated_unit(const struct head *head, size_t column)
 {
 	struct heading_tail tail;
 
-	heading_read_tail(heading_find_unit(head->headings[column]), &tail);
+	heading_read_tail(head_after_name(head, column), &tail);
 	if (!*tail.unit)
 		heading_read_tail(head->units[column], &tail);
 	return tail;

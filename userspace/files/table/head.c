@@ -241,6 +241,16 @@ void head_add_column(struct head *head, const char *label, const char *unit)
 	add_text(&head->units, head->columns++, unit);
 }
 
+bool head_states_unit(const struct head *head, size_t column)
+{
+	return head->is_typed && !text_equal(head->units[column], UNCALIBRATED);
+}
+
+const char *head_after_name(const struct head *head, size_t column)
+{
+	return head_states_unit(head, column) ? "" : heading_find_unit(head->headings[column]);
+}
+
 void head_explain(struct head *head, size_t column, char *heading)
 {
 	free(head->headings[column]);

@@ -38,6 +38,12 @@ void head_explain(struct head *head, size_t column, char *heading);
 
 void head_clear(struct head *head);
 
+/* Whether a recorder gives the column a unit, which goes before any in its typed label. */
+bool head_states_unit(const struct head *head, size_t column);
+
+/* The part of the column's heading that names its unit, or "". */
+const char *head_after_name(const struct head *head, size_t column);
+
 /* heading_after() for a signal's name and all its aliases. *by_name tells which matched. */
 const char *head_after_signal(const char *heading, const struct signal_spec *spec, bool *by_name);
 

@@ -15,6 +15,7 @@
 #include "files/table/table.h"
 
 #define STEP_S 0.01
+#define FEWEST_VOLUMES 20
 
 struct biobank {
 	struct rows rows;
@@ -28,41 +29,67 @@ struct biobank {
 	char time[32];
 };
 
-static bool starts_blow(const struct table_row *row, size_t column)
+/* The first "blow1" that a comma or the end follows, or NULL. */
+static const char *find_blow(const char *text)
 {
-	const char *text = row_text(row, column), *end;
+	for (const char *at = strcasestr(text, "blow"); at; at = strcasestr(at + 1, "blow"))
+		if (isdigit((unsigned char)at[4]) && strchr(",", at[4 + strspn(at + 4, "0123456789")]))
+			return at;
+	return NULL;
+}
 
-	if (strncasecmp(text, "blow", 4) != 0 || !isdigit((unsigned char)text[4]))
-		return false;
-	end = text + 4 + strspn(text + 4, "0123456789");
-	return *end ? *end == ',' :
-		      cell_is_value(row_text(row, column + 1)) &&
-			       cell_is_value(row_text(row, column + 20));
+static bool has_blow(const struct table_row *row)
+{
+	for (size_t column = 0; column < row->count; column++) {
+		const char *blow = find_blow(row_text(row, column));
+
+		if (blow && (strchr(blow, ',') ? strlen(blow) > FEWEST_VOLUMES :
+						 cell_is_value(row_text(row, column + FEWEST_VOLUMES))))
+			return true;
+	}
+	return false;
 }
 
 static bool recognise(const struct head *head)
 {
-	for (size_t i = 0; i < head->count; i++)
-		for (size_t column = 0; column < head->rows[i].count; column++)
-			if (starts_blow(&head->rows[i], column))
-				return true;
+	for (size_t i = 0; i < head->count && !head->recognised; i++)
+		if (has_blow(&head->rows[i]))
+			return true;
 	return false;
 }
 
-static void take_blow(struct biobank *bank, const struct table_row *row, size_t column)
+/* One text, whichever delimiter parted the row. A tab ends a blow that was a cell. */
+static char *join_cells(const struct table_row *row)
 {
-	long number = strtol(row_text(row, column) + 4, NULL, 10);
+	size_t bytes = 1;
+	char *text, *at;
 
-	bank->has_others |= bank->blows && number <= bank->last_number;
-	bank->last_number = number;
-	if (bank->blows++ != bank->wanted)
-		return;
-	bank->line = row->line;
-	bank->text = xstrdup(row_text(row, column));
-	if (strchr(bank->text, ','))
-		return;
-	while (++column < row->count && !starts_blow(row, column))
-		text_append(&bank->text, ",%s", row_text(row, column));
+	for (size_t i = 0; i < row->count; i++)
+		bytes += strlen(row_text(row, i)) + 1;
+	text = at = xcalloc(bytes, 1);
+	for (size_t i = 0; i < row->count; i++) {
+		at = stpcpy(at, row_text(row, i));
+		*at++ = strchr(row_text(row, i), ',') ? '\t' : ',';
+	}
+	return text;
+}
+
+static void take_blows(struct biobank *bank, const struct table_row *row)
+{
+	autofree char *text = join_cells(row);
+
+	for (const char *blow = find_blow(text), *next; blow; blow = next) {
+		long number = strtol(blow + 4, NULL, 10);
+
+		next = find_blow(blow + 1);
+		bank->has_others |= bank->blows && number <= bank->last_number;
+		bank->last_number = number;
+		if (bank->blows++ != bank->wanted)
+			continue;
+		bank->line = row->line;
+		bank->text = xasprintf("%.*s", next ? (int)(next - blow) : -1, blow);
+		*strchrnul(bank->text, '\t') = '\0';
+	}
 }
 
 /* Leaves only the volumes in bank->rest. A whole blow may have a few more than it states. */
@@ -110,9 +137,8 @@ static int read_blow(struct biobank *bank, struct rows *lines, const struct impo
 	int status;
 
 	while ((status = lines->next(lines, &row, error)) > 0)
-		for (size_t column = 0; column < row.count; column++)
-			if (starts_blow(&row, column))
-				take_blow(bank, &row, column);
+		if (has_blow(&row))
+			take_blows(bank, &row);
 	if (status || inventory_count_blocks(request, bank->blows, trial, error))
 		return -1;
 	if (bank->has_others && !settings_given(&trial->settings, "block"))

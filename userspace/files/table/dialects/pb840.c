@@ -54,12 +54,6 @@ static bool recognise(const struct head *head)
 	return false;
 }
 
-static void mark_breath(struct pb840 *log, double step)
-{
-	if (log->trial->event_count < FILE_MAX_EVENTS)
-		trial_add_event(log->trial, step * STEP_S, "mark", "breath", NAN);
-}
-
 /* Breaths that are missing from the count, or the end of one, leave a gap. */
 static void start_breath(struct pb840 *log, const struct table_row *row)
 {
@@ -72,7 +66,8 @@ static void start_breath(struct pb840 *log, const struct table_row *row)
 			(size_t)(fmin(fmax((double)lost, 1), MOST_LOST) * LOST_BREATH_S / STEP_S);
 	log->number = number;
 	log->has_breath = log->in_breath = true;
-	mark_breath(log, (double)log->steps);
+	if (log->trial->event_count < FILE_MAX_EVENTS)
+		trial_add_event(log->trial, (double)log->steps * STEP_S, "mark", "breath", NAN);
 }
 
 static int give_header(struct pb840 *log, struct table_row *row)
@@ -118,10 +113,6 @@ static int next_row(struct rows *rows, struct table_row *row, struct error *erro
 		else if (*text && !row->is_comment &&
 			 (log->in_breath || (log->has_breath && cell_is_value(text))))
 			return give_sample(log, first, row, error);
-	}
-	if (!status && log->has_breath && !log->in_breath && log->steps) {
-		mark_breath(log, (double)log->steps - 1);
-		log->has_breath = false;
 	}
 	return status;
 }
