@@ -158,8 +158,7 @@ static int bind_named(struct binder *binder, const struct signal_spec *spec, con
 		return refuse(error, "%s: there is no column '%s' for %s among %s", binder->place,
 			      given, name, list);
 	}
-	candidate = judge(binder, spec, column,
-			  rest ? rest : head_after_name(head, column));
+	candidate = judge(binder, spec, column, rest ? rest : head_after_name(head, column));
 	return bind(binder, spec, name, &candidate, error);
 }
 
@@ -284,7 +283,7 @@ static bool holds_words(const struct head *head, size_t column)
 	for (size_t i = head->body; i < head->count; i++)
 		if (!head->rows[i].is_comment && cell_is_value(row_text(&head->rows[i], column)))
 			return false;
-	return !head->rates_hz;
+	return head->body < head->count;
 }
 
 /* Each free column of numbers whose name starts so, under that name in lower case. */

@@ -164,7 +164,11 @@ static void on_quoted_cell(void *text, size_t length, void *context)
 	if (length)
 		memcpy(copy, text, length);
 	file->unquoted_bytes += length + 1;
-	add_cell(file, copy, copy + length);
+	/* A spreadsheet keeps as text the quotes that follow a blank, and then quotes those. */
+	if (length > 2 && copy[0] == ' ' && copy[1] == '"' && copy[length - 1] == '"')
+		add_cell(file, copy + 2, copy + length - 1);
+	else
+		add_cell(file, copy, copy + length);
 }
 
 static void on_quoted_row(int terminator, void *context)

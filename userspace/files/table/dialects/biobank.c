@@ -14,7 +14,7 @@
 #include "files/table/dialect.h"
 #include "files/table/table.h"
 
-#define STEP_S 0.01
+#define STEP_S	       0.01
 #define FEWEST_VOLUMES 20
 
 struct biobank {
@@ -33,7 +33,8 @@ struct biobank {
 static const char *find_blow(const char *text)
 {
 	for (const char *at = strcasestr(text, "blow"); at; at = strcasestr(at + 1, "blow"))
-		if (isdigit((unsigned char)at[4]) && strchr(",", at[4 + strspn(at + 4, "0123456789")]))
+		if (isdigit((unsigned char)at[4]) &&
+		    strchr(",", at[4 + strspn(at + 4, "0123456789")]))
 			return at;
 	return NULL;
 }
@@ -43,8 +44,9 @@ static bool has_blow(const struct table_row *row)
 	for (size_t column = 0; column < row->count; column++) {
 		const char *blow = find_blow(row_text(row, column));
 
-		if (blow && (strchr(blow, ',') ? strlen(blow) > FEWEST_VOLUMES :
-						 cell_is_value(row_text(row, column + FEWEST_VOLUMES))))
+		if (blow &&
+		    (strchr(blow, ',') ? strlen(blow) > FEWEST_VOLUMES :
+					 cell_is_value(row_text(row, column + FEWEST_VOLUMES))))
 			return true;
 	}
 	return false;
