@@ -28,6 +28,14 @@ static char *from_utf16(char *bytes, size_t size)
 	return text;
 }
 
+/* Old Macs, and some terminals' logs, end a line with CR alone. */
+static void mend_line_ends(char *text)
+{
+	for (char *at = text; (at = strchr(at, '\r')); at++)
+		if (at[strspn(at, "\r")] != '\n')
+			*at = '\n';
+}
+
 /* Stops one byte beyond the limit. Gives why it failed, or NULL. */
 static const char *read_bytes(const char *path, char *bytes, size_t *size)
 {
@@ -60,9 +68,11 @@ char *text_file_read(const char *path, struct error *error)
 		text = from_utf16(bytes, size);
 	else if (strlen(bytes) == size)
 		text = text_to_utf8(bytes + (strncmp(bytes, UTF8_MARK, 3) ? 0 : 3));
-	if (text)
-		text[strcspn(text, DOS_END)] = '\0';
-	else
+	if (!text) {
 		error_set(error, false, "%s: this is not a text file", path);
+		return NULL;
+	}
+	text[strcspn(text, DOS_END)] = '\0';
+	mend_line_ends(text);
 	return text;
 }

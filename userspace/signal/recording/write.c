@@ -97,7 +97,10 @@ static bool put_info(struct recorder *recorder, const char *key, const char *val
 	return finish(insert);
 }
 
-/* The header goes in before WAL mode starts, so that the main file alone is always recognised. */
+/*
+ * The header goes in before WAL mode starts, so that the main file alone is always recognised. The
+ * first read then makes the log, by which a recording that was cut off is found.
+ */
 static bool write_header(struct recorder *recorder, const struct recording_header *header)
 {
 	struct calibration *calibration = calibration_copy(header->calibration);
@@ -115,7 +118,7 @@ static bool write_header(struct recorder *recorder, const struct recording_heade
 	       put_info(recorder, "header", text) &&
 	       put_info(recorder, "calibration", calibration_text) &&
 	       execute(recorder, "COMMIT; PRAGMA journal_mode = WAL;"
-				 "PRAGMA wal_autocheckpoint = 256");
+				 "PRAGMA wal_autocheckpoint = 256; SELECT count(*) FROM info");
 }
 
 /* A failure to open shows in the first statement. */
