@@ -18,8 +18,10 @@
 struct replay {
 	struct trial trial;
 	double *volume; /* Expired since the first sample. */
-	double still_s;
-	bool has_gas;
+	double still_s, time_s;
+	bool has_gas, is_dry, lags;
+	const double *gases[GAS_COUNT]; /* NULL for those that the file lacks. */
+	double delays_s[GAS_COUNT];
 	struct lung lung;
 	double inspired_m3, expired_m3;
 };
@@ -50,6 +52,8 @@ static const struct setting_spec settings[] = {
 	{ "file", SETTING_FILE, .help = "The table or recording to play, with flow or volume" },
 	{ "still_s", SETTING_NUMBER, "s", 0, 600, .fallback = "2",
 	  .help = "Time without flow before it and after it" },
+	{ "cart", SETTING_CHOICE, .choices = "ideal|realistic", .fallback = "ideal",
+	  .help = "A realistic cart adds its own small errors to those of the file" },
 	{ 0 },
 };
 
@@ -60,6 +64,37 @@ static void destroy(void *subject)
 	trial_clear(&replay->trial);
 	free(replay->volume);
 	free(replay);
+}
+
+/* A gas's own setting, else gas_delay_s, else 0. */
+static double stated_delay_s(const struct settings *given, enum gas gas)
+{
+	autofree char *own = xasprintf("%s_delay_s", gas_name(gas));
+	double delay_s = settings_number(given, settings_given(given, own) ? own : "gas_delay_s");
+
+	return isnan(delay_s) ? 0 : delay_s;
+}
+
+/* Gases that leave no room for the water of breath were measured dry. */
+static void describe_gases(struct replay *replay)
+{
+	const struct trial *trial = &replay->trial;
+	const struct settings *given = &trial->settings;
+	double water = conditions_water_fraction(BTPS(settings_number(given, "pressure_kPa")));
+
+	replay->is_dry = settings_is(given, "gas_basis", "dry");
+	for (enum gas gas = 0; gas < GAS_COUNT; gas++) {
+		const double *values = replay->gases[gas] = trial_signal(trial, gas_name(gas));
+
+		if (!values)
+			continue;
+		replay->has_gas = true;
+		replay->delays_s[gas] = stated_delay_s(given, gas);
+		replay->lags |= replay->delays_s[gas] != 0;
+		if (settings_is(given, "gas_basis", "auto"))
+			replay->is_dry |= values[series_argmax(values, trial->count)] >
+					  1 - water / 2;
+	}
 }
 
 static int load(struct replay *replay, const struct settings *given, struct error *error)
@@ -84,8 +119,7 @@ static int load(struct replay *replay, const struct settings *given, struct erro
 				      request.path, trial->signals[i].name);
 	replay->volume = flow ? series_cumulate(flow, trial->count, 1 / trial->rate_hz) :
 				xmemdup(volume, trial->count, sizeof(*volume));
-	for (enum gas gas = 0; gas < GAS_COUNT; gas++)
-		replay->has_gas |= trial_signal(trial, gas_name(gas)) != NULL;
+	describe_gases(replay);
 	return 0;
 }
 
@@ -122,35 +156,55 @@ static void *create(const struct settings *given, struct error *error)
 	return replay;
 }
 
-/* The file's gases replace air, and a missing O2 or the nitrogen makes up the rest. */
+/* Air makes up what the file's gases leave. Without O2, the file's CO2 has replaced some of it. */
+static struct mixture gas_at(const struct replay *replay, double index, bool undelayed)
+{
+	const struct trial *trial = &replay->trial;
+	const double to_dry = replay->is_dry ? 1 : 1 / (1 - replay->lung.water);
+	struct mixture dry = dry_air;
+	double rest = 1;
+
+	dry.of[GAS_N2] = dry.of[GAS_AR] = 0;
+	for (enum gas gas = 0; gas < GAS_COUNT; gas++)
+		if (replay->gases[gas])
+			dry.of[gas] = to_dry * series_at(replay->gases[gas], trial->count,
+							 index + undelayed * replay->delays_s[gas] *
+									 trial->rate_hz);
+	if (!replay->gases[GAS_O2])
+		dry.of[GAS_O2] -= dry.of[GAS_CO2];
+	for (enum gas gas = 0; gas < GAS_COUNT; gas++)
+		rest -= dry.of[gas];
+	dry.of[GAS_AR] = fmax(0, rest) * AIR_AR / (AIR_AR + AIR_N2);
+	dry.of[GAS_N2] = fmax(0, rest) - dry.of[GAS_AR];
+	for (enum gas gas = 0; gas < GAS_COUNT; gas++)
+		dry.of[gas] *= 1 - replay->lung.water;
+	dry.of[GAS_H2O] = replay->lung.water;
+	return dry;
+}
+
+/* The pneumotachograph feels a gas when it passed, and the analysers show it when the file does. */
 static void play_signals(const struct replay *replay, double index, struct mouth *mouth)
 {
 	const struct trial *trial = &replay->trial;
-	double *gas = mouth->gas.of, rest = 1;
 
-	if (replay->has_gas)
-		mouth->gas = mixture_with_water(&dry_air, replay->lung.water);
 	for (size_t i = 0; i < trial->signal_count; i++) {
 		double *value = mouth_signal(mouth, trial->signals[i].name);
 
 		if (value && value != &mouth->flow_m3_s)
 			*value = series_at(trial->signals[i].values, trial->count, index);
 	}
-	if (!replay->has_gas)
-		return;
-	if (!trial_signal(trial, "o2"))
-		gas[GAS_O2] -= gas[GAS_CO2];
-	gas[GAS_N2] = 0;
-	for (int i = 0; i < GAS_COUNT; i++)
-		rest -= gas[i];
-	gas[GAS_N2] = fmax(0, rest);
+	if (replay->has_gas)
+		mouth->gas = gas_at(replay, index, true);
+	mouth->is_analysed = replay->lags;
+	if (replay->lags)
+		mouth->analysed = gas_at(replay, index, false);
 }
 
 static bool step(void *subject, const struct stimulus *stimulus, struct mouth *mouth)
 {
 	struct replay *replay = subject;
 	const struct trial *trial = &replay->trial;
-	double index = (stimulus->time_s - replay->still_s) * trial->rate_hz;
+	double index = (replay->time_s - replay->still_s) * trial->rate_hz;
 	double half = stimulus->step_s * trial->rate_hz / 2, last = (double)trial->count - 1;
 	double from = fmax(0, fmin(last, index - half)), to = fmax(0, fmin(last, index + half));
 	const double *flow = trial_signal(trial, "flow");
@@ -161,6 +215,7 @@ static bool step(void *subject, const struct stimulus *stimulus, struct mouth *m
 	mouth->flow_m3_s = expired / stimulus->step_s;
 	mouth->gas = lung_step(&replay->lung, mouth->flow_m3_s, &dry_air, stimulus->step_s);
 	play_signals(replay, index, mouth);
+	replay->time_s += stimulus->step_s;
 	replay->expired_m3 += fmax(0, expired);
 	replay->inspired_m3 += fmax(0, -expired);
 	return index < last + replay->still_s * trial->rate_hz;
@@ -181,6 +236,7 @@ const struct scenario replay_scenario = {
 	.example = "-o blow.bcr --set file=blow.csv",
 	.settings = { settings, input_settings },
 	.signals = "flow|co2|o2",
+	.waits_when_off = true,
 	.create = create,
 	.step = step,
 	.truth = truth,

@@ -26,6 +26,10 @@ struct mouth {
 	/* Above the room's. */
 	double mouth_pressure_pa, box_pressure_pa, oesophageal_pressure_pa;
 	struct mixture mixed; /* In the mixing chamber; dry. */
+
+	/* For a replay whose gases lag already: what the analysers show, in place of .gas. */
+	bool is_analysed;
+	struct mixture analysed;
 };
 
 /* No flow, in room air. */

@@ -48,7 +48,8 @@ int sitting_open(struct sitting *sitting, const struct scenario *scenario,
 		return -1;
 	realism_apply(settings, is_table);
 	ideal = is_table && settings_is(settings, "cart", "ideal");
-	if (ideal && scenario->waits_when_off && !settings_given(settings, "flow_zero"))
+	if (ideal && scenario->waits_when_off && scenario->protocol &&
+	    !settings_given(settings, "flow_zero"))
 		settings_put(settings, "flow_zero", "no");
 	sitting->duration_s = settings_number(settings, "duration_s");
 	sitting->valve_delay_s = settings_number(settings, "valve_delay_s");

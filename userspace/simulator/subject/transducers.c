@@ -297,6 +297,8 @@ void transducers_step(struct transducers *transducers, double time_s, const stru
 	*seen = *mouth;
 	seen->flow_m3_s = misread_flow(transducers, mouth->flow_m3_s);
 	analyser_lag_step(&transducers->lag, seen);
+	if (mouth->is_analysed)
+		seen->gas = mouth->analysed;
 	sense_flow(transducers, mouth, inputs);
 	sense_sidestream(transducers, &seen->gas, inputs->of);
 	inputs->of[INPUT_FORK] += wander_fork(transducers);
