@@ -95,6 +95,20 @@ a_file_that_cannot_grow_fails_the_test() {
 		jq -en "$(last_time "$scratch/large.bcr") | debug > 5"
 }
 
+# Nothing has been committed yet, or hardly anything.
+early_kill_is_reported() {
+	record_until early 0 && stop_daemon KILL
+	! wait "$recorder" && start_daemon 1 && status_is '.faults[0].text | test("cut off")'
+}
+
+# The test's own setting wins, and the subject breathes through that apparatus.
+apparatus_is_recorded() {
+	breathcart record capnography -o "$scratch/tube.bcr" --set duration_s=30 --set apparatus_dead_space_mL=40 &&
+		breathcart analyse capnography "$scratch/tube.bcr" --json |
+		jq -e '.settings | debug | [.apparatus_mL, .reinspired_mL | tonumber] == [40, 12]' &&
+		within 0.1 "$(value truth fowler_dead_space)" 190
+}
+
 tells_systemd() {
 	python3 - "$scratch/notify" "${virtual[@]}" <<-'END'
 		import os, socket, subprocess, sys
@@ -122,9 +136,13 @@ check "a bad setting is found without a daemon" exits 2 "duration_s" breathcart 
 check "a mistyped key is refused" refuses_configuration "2: [daemon] has no key 'sockt'" '[daemon]\nsockt = a'
 check "a mistyped section is refused" refuses_configuration "1: unknown section [signal]" '[signal]'
 check "a mistyped device is refused" refuses_configuration "1: no sensor is wired" '[device acd]'
+check "a bad dead space is refused" refuses_configuration "2: setting reinspired_mL must be" '[apparatus]\nreinspired_mL = -1'
+check "lines that end in CR alone are read" refuses_configuration "3: [daemon] has no key" '# Mine\r[daemon]\rsockt = a\r'
 check "the daemon tells systemd that it is ready and alive" tells_systemd
 
-start_daemon 100
+printf '[apparatus]\napparatus_mL = 24\nreinspired_ml = 12\n' >"$scratch/cart.conf"
+start_daemon 100 --config "$scratch/cart.conf"
+check "the configured apparatus goes into a recording" apparatus_is_recorded
 check "a second daemon is refused" exits 1 "already running" "${virtual[@]}"
 check "a recording gives the subject's tidal volume" records_the_truth
 check "a recording is not overwritten" exits 1 "never overwritten" breathcart record tidal -o "$scratch/rest.bcr"
@@ -151,4 +169,5 @@ start_daemon 1
 check "kill -9 loses under a second" kill_loses_under_a_second
 start_daemon 1
 check "the next daemon closes that recording, and says so" status_is '.faults[0].text | test("cut off")'
+check "a kill in a test's first moments is reported too" early_kill_is_reported
 finish

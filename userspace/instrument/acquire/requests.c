@@ -44,6 +44,8 @@ static int start_session(struct station *station, const json_t *request,
 {
 	const char *name = message_text(request, "file"), *folder = station->settings.recordings;
 	autofree char *path = NULL;
+	struct settings pairs;
+	int status;
 
 	if (station->session)
 		return refuse(error, "a test is %s; wait for its end, or stop it",
@@ -53,10 +55,15 @@ static int start_session(struct station *station, const json_t *request,
 	path = name ? xasprintf("%s/%s", folder, name) :
 		      choose_path(folder, session.protocol->name);
 	session.path = path;
-	if (session_start(station, &session, error))
-		return -1;
-	station_log("recording %s", path);
-	return 0;
+	settings_copy(&pairs, &station->settings.apparatus);
+	for (size_t i = 0; i < session.pairs->count; i++)
+		settings_put(&pairs, session.pairs->given[i].key, session.pairs->given[i].value);
+	session.pairs = &pairs;
+	status = session_start(station, &session, error);
+	settings_clear(&pairs);
+	if (!status)
+		station_log("recording %s", path);
+	return status;
 }
 
 static int take_pairs(const json_t *request, struct settings *pairs, struct error *error)

@@ -9,6 +9,7 @@
 #include "core/base/memory.h"
 #include "core/base/output.h"
 #include "core/base/text.h"
+#include "core/catalogue/settings.h"
 #include "instrument/cart/feed.h"
 #include "instrument/control/client.h"
 
@@ -21,7 +22,8 @@ static const struct section_kind {
 	struct source *(*open)(const struct config *config, const struct config_section *section,
 			       struct error *error);
 } section_kinds[] = {
-	{ "daemon" }, { "cart" }, { "signals" }, { "device", true }, { "feed", true, feed_open },
+	{ "daemon" },  { "cart" },	   { "apparatus" },
+	{ "signals" }, { "device", true }, { "feed", true, feed_open },
 };
 
 static const struct section_kind *find_kind(const struct config_section *section,
@@ -65,6 +67,22 @@ static int make_folder(const char *path, char **absolute, struct error *error)
 	return 0;
 }
 
+static int read_apparatus(struct settings *apparatus, const struct config_section *section,
+			  struct error *error)
+{
+	autofree char *keys = NULL;
+
+	settings_declare(apparatus, apparatus_settings);
+	for (const struct setting_spec *spec = apparatus_settings; spec->key; spec++) {
+		const struct config_entry *entry = config_entry(section, spec->key);
+
+		text_append(&keys, "%s%s", keys ? "|" : "", spec->key);
+		if (entry && settings_set(apparatus, spec->key, entry->value, error))
+			return config_blame(section, entry, error);
+	}
+	return config_check_keys(section, keys, error);
+}
+
 int daemon_settings_load(struct daemon_settings *settings, const struct daemon_options *options,
 			 struct error *error)
 {
@@ -82,7 +100,8 @@ int daemon_settings_load(struct daemon_settings *settings, const struct daemon_o
 			return -1;
 	section = config_section(config, "daemon", "");
 	if (config_check_keys(section, "socket|recordings|calibration|priority", error) ||
-	    config_number(section, "priority", 0, 49, &priority, error))
+	    config_number(section, "priority", 0, 49, &priority, error) ||
+	    read_apparatus(&settings->apparatus, config_section(config, "apparatus", ""), error))
 		return -1;
 	settings->priority = (int)priority;
 	settings->socket = xstrdup(control_path(choose(options->socket, section, "socket", NULL)));
@@ -95,6 +114,7 @@ int daemon_settings_load(struct daemon_settings *settings, const struct daemon_o
 void daemon_settings_clear(struct daemon_settings *settings)
 {
 	config_clear(&settings->config);
+	settings_clear(&settings->apparatus);
 	free(settings->socket);
 	free(settings->recordings);
 	free(settings->calibration);

@@ -13,6 +13,7 @@ enum {
 
 struct daemon_settings {
 	struct config config;
+	struct settings apparatus; /* Each test gets these, unless it has its own. */
 	char *socket, *recordings, *calibration; /* The last two are absolute. */
 	int priority; /* Of the loop, under SCHED_FIFO; 0 for none. */
 };

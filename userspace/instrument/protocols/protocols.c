@@ -8,6 +8,7 @@ extern const struct protocol cardiac_output_protocol;
 extern const struct protocol diffusion_protocol;
 extern const struct protocol end_tidal_protocol;
 extern const struct protocol exercise_protocol;
+extern const struct protocol gas_delay_protocol;
 extern const struct protocol laser_calibration_protocol;
 extern const struct protocol mechanics_protocol;
 extern const struct protocol molecular_flow_protocol;
@@ -26,12 +27,29 @@ extern const struct protocol washout_protocol;
 extern const struct protocol zero_span_protocol;
 
 const struct protocol *const protocol_table[] = {
-	&box_pump_protocol,	   &breaths_protocol,		&capnography_protocol,
-	&cardiac_output_protocol,  &diffusion_protocol,		&end_tidal_protocol,
-	&exercise_protocol,	   &laser_calibration_protocol, &mechanics_protocol,
-	&molecular_flow_protocol,  &nitric_oxide_protocol,	&oscillometry_protocol,
-	&plethysmography_protocol, &rebreathing_protocol,	&spectrum_protocol,
-	&spirometry_protocol,	   &syringe_check_protocol,	&syringe_protocol,
-	&tidal_protocol,	   &two_gas_protocol,		&voc_protocol,
-	&washout_protocol,	   &zero_span_protocol,		NULL,
+	&box_pump_protocol,
+	&breaths_protocol,
+	&capnography_protocol,
+	&cardiac_output_protocol,
+	&diffusion_protocol,
+	&end_tidal_protocol,
+	&exercise_protocol,
+	&gas_delay_protocol,
+	&laser_calibration_protocol,
+	&mechanics_protocol,
+	&molecular_flow_protocol,
+	&nitric_oxide_protocol,
+	&oscillometry_protocol,
+	&plethysmography_protocol,
+	&rebreathing_protocol,
+	&spectrum_protocol,
+	&spirometry_protocol,
+	&syringe_check_protocol,
+	&syringe_protocol,
+	&tidal_protocol,
+	&two_gas_protocol,
+	&voc_protocol,
+	&washout_protocol,
+	&zero_span_protocol,
+	NULL,
 };

@@ -1,15 +1,21 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 /* From a recording to a trial. */
+#include <math.h>
 #include <string.h>
 
 #include "core/base/date.h"
 #include "core/base/memory.h"
 #include "core/base/text.h"
 #include "signal/recording/align.h"
+#include "signal/recording/barometer.h"
 #include "signal/recording/load.h"
 #include "signal/recording/spectrum.h"
 #include "signal/recording/warnings.h"
 #include "signal/sensors/body-box.h"
+#include "signal/sensors/gas-delay.h"
+
+/* A barometric pressure that is this far off moves no sensor's signal by over 0.4 %. */
+#define HARMLESS_PA 5e3
 
 struct choice {
 	const char *name;
@@ -53,18 +59,41 @@ static void keep_streams_with_rows(struct import *import)
 	layout->binding_count = kept;
 }
 
+/*
+ * The live loop had the default pressure. A rule that is to decide as it did there gets the same
+ * signals, while that does no harm. A spectrum has the pressure of its own instant.
+ */
+static int take_pressure(struct import *import, const struct calibration *calibration,
+			 struct settings *for_sensors, struct error *error)
+{
+	enum sampling sampling = import->request->sampling;
+	autofree char *text = NULL;
+	double pa;
+
+	if (sampling == SAMPLING_UNTIMED)
+		return 0;
+	pa = barometer_consult(import->recording, calibration, for_sensors, import->trial);
+	if (isnan(pa))
+		return 0;
+	text = xasprintf("%.3f", pa / KILOPASCAL);
+	if (sampling != SAMPLING_AS_LIVE || fabs(pa - STANDARD_PRESSURE_PA) > HARMLESS_PA)
+		settings_put(for_sensors, "pressure_kPa", text);
+	return settings_inherit(&import->trial->settings, "pressure_kPa", text, error);
+}
+
 /* The sensors get the stored settings even where the caller has not declared them. */
 static int set_up_converters(struct import *import, struct error *error)
 {
 	const struct recording_header *header = &import->recording->header;
 	const char *path = settings_text(&import->trial->settings, "calibration");
 	struct calibration *other = path ? calibration_load(path, error) : NULL;
+	const struct calibration *calibration = other ? other : header->calibration;
 	struct settings settings;
 	int status;
 
 	if (path && !other)
 		return -1;
-	if (!other && !header->calibration)
+	if (!calibration)
 		return refuse(
 			error,
 			"the stored calibration is damaged; give one with --set calibration=FILE");
@@ -74,14 +103,14 @@ static int set_up_converters(struct import *import, struct error *error)
 			settings_put(&settings, header->settings->given[i].key,
 				     header->settings->given[i].value);
 	keep_streams_with_rows(import);
-	status = converters_init(&import->converters, &import->layout,
-				 other ? other : header->calibration, &settings, error);
-	if (!status)
-		status = body_box_inherit(import->trial, other ? other : header->calibration,
-					  header->started, error);
+	status = take_pressure(import, calibration, &settings, error) ||
+		 converters_init(&import->converters, &import->layout, calibration, &settings,
+				 error) ||
+		 body_box_inherit(import->trial, calibration, header->started, error) ||
+		 gas_delay_inherit(import->trial, calibration, error);
 	settings_clear(&settings);
 	calibration_free(other);
-	return status;
+	return status ? -1 : 0;
 }
 
 static int choose(struct import *import, const char *name, struct outlet outlet, bool required,

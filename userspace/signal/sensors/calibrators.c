@@ -12,6 +12,7 @@ extern const struct calibrator flow_check_calibrator;
 extern const struct calibrator fork_calibrator;
 extern const struct calibrator fork_pressure_calibrator;
 extern const struct calibrator fork_temperature_calibrator;
+extern const struct calibrator gas_delay_calibrator;
 extern const struct calibrator laser_calibrator;
 extern const struct calibrator mixed_co2_calibrator;
 extern const struct calibrator mixed_o2_calibrator;
@@ -33,6 +34,7 @@ const struct calibrator *const calibrator_table[] = {
 	&fork_calibrator,
 	&fork_pressure_calibrator,
 	&fork_temperature_calibrator,
+	&gas_delay_calibrator,
 	&laser_calibrator,
 	&mixed_co2_calibrator,
 	&mixed_o2_calibrator,

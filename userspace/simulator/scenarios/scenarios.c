@@ -8,6 +8,7 @@ extern const struct scenario cardiac_output_scenario;
 extern const struct scenario diffusion_scenario;
 extern const struct scenario end_tidal_scenario;
 extern const struct scenario exercise_scenario;
+extern const struct scenario gas_delay_scenario;
 extern const struct scenario laser_calibration_scenario;
 extern const struct scenario mechanics_scenario;
 extern const struct scenario molecular_flow_scenario;
@@ -26,16 +27,29 @@ extern const struct scenario voc_scenario;
 extern const struct scenario washout_scenario;
 
 const struct scenario *const scenario_table[] = {
-	&box_pump_scenario,	   &breaths_scenario,
-	&capnography_scenario,	   &cardiac_output_scenario,
-	&diffusion_scenario,	   &end_tidal_scenario,
-	&exercise_scenario,	   &laser_calibration_scenario,
-	&mechanics_scenario,	   &molecular_flow_scenario,
-	&nitric_oxide_scenario,	   &oscillometry_scenario,
-	&plethysmography_scenario, &rebreathing_scenario,
-	&replay_scenario,	   &spectrum_scenario,
-	&spirometry_scenario,	   &syringe_check_scenario,
-	&syringe_scenario,	   &tidal_scenario,
-	&two_gas_scenario,	   &voc_scenario,
-	&washout_scenario,	   NULL,
+	&box_pump_scenario,
+	&breaths_scenario,
+	&capnography_scenario,
+	&cardiac_output_scenario,
+	&diffusion_scenario,
+	&end_tidal_scenario,
+	&exercise_scenario,
+	&gas_delay_scenario,
+	&laser_calibration_scenario,
+	&mechanics_scenario,
+	&molecular_flow_scenario,
+	&nitric_oxide_scenario,
+	&oscillometry_scenario,
+	&plethysmography_scenario,
+	&rebreathing_scenario,
+	&replay_scenario,
+	&spectrum_scenario,
+	&spirometry_scenario,
+	&syringe_check_scenario,
+	&syringe_scenario,
+	&tidal_scenario,
+	&two_gas_scenario,
+	&voc_scenario,
+	&washout_scenario,
+	NULL,
 };

@@ -80,6 +80,9 @@ int casting_seat(const struct casting *casting, const char *protocol, const stru
 	}
 	scenario_declare_settings(scenario, &own);
 	put_declared(&pairs, test, &shared);
+	for (const struct setting_spec *spec = apparatus_settings; test && spec->key; spec++)
+		if (settings_given(test, spec->key) && settings_spec(&own, spec->key))
+			settings_put(&pairs, spec->key, settings_text(test, spec->key));
 	put_declared(&pairs, casting->pairs, &own);
 	status = sitting_open(sitting, scenario, &pairs, false, error);
 	/* The first prompt is still on its way. */

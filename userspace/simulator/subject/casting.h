@@ -16,7 +16,7 @@ int casting_check(const struct casting *casting, struct error *error);
 /*
  * Opens a sitting for that protocol, with real sensors. Where no scenario suits, the subject breathes
  * quietly. Of the test's own settings, the subject and the sensors take on those that describe the
- * room, the person and the protocol. The protocol and those settings may be NULL. Close the sitting
+ * room, the apparatus, the person and the protocol. The protocol and those settings may be NULL. Close the sitting
  * afterwards, even on failure.
  */
 int casting_seat(const struct casting *casting, const char *protocol, const struct settings *test,

@@ -24,9 +24,6 @@ static const struct {
  */
 #define VENOUS_CO2_EXCESS (6 * MMHG / STANDARD_PRESSURE_PA)
 
-/* A short, wide fitting stirs its gas more than the airways do. Our choice. */
-#define OUTER_DISPERSION 0.3
-
 static void share_perfusion(struct lung_shape *shape)
 {
 	double ventilation = 0, perfusion = 0;
@@ -107,7 +104,7 @@ void lung_init(struct lung *lung, const struct lung_shape *shape, const struct m
 		lung->units[i].gas = moist;
 	}
 	tube_init(&lung->inner, shape->airway_m3 + shape->apparatus_m3, shape->dispersion, &moist);
-	tube_init(&lung->outer, shape->reinspired_m3, OUTER_DISPERSION, &moist);
+	tube_init(&lung->outer, shape->reinspired_m3, FITTING_DISPERSION, &moist);
 	for (size_t i = 0; i < LUNG_TISSUE_STORES; i++)
 		lung->tissue_n2_fraction[i] = moist.of[GAS_N2];
 	set_skews(lung);

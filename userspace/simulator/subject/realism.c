@@ -14,6 +14,8 @@ const struct setting_spec realism_settings[] = {
 	  .help = "A realistic cart has the dead spaces and small errors of a real one (default: ideal)" },
 	{ "apparatus_known", SETTING_FLAG, .fallback = "yes",
 	  .help = "Whether a recording stores apparatus_mL and reinspired_mL" },
+	{ "pressure_known", SETTING_FLAG, .fallback = "yes",
+	  .help = "Whether the operator types pressure_kPa; the cart measures it in any case" },
 	{ 0 },
 };
 
@@ -66,7 +68,7 @@ void realism_apply(struct settings *settings, bool is_table)
 {
 	double size = 1;
 
-	if (!settings_given(settings, "cart"))
+	if (!settings_text(settings, "cart"))
 		settings_put(settings, "cart", "ideal");
 	if (!settings_is(settings, "cart", "realistic"))
 		return;
@@ -86,4 +88,6 @@ void realism_configure(const struct settings *settings, struct settings *configu
 		else
 			settings_remove(configured, keys[i]);
 	}
+	if (!settings_flag(settings, "pressure_known"))
+		settings_remove(configured, "pressure_kPa");
 }

@@ -4,7 +4,7 @@
 #define BREATHCART_SIMULATOR_SUBJECT_REALISM_H
 #include "core/base/settings.h"
 
-/* cart, apparatus_known */
+/* cart, apparatus_known, pressure_known */
 extern const struct setting_spec realism_settings[];
 
 /*
@@ -13,7 +13,8 @@ extern const struct setting_spec realism_settings[];
  */
 void realism_apply(struct settings *settings, bool is_table);
 
-/* Puts into a plain list what the cart's configuration would say of its apparatus. */
+/* Puts into a plain list what the cart's configuration would say of its apparatus, and
+ * takes out what the operator does not know. */
 void realism_configure(const struct settings *settings, struct settings *configured);
 
 #endif

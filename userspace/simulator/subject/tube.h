@@ -10,6 +10,9 @@
 
 #include "core/physics/gas.h"
 
+/* A short, wide fitting stirs its gas more than the airways do. Our choice. */
+#define FITTING_DISPERSION 0.3
+
 enum {
 	TUBE_MAX_CELLS = 100
 };

@@ -9,6 +9,8 @@ const struct flag_spec recording_flags[] = {
 	{ "fault", FLAG_WRONG, "The cart reported a fault during the test" },
 	{ "gap", FLAG_DOUBT, "Samples are missing" },
 	{ "laser_fault", FLAG_WRONG, "A laser gave no usable spectrum for a time" },
+	{ "pressure_differs", FLAG_WRONG,
+	  "The barometric pressure that was typed is not the one that the cart measured" },
 	{ "stale_calibration", FLAG_CAUTION, "A sensor's calibration is older than it should be" },
 	{ "uncalibrated", FLAG_CAUTION,
 	  "A sensor has never been calibrated, and its nominal values are used" },
