@@ -5,6 +5,7 @@
 
 #include "analysis/prepare/step.h"
 #include "core/base/memory.h"
+#include "core/base/text.h"
 #include "core/numeric/series.h"
 #include "core/numeric/statistics.h"
 #include "signal/breath/front.h"
@@ -22,6 +23,12 @@
 /* A delay beyond this may be no delay at all, but half a breath. */
 #define SUSPECT_DELAY_S 0.9
 
+/* Gas is no plug in a tube, so another instrument may place its front this share of the wait away. */
+#define TUBE_ERROR 0.1
+
+/* A first-order response is half-way, by front_half_way(), this many time constants before its mean. */
+#define SKEW_CONSTANTS 0.262
+
 /* What the shape of the mean step and the flow's own filter leave open. */
 #define SHAPE_ERROR_S 0.003
 
@@ -29,6 +36,7 @@ struct gas_fronts {
 	struct gas_steps steps;
 	struct front fronts[GAS_STEPS_MAX];
 	size_t count;
+	bool is_co2;
 	struct timed_gas *timed;
 };
 
@@ -120,12 +128,26 @@ static void expect_volume(struct front_problem *problem, const struct trial *tri
 	}
 }
 
+/*
+ * A tube blurs a front evenly, and that blur is the gas's own, not to be undone. An analyser's
+ * response is the part that is skewed.
+ */
+static void keep_skewed_part(struct gas_lag *lag, double half_way_s)
+{
+	const double whole_s = lag->delay_s + lag->time_constant_s;
+
+	lag->time_constant_s =
+		fmin(lag->time_constant_s, fmax(whole_s - half_way_s, 0) / SKEW_CONSTANTS);
+	lag->delay_s = whole_s - lag->time_constant_s;
+}
+
 /* The mean of the steps, each laid where its front arrived, gives the delay and the response. */
 static void fit_shape(struct gas_fronts *gas, const struct front_series *series,
 		      const struct front_fit *fit)
 {
 	struct gas_steps *steps = &gas->steps;
 	struct gas_lag *lag = &gas->timed->lag;
+	const double wait_s = steps->near_s - series->lag_s;
 
 	steps->count = gas->count;
 	steps->near_s = series->lag_s;
@@ -133,9 +155,12 @@ static void fit_shape(struct gas_fronts *gas, const struct front_series *series,
 		steps->at[i] = gas->fronts[i].seen - series->lag_s * steps->list->rate_hz;
 	if (!gas_steps_fit(steps, lag))
 		return;
+	if (fit->volume_m3 > 0)
+		keep_skewed_part(lag, series->lag_s);
 	lag->uncertainty_s = hypot(series->lag_error_s, SHAPE_ERROR_S);
-	lag->scatter_s = fit->is_assumed ? hypot(lag->scatter_s, SHAPE_ERROR_S) :
-					   lag->uncertainty_s;
+	lag->scatter_s =
+		hypot(fit->is_assumed ? hypot(lag->scatter_s, SHAPE_ERROR_S) : lag->uncertainty_s,
+		      TUBE_ERROR * fmax(wait_s, 0));
 }
 
 static void report_volume(struct prepared *prepared, const struct front_problem *problem,
@@ -163,14 +188,19 @@ static void fit_together(struct prepared *prepared, struct gas_fronts *gases, si
 		list->flow, list->samples, list->rate_hz,
 		series,	    count,	   LARGEST_SHARE * list->tidal_m3,
 	};
+	bool has_co2 = false;
 	struct front_fit fit;
 
 	expect_volume(&problem, &prepared->trial);
 	prepared->reinspired_m3 = fmax(problem.expected_m3, 0);
 	if (!count)
 		return;
+	/* CO2 has the same front in every breath, where a tracer's fades and its viscosity changes. */
 	for (size_t i = 0; i < count; i++)
-		series[i] = (struct front_series){ gases[i].fronts, gases[i].count };
+		has_co2 |= gases[i].is_co2;
+	for (size_t i = 0; i < count; i++)
+		series[i] = (struct front_series){ gases[i].fronts, gases[i].count,
+						   has_co2 && !gases[i].is_co2 };
 	fit = front_fit(&problem);
 	for (size_t i = 0; i < count; i++)
 		fit_shape(&gases[i], &series[i], &fit);
@@ -228,6 +258,7 @@ int fronts_time(struct prepared *prepared, struct timed_gas *timed, struct error
 		    !locate(&gas->steps, &list, trial_signal(&prepared->trial, alignment->signal)))
 			continue;
 		gas->timed = &timed[i];
+		gas->is_co2 = text_equal(alignment->signal, "co2");
 		collect(gas);
 		count += gas->count > 0;
 	}

@@ -16,6 +16,7 @@
 
 #define CURVE_SIZE	   200
 #define LONGEST_CONSTANT_S 0.5
+#define AREA_CONSTANTS	   4.5 /* after which a first-order response has 0.4 % to go */
 #define WORST_MISFIT	   0.12 /* root mean square, as a share of the step */
 #define FLOW_ONSET_ERROR_S 0.003
 
@@ -270,6 +271,37 @@ static double descend(const struct mean_step *mean, double *lag_s, double *const
 	return best;
 }
 
+/* The lag of a sharp step with the same area, which is what a volume of gas feels. */
+static double equal_area_s(const struct mean_step *mean, double fitted_s, double constant_s)
+{
+	const double width_s = mean->time_s[1] - mean->time_s[0];
+	const double reach_s = AREA_CONSTANTS * constant_s + 4 * width_s;
+	double before = 0, after = 0, befores = 0, afters = 0, area = 0, from_s = NAN;
+
+	for (size_t k = 0; k < CURVE_SIZE; k++) {
+		const double past_s = mean->time_s[k] - fitted_s;
+
+		if (past_s < -reach_s / 2 && past_s > -reach_s) {
+			before += mean->left[k];
+			befores++;
+		} else if (past_s > reach_s && past_s < 1.5 * reach_s) {
+			after += mean->left[k];
+			afters++;
+		}
+	}
+	if (!befores || !afters)
+		return fitted_s;
+	for (size_t k = 0; k < CURVE_SIZE; k++) {
+		const double past_s = mean->time_s[k] - fitted_s;
+
+		if (past_s < -reach_s / 2 || past_s > reach_s)
+			continue;
+		from_s = fmin(from_s, mean->time_s[k] - width_s / 2);
+		area += (mean->left[k] - after / afters) / (before / befores - after / afters);
+	}
+	return from_s + area * width_s;
+}
+
 bool gas_steps_fit(const struct gas_steps *steps, struct gas_lag *lag)
 {
 	double lag_s = steps->near_s, constant_s = 0.03;
@@ -281,7 +313,7 @@ bool gas_steps_fit(const struct gas_steps *steps, struct gas_lag *lag)
 	    constant_s > 0.98 * LONGEST_CONSTANT_S)
 		return false;
 	*lag = (struct gas_lag){
-		.delay_s = lag_s - constant_s,
+		.delay_s = equal_area_s(&mean, lag_s, constant_s) - constant_s,
 		.time_constant_s = constant_s,
 		.uncertainty_s = hypot(hypot(mean.scatter_s, sample_error_s), FLOW_ONSET_ERROR_S),
 		.breaths = mean.count,

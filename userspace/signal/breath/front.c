@@ -18,6 +18,9 @@
 /* No front is timed better, so that a scatter below this decides nothing. */
 #define LEAST_SCATTER_S 0.0007
 
+/* An onset that falls between two samples is placed to within this share of their distance. */
+#define ONSET_SAMPLES 0.2
+
 /* Student's degrees of freedom, so that a cough or a swallow weighs little. */
 #define TAIL_DEGREES 4.0
 
@@ -160,7 +163,7 @@ static void note_lags(struct profile *profile, size_t k, const double *lags_s, s
 	profile->error_s[k] = 1.25 * scatter / sqrt((double)count);
 }
 
-/* What the flow's noise alone scatters those times by: the error of the volume, over the flow. */
+/* What noise and sampling scatter those times by. The first is the volume's error over the flow. */
 static double onset_noise_s(const struct front_problem *problem, const struct front *front)
 {
 	const double small_m3 = SMALLEST_SHARE * problem->largest_m3, rate_hz = problem->rate_hz;
@@ -168,8 +171,9 @@ static double onset_noise_s(const struct front_problem *problem, const struct fr
 			       front_arrival(problem->flow, rate_hz, front, small_m3)) /
 			      rate_hz;
 
-	return flow_noise(problem->flow + front->from, front->to - front->from) *
-	       sqrt(rise_s / rate_hz) * rise_s / small_m3;
+	return hypot(flow_noise(problem->flow + front->from, front->to - front->from) *
+			     sqrt(rise_s / rate_hz) * rise_s / small_m3,
+		     ONSET_SAMPLES / rate_hz);
 }
 
 /* A larger volume is timed with less noise, which is no evidence for it. */
@@ -195,6 +199,7 @@ static void add_series(const struct front_problem *problem, const struct front_s
 	autofree double *lags_s = xcalloc(series->count, sizeof(*lags_s));
 	const double pairs = INDEPENDENT_SHARE * ((double)series->count - 1);
 	const struct front *fronts = series->fronts;
+	double voters = 0;
 
 	for (int way = 0; way < WAYS; way++) {
 		for (size_t i = 0; i < series->count; i++)
@@ -214,9 +219,10 @@ static void add_series(const struct front_problem *problem, const struct front_s
 	}
 	discount_noise(problem, series, profile);
 	/* The analysers see the same breaths, so they share one vote. */
-	for (size_t k = 0; k < VOLUMES && series->count > 1; k++)
-		log_likelihood[k] -=
-			pairs * log(profile->scatter_s[k]) / (double)problem->series_count;
+	for (size_t i = 0; i < problem->series_count; i++)
+		voters += !problem->series[i].is_follower;
+	for (size_t k = 0; k < VOLUMES && series->count > 1 && !series->is_follower; k++)
+		log_likelihood[k] -= pairs * log(profile->scatter_s[k]) / voters;
 }
 
 /* Splits the probability of each volume in two: as the expected one, and as any other. */

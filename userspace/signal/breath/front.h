@@ -23,6 +23,7 @@ struct front {
 struct front_series {
 	const struct front *fronts;
 	size_t count;
+	bool is_follower; /* It has no say in the volume. */
 
 	/* front_fit() sets these. */
 	double lag_s; /* Until the analyser is half-way. */
