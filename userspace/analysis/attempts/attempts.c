@@ -4,6 +4,7 @@
 #include <math.h>
 
 #include "core/base/memory.h"
+#include "core/base/text.h"
 #include "core/numeric/statistics.h"
 
 static bool has_value(const struct attempt *attempt, const char *key)
@@ -104,6 +105,19 @@ struct value *attempts_add_value(const struct attempts *attempts, const char *ke
 		value_set_interval(value, combined.value - 1.96 * combined.error,
 				   combined.value + 1.96 * combined.error);
 	return value;
+}
+
+void attempt_add_row(struct table *table, const struct attempt *attempt)
+{
+	table_add_row(table);
+	for (size_t i = 0; i < table->column_count; i++) {
+		const char *key = table->columns[i].key;
+
+		if (text_equal(key, attempt->kind))
+			table_set(table, key, (double)attempt->number);
+		else if (result_value(attempt->own, key))
+			table_set(table, key, attempt_value(attempt, key));
+	}
 }
 
 void attempts_add_means(const struct attempts *attempts, struct result *result)

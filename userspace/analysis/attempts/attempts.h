@@ -76,6 +76,14 @@ struct combined attempts_combine(const struct attempts *attempts, const char *ke
 struct value *attempts_add_value(const struct attempts *attempts, const char *key,
 				 enum combination how, struct result *result);
 
+/* A new row, with each of the attempt's values that has a column, and its number under its kind. */
+void attempt_add_row(struct table *table, const struct attempt *attempt);
+
+/* What is done for two stages where the rules have no .compare, for one that needs it only at times. */
+int attempts_report_stages(const struct attempt_rules *rules, const struct attempts *before,
+			   const struct attempts *after, struct result *result,
+			   struct error *error);
+
 /* The mean of every value that the result still lacks. */
 void attempts_add_means(const struct attempts *attempts, struct result *result);
 

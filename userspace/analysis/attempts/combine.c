@@ -157,6 +157,14 @@ static int report_after(const struct attempt_rules *rules, const struct attempts
 	return status;
 }
 
+int attempts_report_stages(const struct attempt_rules *rules, const struct attempts *before,
+			   const struct attempts *after, struct result *result, struct error *error)
+{
+	if (report_stage(rules, before, result, error))
+		return -1;
+	return report_after(rules, after, result, error);
+}
+
 static bool has_stage(const struct result *result, bool after)
 {
 	for (size_t i = 0; i < result->attempt_count; i++)
@@ -189,9 +197,7 @@ static int report(const struct test *test, const struct attempts *before,
 		return report_stage(rules, before->count ? before : after, result, error);
 	if (rules->compare)
 		return rules->compare(before, after, result, error);
-	return report_stage(rules, before, result, error) ?
-		       -1 :
-		       report_after(rules, after, result, error);
+	return attempts_report_stages(rules, before, after, result, error);
 }
 
 static char *name_of(const struct test *test, const struct attempt *attempt)

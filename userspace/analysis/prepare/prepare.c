@@ -78,9 +78,12 @@ static int segment(struct prepared *prepared, struct error *error)
 
 	breath_list_clear(&prepared->breaths);
 	trace_clear(&prepared->trace);
-	if (prepared->preparation->segments == SEGMENTS_TURNS)
+	if (prepared->preparation->segments == SEGMENTS_TURNS ||
+	    prepared->preparation->segments == SEGMENTS_COARSE_TURNS)
 		trace_of_flow(&prepared->trace, trial);
-	else if (has_breaths(prepared) && flow)
+	if (prepared->preparation->segments == SEGMENTS_COARSE_TURNS)
+		trace_coarsen(&prepared->trace);
+	if (has_breaths(prepared) && flow)
 		breath_list_find(&prepared->breaths, flow, trial->count, trial->rate_hz);
 	if (prepared->preparation->segments != SEGMENTS_BREATHS)
 		return 0;

@@ -18,6 +18,7 @@ enum segments {
 	SEGMENTS_BREATHS, /* Tidal breaths, in .breaths. A file without a whole one is refused. */
 	SEGMENTS_BREATHS_IF_ANY, /* The same, for a method that can do without flow or breaths. */
 	SEGMENTS_TURNS, /* Deep breaths, holds and occlusions, in .trace. */
+	SEGMENTS_COARSE_TURNS, /* The same, after trace_coarsen(). */
 };
 
 /* Measures how far a signal lags the flow. The signals before it in the list are aligned already. */

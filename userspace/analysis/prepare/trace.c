@@ -9,8 +9,26 @@
 #include "core/numeric/statistics.h"
 #include "signal/sensors/flow-zero.h"
 
+/* Hankinson and Gardner (1982) take flow from volume as the least-squares slope over 80 ms. */
+#define SLOPE_HALF_WIDTH_S 0.04
+
+/* The other limits in this file are our choices. A turn is more than the heart moves. */
 #define LEAST_EXCURSION_M3 (50 * MILLILITRE)
 #define CALM_HALF_WIDTH_S  0.02
+
+/* A coarse turn is this share of the largest excursion, but less than a quiet breath. */
+#define COARSE_SHARE	0.05
+#define LEAST_COARSE_M3 (40 * MILLILITRE)
+#define MOST_COARSE_M3	(200 * MILLILITRE)
+
+/* The largest sample overstates a peak once the noise is this share of it. */
+#define NOISY_SHARE	   0.005
+#define NOISY_HALF_WIDTH_S 0.01
+
+/* A volume with this much noise is smoothed, except where that moves it by several noises. */
+#define NOISY_M3	    (2 * MILLILITRE)
+#define VOLUME_HALF_WIDTH_S 0.1
+#define STRAY_NOISES	    4
 
 /* Gas flows above the first share of the peak flow, and has stopped below the second. */
 #define FLOWING_SHARE  0.1
@@ -26,29 +44,63 @@ size_t trace_samples(const struct lung_trace *trace, double duration_s)
 	return (size_t)lround(duration_s * trace->trial->rate_hz);
 }
 
-static void add_excursion(struct lung_trace *trace, size_t from, size_t to)
+struct excursion trace_part(const struct lung_trace *trace, size_t from, size_t to)
 {
-	*array_append(trace->excursions, trace->excursion_count) =
-		(struct excursion){ from, to, trace->volume[to] - trace->volume[from] };
+	struct excursion part = { from, to, trace->volume[to] - trace->volume[from] };
+	const double *flow = trace->peak_flow + from;
+	const size_t count = to - from + 1;
+
+	part.peak = from + (part.volume_m3 < 0 ? series_argmax : series_argmin)(flow, count);
+	part.peak_m3_s = fabs(trace->peak_flow[part.peak]);
+	part.is_broken = series_has_gap(flow, count + (to + 1 < trace->trial->count));
+	return part;
 }
 
-static void find_excursions(struct lung_trace *trace)
+double trace_largest_m3(const struct lung_trace *trace)
+{
+	double largest = 0;
+
+	for (size_t i = 0; i < trace->excursion_count; i++)
+		largest = fmax(largest, fabs(trace->excursions[i].volume_m3));
+	return largest;
+}
+
+double trace_expired(const struct lung_trace *trace, double from, double to)
+{
+	return series_at(trace->volume, trace->trial->count, from) -
+	       series_at(trace->volume, trace->trial->count, to);
+}
+
+double trace_mean_flow(const struct lung_trace *trace, double from, double to)
+{
+	return trace_expired(trace, from, to) * trace->trial->rate_hz / (to - from);
+}
+
+static void add_excursion(struct lung_trace *trace, size_t from, size_t to)
+{
+	*array_append(trace->excursions, trace->excursion_count) = trace_part(trace, from, to);
+}
+
+static void find_excursions(struct lung_trace *trace, double least_m3)
 {
 	const double *volume = trace->volume;
 	size_t lowest = 0, highest = 0;
 	int direction = 0;
 
+	free(trace->excursions);
+	trace->excursions = NULL;
+	trace->excursion_count = 0;
 	for (size_t i = 0; i < trace->trial->count; i++) {
 		if (direction <= 0 && volume[i] < volume[lowest])
 			lowest = i;
 		if (direction >= 0 && volume[i] > volume[highest])
 			highest = i;
-		if (direction <= 0 && volume[i] > volume[lowest] + LEAST_EXCURSION_M3) {
+		if (direction <= 0 && volume[i] > volume[lowest] + least_m3) {
 			if (direction)
 				add_excursion(trace, highest, lowest);
 			direction = 1;
 			highest = i;
-		} else if (direction >= 0 && volume[i] < volume[highest] - LEAST_EXCURSION_M3) {
+		} else if (direction >= 0 && volume[i] < volume[highest] - least_m3) {
 			if (direction)
 				add_excursion(trace, lowest, highest);
 			direction = -1;
@@ -59,6 +111,13 @@ static void find_excursions(struct lung_trace *trace)
 		add_excursion(trace, lowest, highest);
 	else if (direction < 0)
 		add_excursion(trace, highest, lowest);
+}
+
+void trace_coarsen(struct lung_trace *trace)
+{
+	find_excursions(trace, MOST_COARSE_M3);
+	find_excursions(trace, fmin(fmax(COARSE_SHARE * trace_largest_m3(trace), LEAST_COARSE_M3),
+				    MOST_COARSE_M3));
 }
 
 static void integrate(struct lung_trace *trace)
@@ -72,22 +131,62 @@ static void integrate(struct lung_trace *trace)
 	}
 }
 
+static size_t at_least_one(const struct lung_trace *trace, double duration_s)
+{
+	return (size_t)fmax(1, (double)trace_samples(trace, duration_s));
+}
+
+static void take_flow(struct lung_trace *trace, const double *measured, struct flow_drift drift)
+{
+	const size_t count = trace->trial->count;
+	double *flow = xcalloc(count, sizeof(*flow));
+	bool is_noisy;
+
+	for (size_t i = 0; measured && i < count; i++)
+		flow[i] = measured[i] - flow_drift_at(&drift, (double)i);
+	is_noisy = count &&
+		   flow_noise(flow, count) > NOISY_SHARE * flow[series_argmax(flow, count)];
+	trace->flow = flow;
+	trace->peak_flow =
+		is_noisy ? series_smooth(flow, count, at_least_one(trace, NOISY_HALF_WIDTH_S)) :
+			   xmemdup(flow, count, sizeof(*flow));
+	integrate(trace);
+}
+
+/* Noise would widen every excursion. Where the curve bends, smoothing would do more harm. */
+static void take_volume(struct lung_trace *trace, const double *expired)
+{
+	const size_t count = trace->trial->count;
+	const double noise_m3 = flow_noise(expired, count);
+	autofree double *calm = series_smooth(
+		expired, count, noise_m3 > NOISY_M3 ? at_least_one(trace, VOLUME_HALF_WIDTH_S) : 0);
+
+	for (size_t i = 0; i < count; i++)
+		if (fabs(calm[i] - expired[i]) > STRAY_NOISES * noise_m3)
+			calm[i] = expired[i];
+	for (size_t i = 1; i < count; i++) {
+		const double step = calm[i] - calm[i - 1];
+
+		trace->volume[i] = trace->volume[i - 1] - (isnan(step) ? 0 : step);
+	}
+	trace->flow = series_slope(expired, count, 1 / trace->trial->rate_hz,
+				   at_least_one(trace, SLOPE_HALF_WIDTH_S));
+	trace->peak_flow = xmemdup(trace->flow, count, sizeof(*trace->flow));
+}
+
 static void trace_start(struct lung_trace *trace, const struct trial *trial,
 			struct flow_drift drift)
 {
-	const double *measured = trial_signal(trial, "flow");
+	const double *flow = trial_signal(trial, "flow"), *volume = trial_signal(trial, "volume");
 
-	*trace = (struct lung_trace){
-		.trial = trial,
-		.flow = xcalloc(trial->count, sizeof(double)),
-		.volume = xcalloc(trial->count, sizeof(double)),
-	};
-	for (size_t i = 0; measured && i < trial->count; i++)
-		trace->flow[i] = measured[i] - flow_drift_at(&drift, (double)i);
-	integrate(trace);
+	*trace = (struct lung_trace){ trial, .volume = xcalloc(trial->count, sizeof(double)) };
+	if (volume && !flow)
+		take_volume(trace, volume);
+	else
+		take_flow(trace, flow, drift);
 	trace->calm_flow =
 		series_smooth(trace->flow, trial->count, trace_samples(trace, CALM_HALF_WIDTH_S));
-	find_excursions(trace);
+	find_excursions(trace, LEAST_EXCURSION_M3);
 }
 
 void trace_of_flow(struct lung_trace *trace, const struct trial *trial)
@@ -106,6 +205,7 @@ void trace_clear(struct lung_trace *trace)
 {
 	free(trace->flow);
 	free(trace->calm_flow);
+	free(trace->peak_flow);
 	free(trace->volume);
 	free(trace->excursions);
 	*trace = (struct lung_trace){ 0 };
@@ -116,11 +216,12 @@ void trace_scale(struct lung_trace *trace, struct excursion part, double factor)
 	for (size_t i = part.from; i <= part.to; i++) {
 		trace->flow[i] *= factor;
 		trace->calm_flow[i] *= factor;
+		trace->peak_flow[i] *= factor;
 	}
 	integrate(trace);
 	for (struct excursion *each = trace->excursions;
 	     each < trace->excursions + trace->excursion_count; each++)
-		each->volume_m3 = trace->volume[each->to] - trace->volume[each->from];
+		*each = trace_part(trace, each->from, each->to);
 }
 
 bool trace_has_gap(const struct lung_trace *trace, const double *signal, size_t from, size_t to)
@@ -146,7 +247,7 @@ struct excursion trace_flowing(const struct lung_trace *trace, struct excursion 
 		from--;
 	for (size_t i = 0; i < tail && to < whole.to && sign * flow[to] > STOPPED_SHARE * peak; i++)
 		to++;
-	return (struct excursion){ from, to, trace->volume[to] - trace->volume[from] };
+	return trace_part(trace, from, to);
 }
 
 double trace_index_after(const struct lung_trace *trace, struct excursion part, double moved_m3)

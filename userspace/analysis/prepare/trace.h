@@ -8,6 +8,9 @@
 struct excursion {
 	size_t from, to;
 	double volume_m3; /* Positive in inspiration. */
+	size_t peak; /* Where the flow is strongest. */
+	double peak_m3_s; /* Positive. */
+	bool is_broken; /* Samples are missing in it, or just after it. */
 };
 
 /* The volume of the lung over a test with holds, occlusions and deep breaths. */
@@ -15,21 +18,35 @@ struct lung_trace {
 	const struct trial *trial;
 	double *flow; /* With the sensor's zero removed. */
 	double *calm_flow; /* The same, smoothed over 40 ms. */
+	double *peak_flow; /* Smoothed only if noise would lift a peak. */
 	double *volume; /* Rises in inspiration, from 0. It stands still in a gap. */
-	struct excursion *excursions;
+	struct excursion *excursions; /* They alternate in direction. */
 	size_t excursion_count;
 };
 
-/* A trial without flow gives one of no flow and no excursion. */
+/* From the signal "flow", or else "volume". A trial with neither has no excursion. */
 void trace_of_flow(struct lung_trace *trace, const struct trial *trial);
 void trace_init(struct lung_trace *trace, const struct trial *trial);
 void trace_clear(struct lung_trace *trace);
+
+/* Finds the excursions again, so that a wobble within a deep breath does not split it. */
+void trace_coarsen(struct lung_trace *trace);
 
 /* Multiplies the flow in a part. The excursions keep their indices. */
 void trace_scale(struct lung_trace *trace, struct excursion part, double factor);
 
 /* A duration as a number of samples. */
 size_t trace_samples(const struct lung_trace *trace, double duration_s);
+
+/* What lies between two indices, as an excursion. */
+struct excursion trace_part(const struct lung_trace *trace, size_t from, size_t to);
+
+/* The volume of the largest excursion in either direction. */
+double trace_largest_m3(const struct lung_trace *trace);
+
+/* Between fractional indices, and positive in expiration. */
+double trace_expired(const struct lung_trace *trace, double from, double to);
+double trace_mean_flow(const struct lung_trace *trace, double from, double to);
 
 /* Whether flow, or another signal, has a missing sample between two indices. */
 bool trace_has_gap(const struct lung_trace *trace, const double *signal, size_t from, size_t to);

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 /* Spirometry of the virtual subject, whom the protocol coaches. */
-#include "tests/support/simulate.h"
+#include "tests/support/laboratory.h"
 
 static struct result *run(const char *words, struct result **truth)
 {
@@ -61,6 +61,16 @@ static void the_other_manoeuvres_give_the_truth(void **state)
 	}
 }
 
+static void a_slow_manoeuvre_upside_down_is_refused(void **state)
+{
+	struct trial trial =
+		simulate_trial("spirometry", "manoeuvre=slow blows=1", "spirometry", NULL, NULL);
+
+	for (size_t i = 0; i < trial.count; i++)
+		trial.signals[0].values[i] *= -1;
+	assert_trial_refused("spirometry", &trial, "inspiration=positive");
+}
+
 static void each_fault_is_named_and_no_other_blow_gets_one(void **state)
 {
 	static const char *const faults[][2] = {
@@ -112,6 +122,7 @@ int main(void)
 		cmocka_unit_test(a_recording_gives_the_truth_despite_drift),
 		cmocka_unit_test(an_offset_does_not_prolong_the_coaching),
 		cmocka_unit_test(the_other_manoeuvres_give_the_truth),
+		cmocka_unit_test(a_slow_manoeuvre_upside_down_is_refused),
 		cmocka_unit_test(each_fault_is_named_and_no_other_blow_gets_one),
 		cmocka_unit_test(a_hesitation_is_a_warning_and_no_fault),
 		cmocka_unit_test(blows_that_all_start_slowly_are_graded_f),

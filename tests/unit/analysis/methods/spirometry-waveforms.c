@@ -63,11 +63,47 @@ static void three_blows_without_a_plateau_give_the_best_usable_one(void **state)
 	result_free(result);
 }
 
+static void an_offset_without_a_rest_is_taken_off(void **state)
+{
+	struct result *result =
+		analyse_file("spirometry", shared_path("data/hard/blow-offset-25mL.csv"), NULL);
+
+	assert_within_percent(result_number(result, "fvc"), 2.198, 3);
+	result_free(result);
+}
+
+static void fiv1_starts_after_a_wobble(void **state)
+{
+	struct result *result = analyse_file("spirometry",
+					     shared_path("data/field/fiv1-after-pause.csv"),
+					     "inspiration=positive");
+
+	assert_within_percent(result_number(result, "fiv1"), 1.22, 5);
+	result_free(result);
+}
+
+static void a_slow_vital_capacity_names_its_sign(void **state)
+{
+	const char *path = shared_path("data/field/biopac-slow-vc.csv");
+	struct result *result =
+		analyse_file("spirometry", path, "manoeuvre=slow inspiration=positive");
+
+	assert_near(result_number(result, "ic"), 1.064, VOLUME_TOLERANCE_L);
+	assert_near(result_number(result, "erv"), 0.525, VOLUME_TOLERANCE_L);
+	result_free(result);
+	result = analyse_file("spirometry", path, "manoeuvre=slow");
+	assert_contains(result_finding(result, "sign"), "assumed to be negative");
+	result_free(result);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(every_waveform_gives_its_published_values),
 		cmocka_unit_test(three_blows_without_a_plateau_give_the_best_usable_one),
+		cmocka_unit_test(an_offset_without_a_rest_is_taken_off),
+		cmocka_unit_test(fiv1_starts_after_a_wobble),
+		cmocka_unit_test(a_slow_vital_capacity_names_its_sign),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -3,6 +3,7 @@
 
 #include <math.h>
 
+#include "core/base/memory.h"
 #include "core/base/units.h"
 #include "core/numeric/series.h"
 
@@ -10,51 +11,63 @@
 #define IDLE_M3_S (0.025 * LITRE)
 #define IDLE_S	  0.5
 
-/* The volume may sag this far, by noise, before it counts as inspiration. */
+/* Our choices. The volume may sag this far, by noise, before it counts as inspiration. */
 #define SAG_M3 (0.005 * LITRE)
 
 /* An inspiration of less than this share of the FVC is a return to quiet breathing. */
 #define FULL_INSPIRATION_SHARE 0.8
 
-/* Leaves out a wait before the swing, over which a small offset would add up to a volume. */
-static struct swing without_wait(const struct spirogram *curve, const struct swing *swing)
-{
-	double sign = swing->expiring ? 1 : -1;
-	size_t idle = spirogram_samples(curve, IDLE_S);
-	struct swing trimmed = *swing;
+/* It is under way at this share of its volume and its peak, and began no longer before than this. */
+#define UNDER_WAY_SHARE 0.05
+#define ONSET_S		0.05
 
-	while (trimmed.start + 2 * idle < swing->peak &&
-	       sign * spirogram_mean_flow(curve, (double)(trimmed.start + idle),
-					  (double)(trimmed.start + 2 * idle)) <
+/* Leaves out a wait at the start, over which a small offset would add up to a volume. */
+static struct excursion without_wait(const struct lung_trace *trace, const struct excursion *whole)
+{
+	const double sign = whole->volume_m3 < 0 ? 1 : -1;
+	const size_t idle = trace_samples(trace, IDLE_S);
+	size_t from = whole->from;
+
+	while (from + 2 * idle < whole->peak &&
+	       sign * trace_mean_flow(trace, (double)(from + idle), (double)(from + 2 * idle)) <
 		       IDLE_M3_S &&
-	       sign * spirogram_mean_flow(curve, (double)trimmed.start,
-					  (double)(trimmed.start + idle)) <
-		       IDLE_M3_S)
-		trimmed.start += idle;
-	trimmed.volume_m3 = fabs(curve->volume[trimmed.end] - curve->volume[trimmed.start]);
-	return trimmed;
+	       sign * trace_mean_flow(trace, (double)from, (double)(from + idle)) < IDLE_M3_S)
+		from += idle;
+	return trace_part(trace, from, whole->to);
 }
 
-static double moved_at(const struct spirogram *curve, const struct swing *swing, double index)
+static double moved_at(const struct lung_trace *trace, const struct excursion *part, double index)
 {
-	return fabs(spirogram_volume(curve, fmin(index, (double)swing->end)) -
-		    curve->volume[swing->start]);
+	return fabs(trace_expired(trace, (double)part->from, fmin(index, (double)part->to)));
+}
+
+static double index_at_share(const struct lung_trace *trace, const struct excursion *part,
+			     double share)
+{
+	return trace_index_after(trace, *part, share * fabs(part->volume_m3));
+}
+
+static double flow_at_share(const struct lung_trace *trace, const struct excursion *part,
+			    double share)
+{
+	return fabs(series_at(trace->peak_flow, trace->trial->count,
+			      index_at_share(trace, part, share)));
 }
 
 /* Where the tangent at peak flow meets the starting volume. */
-static double back_extrapolate(const struct spirogram *curve, const struct swing *swing)
+static double back_extrapolate(const struct lung_trace *trace, const struct excursion *out)
 {
-	double peak = (double)swing->peak;
+	const double peak = (double)out->peak;
 
-	return peak - moved_at(curve, swing, peak) / swing->peak_m3_s * curve->rate_hz;
+	return peak - moved_at(trace, out, peak) / out->peak_m3_s * trace->trial->rate_hz;
 }
 
-static size_t find_hold_end(const struct spirogram *curve, const struct swing *out)
+static size_t find_hold_end(const struct lung_trace *trace, const struct excursion *out)
 {
-	size_t i = out->end;
+	size_t i = out->to;
 
-	while (i + 1 < curve->count && !isnan(curve->flow[i + 1]) &&
-	       curve->volume[out->end] - curve->volume[i + 1] < SAG_M3)
+	while (i + 1 < trace->trial->count && !isnan(trace->flow[i + 1]) &&
+	       trace->volume[i + 1] - trace->volume[out->to] < SAG_M3)
 		i++;
 	return i;
 }
@@ -62,36 +75,31 @@ static size_t find_hold_end(const struct spirogram *curve, const struct swing *o
 /* NaN when the signal ends before that time with the subject still blowing. */
 static double timed_volume(const struct forced *blow, double time_s)
 {
-	const struct spirogram *curve = blow->curve;
-	double index = blow->zero + time_s * curve->rate_hz, last = (double)(curve->count - 1);
+	const struct trial *trial = blow->trace->trial;
+	const double index = blow->zero + time_s * trial->rate_hz;
+	const double last = (double)(trial->count - 1);
 
-	if (index > last && blow->hold_end == curve->count - 1 &&
-	    spirogram_mean_flow(curve, last - IDLE_S * curve->rate_hz, last) > IDLE_M3_S)
+	if (index > last && blow->hold_end == trial->count - 1 &&
+	    trace_mean_flow(blow->trace, last - IDLE_S * trial->rate_hz, last) > IDLE_M3_S)
 		return NAN;
-	return moved_at(curve, &blow->out, index);
-}
-
-static double flow_at_share(const struct spirogram *curve, const struct swing *swing, double share)
-{
-	return fabs(series_at(curve->flow, curve->count,
-			      spirogram_reach(curve, swing, share * swing->volume_m3)));
+	return moved_at(blow->trace, &blow->out, index);
 }
 
 /* The mean of the times at which each part of the FVC left. */
 static double mean_transit_s(const struct forced *blow)
 {
-	const double *volume = blow->curve->volume;
+	const double *volume = blow->trace->volume;
 	double moment = 0;
 
-	for (size_t i = blow->out.start; i < blow->out.end; i++)
+	for (size_t i = blow->out.from; i < blow->out.to; i++)
 		moment += ((double)i + 0.5 - blow->zero) * (volume[i + 1] - volume[i]);
-	return moment / blow->out.volume_m3 / blow->curve->rate_hz;
+	return moment / blow->out.volume_m3 / blow->trace->trial->rate_hz;
 }
 
 /* Going back from an index, where the flow was last below a level. NaN if it never was. */
 static double last_below(const struct forced *blow, double from, double level)
 {
-	const double *flow = blow->curve->flow;
+	const double *flow = blow->trace->peak_flow;
 
 	for (size_t i = isnan(from) ? 0 : (size_t)ceil(from); i > 0; i--)
 		if (flow[i - 1] < level)
@@ -101,79 +109,110 @@ static double last_below(const struct forced *blow, double from, double level)
 
 static double rise_time_s(const struct forced *blow)
 {
-	double high = last_below(blow, (double)blow->out.peak, 0.9 * blow->out.peak_m3_s);
+	const double high = last_below(blow, (double)blow->out.peak, 0.9 * blow->out.peak_m3_s);
 
-	return (high - last_below(blow, high, 0.1 * blow->out.peak_m3_s)) / blow->curve->rate_hz;
+	return (high - last_below(blow, high, 0.1 * blow->out.peak_m3_s)) /
+	       blow->trace->trial->rate_hz;
 }
 
-static void measure_expiration(struct forced *blow)
+/* How far the flow at half the FVC lies below the line from the peak to the end (Johns 2014). */
+static double concavity(const struct forced *blow)
 {
-	const struct spirogram *curve = blow->curve;
-	const struct swing *out = &blow->out;
-	double fvc = out->volume_m3, *value = blow->value;
-	double middle =
-		spirogram_reach(curve, out, 0.75 * fvc) - spirogram_reach(curve, out, 0.25 * fvc);
+	const struct excursion *out = &blow->out;
+	const double left = 1 + moved_at(blow->trace, out, (double)out->peak) / out->volume_m3;
 
-	value[FORCED_FVC] = fvc;
-	value[FORCED_FEV05] = timed_volume(blow, 0.5);
-	value[FORCED_FEV075] = timed_volume(blow, 0.75);
-	value[FORCED_FEV1] = timed_volume(blow, 1);
-	value[FORCED_FEV2] = timed_volume(blow, 2);
-	value[FORCED_FEV3] = timed_volume(blow, 3);
-	value[FORCED_FEV6] = timed_volume(blow, 6);
-	value[FORCED_PEF] = out->peak_m3_s;
-	value[FORCED_FEF25_75] = fvc / 2 / middle * curve->rate_hz;
-	value[FORCED_FEF25] = flow_at_share(curve, out, 0.25);
-	value[FORCED_FEF50] = flow_at_share(curve, out, 0.5);
-	value[FORCED_FEF75] = flow_at_share(curve, out, 0.75);
-	value[FORCED_FET] =
-		(spirogram_reach(curve, out, fvc - SAG_M3) - blow->zero) / curve->rate_hz;
-	value[FORCED_MTT] = mean_transit_s(blow);
-	value[FORCED_BEV] = moved_at(curve, out, blow->zero);
-	value[FORCED_TIME_ZERO] = trial_time(curve->trial, blow->zero);
-	value[FORCED_RISE_TIME] = rise_time_s(blow);
+	return left > 0.5 ? 1 - flow_at_share(blow->trace, out, 0.5) * 2 * left / out->peak_m3_s :
+			    NAN;
 }
 
-static void measure_inspiration(struct forced *blow)
+static void measure_expiration(const struct forced *blow, struct result *own)
 {
-	const struct spirogram *curve = blow->curve;
-	struct swing in = without_wait(curve, blow->in);
+	const struct lung_trace *trace = blow->trace;
+	const struct excursion *out = &blow->out;
+	const double fvc = -out->volume_m3, fev1 = timed_volume(blow, 1);
 
-	/*
-	 * An inspiration peaks late, so its second is counted from its start, not from a tangent.
-	 * Its volume first grows as the square of time: four times as much takes twice as long.
-	 */
-	double start =
-		2 * spirogram_reach(curve, &in, SAG_M3) - spirogram_reach(curve, &in, 4 * SAG_M3);
-
-	blow->value[FORCED_FIVC] = in.volume_m3;
-	blow->value[FORCED_FIV1] = moved_at(curve, &in, start + curve->rate_hz);
-	blow->value[FORCED_PIF] = in.peak_m3_s;
-	blow->value[FORCED_FIF50] = flow_at_share(curve, &in, 0.5);
+	result_add_headline(own, "fvc", "FVC", "L", fvc);
+	result_add_headline(own, "fev1", "FEV1", "L", fev1);
+	result_add_headline(own, "pef", "PEF", "L/s", out->peak_m3_s);
+	result_add_value(own, "fef25_75", "FEF25-75", "L/s",
+			 trace_mean_flow(trace, index_at_share(trace, out, 0.25),
+					 index_at_share(trace, out, 0.75)));
+	result_add_value(own, "fef25", "FEF25", "L/s", flow_at_share(trace, out, 0.25));
+	result_add_value(own, "fef50", "FEF50", "L/s", flow_at_share(trace, out, 0.5));
+	result_add_value(own, "fef75", "FEF75", "L/s", flow_at_share(trace, out, 0.75));
+	result_add_value(own, "fev0_5", "FEV0.5", "L", timed_volume(blow, 0.5));
+	result_add_value(own, "fev0_75", "FEV0.75", "L", timed_volume(blow, 0.75));
+	result_add_value(own, "fev0_75_fvc", "FEV0.75/FVC", "%", timed_volume(blow, 0.75) / fvc);
+	result_add_value(own, "fev2", "FEV2", "L", timed_volume(blow, 2));
+	result_add_value(own, "fev3", "FEV3", "L", timed_volume(blow, 3));
+	result_add_value(own, "fev6", "FEV6", "L", timed_volume(blow, 6));
+	result_add_value(own, "fet", "Expiratory time", "s",
+			 (trace_index_after(trace, *out, fvc - SAG_M3) - blow->zero) /
+				 trace->trial->rate_hz);
+	result_add_value(own, "mtt", "Mean transit time", "s", mean_transit_s(blow));
+	result_add_value(own, "bev", "Back-extrapolated volume", "L",
+			 moved_at(trace, out, blow->zero));
+	result_add_value(own, "time_zero", "Time zero", "s", trial_time(trace->trial, blow->zero));
+	result_add_value(own, "rise_time", "Rise time", "s", rise_time_s(blow));
+	result_add_value(own, "concavity", "Concavity of the loop", "%", concavity(blow));
+	result_add_value(own, "empey_index", "FEV1/PEF, in mL per L/min", "",
+			 fev1 / MILLILITRE / unit_from_si(out->peak_m3_s, "L/min"));
 }
 
-/* From when the lungs were all but full. */
-static double hesitation_s(const struct forced *blow, const struct swing *filling)
+/*
+ * An inspiration peaks late, so its second is counted from its start, not from a tangent. That is
+ * sought backwards from where it is under way, so that no wobble before it counts. Its volume
+ * first grows as the square of time: four times as much takes twice as long.
+ */
+static double first_second_in(const struct lung_trace *trace, const struct excursion *in)
 {
-	return (blow->zero - spirogram_reach(blow->curve, filling, 0.98 * filling->volume_m3)) /
-	       blow->curve->rate_hz;
+	const size_t onset = trace_samples(trace, ONSET_S);
+	size_t from = (size_t)index_at_share(trace, in, UNDER_WAY_SHARE);
+	struct excursion body;
+	double start;
+
+	while (from > in->from && -trace->calm_flow[from] > UNDER_WAY_SHARE * in->peak_m3_s)
+		from--;
+	body = trace_part(trace, from > in->from + onset ? from - onset : in->from, in->to);
+	start = 2 * trace_index_after(trace, body, SAG_M3) -
+		trace_index_after(trace, body, 4 * SAG_M3);
+	return moved_at(trace, &body, start + trace->trial->rate_hz);
 }
 
-void forced_measure(struct forced *blow, const struct spirogram *curve, const struct swing *swing)
+static void measure_inspiration(const struct forced *blow, struct result *own)
 {
-	const struct swing *next = swing + 1;
+	const struct excursion in = without_wait(blow->trace, blow->in);
+	const double fif50 = flow_at_share(blow->trace, &in, 0.5);
 
-	*blow = (struct forced){ .curve = curve, .out = without_wait(curve, swing) };
-	for (size_t i = 0; i < FORCED_INDICES; i++)
-		blow->value[i] = NAN;
-	blow->zero = back_extrapolate(curve, &blow->out);
-	blow->hold_end = find_hold_end(curve, &blow->out);
-	blow->hesitation_s = swing > curve->swings ? hesitation_s(blow, swing - 1) : NAN;
-	measure_expiration(blow);
+	result_add_value(own, "fivc", "FIVC", "L", in.volume_m3);
+	result_add_value(own, "fiv1", "FIV1", "L", first_second_in(blow->trace, &in));
+	result_add_value(own, "pif", "PIF", "L/s", in.peak_m3_s);
+	result_add_value(own, "fif50", "FIF50", "L/s", fif50);
+	result_add_value(own, "fef50_fif50", "FEF50/FIF50", "",
+			 flow_at_share(blow->trace, &blow->out, 0.5) / fif50);
+}
 
-	if (next < curve->swings + curve->swing_count && !next->broken &&
-	    next->volume_m3 > FULL_INSPIRATION_SHARE * swing->volume_m3) {
-		blow->in = next;
-		measure_inspiration(blow);
-	}
+struct attempt *forced_measure(struct result *result, const struct lung_trace *trace,
+			       const struct excursion *out)
+{
+	struct forced blow = { trace, without_wait(trace, out), .hesitation_s = NAN };
+	const struct excursion *next = out + 1;
+	struct attempt *attempt;
+
+	blow.zero = back_extrapolate(trace, &blow.out);
+	blow.hold_end = find_hold_end(trace, &blow.out);
+	if (out > trace->excursions) /* From when the lungs were all but full. */
+		blow.hesitation_s =
+			(blow.zero - index_at_share(trace, out - 1, 0.98)) / trace->trial->rate_hz;
+	if (next < trace->excursions + trace->excursion_count && !next->is_broken &&
+	    next->volume_m3 > -FULL_INSPIRATION_SHARE * out->volume_m3)
+		blow.in = next;
+
+	attempt = result_add_attempt(result, "blow", trial_time(trace->trial, blow.zero),
+				     trial_time(trace->trial, (double)(blow.in ? next : out)->to));
+	attempt->detail = xmemdup(&blow, 1, sizeof(blow));
+	measure_expiration(&blow, attempt->own);
+	if (blow.in)
+		measure_inspiration(&blow, attempt->own);
+	return attempt;
 }

@@ -3,47 +3,22 @@
 #ifndef BREATHCART_ANALYSIS_METHODS_SPIROMETRY_FORCED_H
 #define BREATHCART_ANALYSIS_METHODS_SPIROMETRY_FORCED_H
 
-#include "analysis/methods/spirometry/spirogram.h"
+#include "analysis/prepare/trace.h"
+#include "core/result/result.h"
 
-enum forced_index {
-	FORCED_FVC,
-	FORCED_FEV1,
-	FORCED_PEF,
-	FORCED_FEF25_75,
-	FORCED_FEF25,
-	FORCED_FEF50,
-	FORCED_FEF75,
-	FORCED_FEV05,
-	FORCED_FEV075,
-	FORCED_FEV2,
-	FORCED_FEV3,
-	FORCED_FEV6,
-	FORCED_FET,
-	FORCED_MTT,
-	FORCED_BEV,
-	FORCED_TIME_ZERO, /* On the file's clock. */
-	FORCED_RISE_TIME,
-	FORCED_FIVC,
-	FORCED_FIV1,
-	FORCED_PIF,
-	FORCED_FIF50,
-	FORCED_INDICES,
-};
-
+/* The detail of a blow's attempt. */
 struct forced {
-	const struct spirogram *curve;
-	size_t number; /* Within the test, from 1. */
-	size_t file; /* Likewise. */
-	struct swing out; /* From full lungs to the largest volume. */
-	const struct swing *in; /* The full inspiration after it, or NULL. */
+	const struct lung_trace *trace;
+	struct excursion out; /* From full lungs to the largest volume. */
+	const struct excursion *in; /* The full inspiration after it, or NULL. */
 	double zero; /* The index of time zero. */
 	size_t hold_end; /* The last sample before inspiration begins or the signal ends. */
 	double hesitation_s; /* At full lungs; NaN when no inspiration was recorded. */
-	double value[FORCED_INDICES]; /* NaN for what the blow does not have. */
-	unsigned int faults; /* See quality.h. */
+	bool is_finished; /* It reaches a plateau, or lasts as long as the standard asks. */
 };
 
-/* The swing must be an expiration of the curve, and not broken. */
-void forced_measure(struct forced *blow, const struct spirogram *curve, const struct swing *swing);
+/* Adds the blow as an attempt. The excursion must be one of the trace's, and not broken. */
+struct attempt *forced_measure(struct result *result, const struct lung_trace *trace,
+			       const struct excursion *out);
 
 #endif

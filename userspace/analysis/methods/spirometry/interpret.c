@@ -7,11 +7,38 @@
 #include "core/base/memory.h"
 #include "core/base/text.h"
 
-#define RESPONSE_OF_PREDICTED 0.1
+#define RESPONSE_OF_PREDICTED 0.1 /* ERS/ATS 2022 */
 
 /* ATS/ERS 2005 */
 #define OLD_RESPONSE_OF_BASELINE 0.12
 #define OLD_RESPONSE_M3		 (0.2 * LITRE)
+
+/* FEV1 in mL over PEF in L/min is above this when a central airway is narrow (Empey 1972). */
+#define CENTRAL_EMPEY 10.0
+
+/* Our choices, to put the shapes of Schlegelmilch and Kramme's figure 8.6 into words. */
+#define FLAT_SHARE	0.8 /* FEF50 over PEF */
+#define COLLAPSED_SHARE 0.35 /* FEF25 over PEF */
+#define CONCAVE_SHARE	0.4
+#define LIKE_FLOWS	1.5 /* FEF50 and FIF50 lie within this ratio, */
+#define UNLIKE_FLOWS	2.0 /* and this far apart when only inspiration is hindered. */
+
+void interpret_reference(struct result *result, struct value *value, const char *key,
+			 const struct settings *settings)
+{
+	static const char *const indices[][2] = {
+		{ "fvc", "FVC" },	   { "fev1", "FEV1" },	 { "fev1_fvc", "FEV1FVC" },
+		{ "fef25_75", "FEF2575" }, { "fef75", "FEF75" }, { "pef", "PEF" },
+		{ "fev6", "FEV6" },
+	};
+	const char *set = settings_text(settings, "reference");
+	struct error absent;
+
+	for (size_t i = 0; i < ARRAY_SIZE(indices); i++)
+		if (text_equal(indices[i][0], key) &&
+		    equation_find(reference_set_find(set, &absent), indices[i][1], NULL, &absent))
+			reference_attach(result, value, settings, set, indices[i][1]);
+}
 
 static double z_of(const struct result *result, const char *stem, const char *suffix)
 {
@@ -54,10 +81,12 @@ static bool either_graded(const struct result *result, const char *suffix, const
 	return graded(result, "fvc", suffix, grade) || graded(result, "fev1", suffix, grade);
 }
 
-void interpret_pattern(struct result *result, const char *suffix)
+void interpret_pattern(struct result *result, const char *suffix, bool is_finished)
 {
-	double ratio = z_of(result, "fev1_fvc", suffix), fev1 = z_of(result, "fev1", suffix);
+	const double ratio = z_of(result, "fev1_fvc", suffix), fev1 = z_of(result, "fev1", suffix);
+	const double fvc = z_of(result, "fvc", suffix), tlc = z_of(result, "tlc", "");
 	const char *when = *suffix ? " after the bronchodilator" : "";
+	const char *pattern = pattern_of(ratio, fvc, fev1, tlc);
 	autofree char *key = xasprintf("pattern%s", suffix);
 	autofree char *label = xasprintf("Pattern%s", when);
 	autofree char *severity_key = xasprintf("severity%s", suffix);
@@ -69,15 +98,44 @@ void interpret_pattern(struct result *result, const char *suffix)
 		result_add_finding(result, key, label, "none, for want of a usable blow");
 		return;
 	}
-	result_add_finding(result, key, label, "%s",
-			   pattern_of(ratio, z_of(result, "fvc", suffix), fev1,
-				      z_of(result, "tlc", "")));
-	result_add_finding(result, severity_key, severity_label, "%s", reference_severity(fev1));
-	if (either_graded(result, suffix, "U"))
+	if (!is_finished && is_low(fvc) && !is_low(ratio) && !is_low(tlc))
+		pattern = "undetermined, as the blows end early";
+	result_add_finding(result, key, label, "%s", pattern);
+	result_add_finding(result, severity_key, severity_label, "%s",
+			   is_low(fev1) || text_equal(pattern, "normal") ?
+				   reference_severity(fev1) :
+				   "not graded, as FEV1 is within its limits");
+	if (!is_finished || either_graded(result, suffix, "U"))
 		result_warn(
 			result, "pattern_uncertain",
-			"the pattern%s rests on no acceptable blow: a low FVC can hide obstruction and mimic restriction",
-			when);
+			"the pattern%s rests on no %s blow: a low FVC can hide obstruction and mimic restriction",
+			when, is_finished ? "acceptable" : "finished");
+}
+
+static const char *shape_of(const struct attempt *blow)
+{
+	const double pef = attempt_value(blow, "pef"), ratio = attempt_value(blow, "fef50_fif50");
+
+	if (attempt_value(blow, "fef50") > FLAT_SHARE * pef &&
+	    attempt_value(blow, "empey_index") > CENTRAL_EMPEY) {
+		if (isnan(ratio))
+			return "flat in expiration, as in a central stenosis or a weak effort";
+		if (ratio < 1 / LIKE_FLOWS)
+			return "flat in expiration only, as in a variable stenosis within the chest or a weak effort";
+		if (ratio < UNLIKE_FLOWS)
+			return "flat in both directions, as in a fixed stenosis or a weak effort";
+	}
+	if (ratio >= UNLIKE_FLOWS)
+		return "low in inspiration, as in a variable stenosis outside the chest or an unforced breath in";
+	if (attempt_value(blow, "fef25") < COLLAPSED_SHARE * pef)
+		return "collapsing after the peak, as in emphysema";
+	return attempt_value(blow, "concavity") > CONCAVE_SHARE ? "concave" : "unremarkable";
+}
+
+void interpret_shape(struct result *result, const struct attempt *blow)
+{
+	if (attempt_verdict(blow, NULL) != ATTEMPT_REJECTED)
+		result_add_finding(result, "loop_shape", "Shape of the loop", "%s", shape_of(blow));
 }
 
 /* Adds the change of one value. 1 for a response, 0 for none, NaN when the rule cannot say. */

@@ -8,8 +8,18 @@
 
 #include "core/result/result.h"
 
-/* Adds the findings "pattern" and "severity", where there are predicted values. */
-void interpret_pattern(struct result *result, const char *suffix);
+/* Gives a value its prediction, if the chosen set has one for that key and age. */
+void interpret_reference(struct result *result, struct value *value, const char *key,
+			 const struct settings *settings);
+
+/*
+ * Adds the findings "pattern" and "severity", where there are predicted values. Unless a blow was
+ * finished, a low FVC shows nothing.
+ */
+void interpret_pattern(struct result *result, const char *suffix, bool is_finished);
+
+/* Adds the finding "loop_shape", if the blow is fit to show one. */
+void interpret_shape(struct result *result, const struct attempt *blow);
 
 /* Adds the changes in FEV1 and FVC, and the finding "bronchodilator_response". */
 void interpret_response(struct result *result, const struct settings *settings);

@@ -10,37 +10,38 @@
 
 #define SHOWN_AROUND_S 1.0
 
-static double *volume_from(const struct spirogram *curve, size_t first, size_t count, double zero,
+static double *volume_from(const struct lung_trace *trace, size_t first, size_t count, double zero,
 			   double sign)
 {
 	double *volume = xcalloc(count, sizeof(*volume));
 
 	for (size_t i = 0; i < count; i++)
-		volume[i] = isnan(curve->flow[first + i]) ?
+		volume[i] = isnan(trace->flow[first + i]) ?
 				    NAN :
-				    sign * (curve->volume[first + i] - zero);
+				    sign * (trace->volume[first + i] - zero);
 	return volume;
 }
 
-static void add_blow(struct plot *loop, struct plot *timed, const struct forced *blow,
+static void add_blow(struct plot *loop, struct plot *timed, const struct attempt *attempt,
 		     const char *label, enum curve_style style)
 {
-	const struct spirogram *curve = blow->curve;
-	size_t around = spirogram_samples(curve, SHOWN_AROUND_S), start = blow->out.start;
+	const struct forced *blow = attempt->detail;
+	const struct lung_trace *trace = blow->trace;
+	const double rate_hz = trace->trial->rate_hz;
+	size_t around = trace_samples(trace, SHOWN_AROUND_S), start = blow->out.from;
 	size_t first = (size_t)fmax((double)start, blow->zero - (double)around);
-	size_t held = blow->hold_end < blow->out.end + around ? blow->hold_end :
-								blow->out.end + around;
-	size_t last = blow->in && blow->in->end > held ? blow->in->end : held;
+	size_t held = blow->hold_end < blow->out.to + around ? blow->hold_end :
+							       blow->out.to + around;
+	size_t last = blow->in && blow->in->to > held ? blow->in->to : held;
 	autofree double *volume =
-		volume_from(curve, start, last - start + 1, curve->volume[start], 1);
+		volume_from(trace, start, last - start + 1, trace->volume[start], -1);
 
-	plot_add_curve(loop, label, style, volume, curve->flow + start, last - start + 1);
-	plot_add_samples(timed, label, style, ((double)first - blow->zero) / curve->rate_hz,
-			 1 / curve->rate_hz, volume + (first - start), held - first + 1);
+	plot_add_curve(loop, label, style, volume, trace->peak_flow + start, last - start + 1);
+	plot_add_samples(timed, label, style, ((double)first - blow->zero) / rate_hz, 1 / rate_hz,
+			 volume + (first - start), held - first + 1);
 }
 
-void plot_blows(struct result *result, const struct blows *blows, const struct forced *best,
-		const struct forced *best_post)
+void plot_blows(struct result *result, const struct attempt *best, const struct attempt *best_post)
 {
 	struct plot *loop = result_add_plot(result, "flow_volume", "Flow and volume",
 					    AXIS("Volume", "L"), AXIS("Flow", "L/s"));
@@ -49,8 +50,10 @@ void plot_blows(struct result *result, const struct blows *blows, const struct f
 	const char *label = "Other blows";
 
 	loop->aspect = FLOW_VOLUME_ASPECT;
-	for (const struct forced *blow = blows->list; blow < blows->list + blows->count; blow++) {
-		if (blow == best || blow == best_post)
+	for (size_t i = 0; i < result->attempt_count; i++) {
+		const struct attempt *blow = result->attempts[i];
+
+		if (blow == best || blow == best_post || blow->decision == DECISION_REJECT)
 			continue;
 		add_blow(loop, timed, blow, label, CURVE_FAINT);
 		label = "";
@@ -61,14 +64,15 @@ void plot_blows(struct result *result, const struct blows *blows, const struct f
 	plot_add_vertical(timed, "1 s", 1);
 }
 
-struct plot *plot_spirogram(struct result *result, const struct spirogram *curve, double zero_m3)
+struct plot *plot_spirogram(struct result *result, const struct lung_trace *trace, double zero_m3)
 {
+	const struct trial *trial = trace->trial;
 	struct plot *plot = result_add_plot(result, "spirogram", "Spirogram", AXIS("Time", "s"),
 					    AXIS("Volume inspired", "L"));
-	autofree double *volume = volume_from(curve, 0, curve->count, zero_m3, -1);
+	autofree double *volume = volume_from(trace, 0, trial->count, zero_m3, 1);
 
 	plot->wide = true;
-	plot_add_samples(plot, "", CURVE_LINE, curve->trial->start_s, 1 / curve->rate_hz, volume,
-			 curve->count);
+	plot_add_samples(plot, "", CURVE_LINE, trial->start_s, 1 / trial->rate_hz, volume,
+			 trial->count);
 	return plot;
 }

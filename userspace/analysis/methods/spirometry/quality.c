@@ -2,7 +2,10 @@
 #include "analysis/methods/spirometry/quality.h"
 
 #include <math.h>
+#include <string.h>
 
+#include "core/base/memory.h"
+#include "core/base/text.h"
 #include "core/base/units.h"
 #include "core/numeric/series.h"
 
@@ -19,43 +22,37 @@
 #define REPEAT_M3	(0.15 * LITRE)
 #define CHILD_REPEAT_M3 (0.1 * LITRE)
 
+/* It warns of these, and rejects no blow for them. */
+#define LONGEST_HESITATION_S 2.0
+#define LONGEST_RISE_S	     0.15
+
 /* The standard leaves a cough and a closed glottis to the eye: these limits are our own. */
-#define COUGH_SHARE    0.1 /* of PEF, by which the flow falls and rises again */
-#define COUGH_M3_S     (0.4 * LITRE)
-#define STILL_S	       0.3
-#define STILL_M3       (0.01 * LITRE)
-#define CUT_OFF_M3_S   (0.15 * LITRE)
-#define CUT_OFF_LEAD_S 0.1
+#define COUGH_SHARE	   0.1 /* of PEF, by which the flow falls and rises again */
+#define COUGH_M3_S	   (0.4 * LITRE)
+#define COUGH_HALF_WIDTH_S 0.04
+#define STILL_S		   0.3
+#define STILL_M3	   (0.01 * LITRE)
+#define CUT_OFF_M3_S	   (0.15 * LITRE)
+#define CUT_OFF_LEAD_S	   0.1
 
-const struct fault_rule fault_rules[FORCED_FAULTS] = {
-	[FAULT_SLOW_START] = { "slow_start", "slow start",
-			       "the back-extrapolated volume is over 5 % of FVC and 0.1 L",
-			       RATING_REJECTED, RATING_REJECTED },
-	[FAULT_COUGH] = { "cough", "cough", "the flow falls and surges in the first second",
-			  RATING_REJECTED, RATING_ACCEPTABLE },
-	[FAULT_EARLY_CLOSURE] = { "glottic_closure", "glottic closure",
-				  "the flow stops abruptly in the first second", RATING_REJECTED,
-				  RATING_REJECTED },
-	[FAULT_LATE_CLOSURE] = { "glottic_closure", "late glottic closure",
-				 "the flow stops abruptly after the first second",
-				 RATING_ACCEPTABLE, RATING_USABLE },
-	[FAULT_EARLY_END] = { "early_end", "early end",
-			      "the volume reaches no plateau, so FVC may be too low",
-			      RATING_ACCEPTABLE, RATING_USABLE },
-	[FAULT_NOT_FULL] = { "lungs_not_full", "lungs not full",
-			     "more was inspired after the blow than it expired, or it leaked",
-			     RATING_USABLE, RATING_USABLE },
+static const struct attempt_fault slow_start = {
+	"slow_start", ATTEMPT_REJECTED, NULL, "Blast out at once, as soon as the lungs are full"
 };
-
-bool quality_has(const struct forced *blow, enum forced_fault fault)
-{
-	return blow->faults & 1U << fault;
-}
-
-static void note(struct forced *blow, enum forced_fault fault, bool found)
-{
-	blow->faults |= (unsigned int)found << fault;
-}
+static const struct attempt_fault cough = { "cough", ATTEMPT_REJECTED, "fev1|pef",
+					    "Take a sip of water, and try again" };
+static const struct attempt_fault early_closure = { "glottic_closure", ATTEMPT_REJECTED, NULL,
+						    "Keep the throat open, and keep blowing" };
+static const struct attempt_fault late_closure = { "glottic_closure", ATTEMPT_USABLE, "fvc",
+						   "Keep the throat open to the very end" };
+static const struct attempt_fault early_end = { "early_end", ATTEMPT_USABLE, "fvc",
+						"Keep blowing until the lungs are empty" };
+static const struct attempt_fault not_full = {
+	"lungs_not_full", ATTEMPT_USABLE, NULL, "Fill the lungs completely, and keep the lips tight"
+};
+static const struct attempt_fault hesitation = { "hesitation", ATTEMPT_ACCEPTABLE, NULL,
+						 "Do not wait once the lungs are full" };
+static const struct attempt_fault slow_rise = { "slow_rise", ATTEMPT_ACCEPTABLE, NULL,
+						"Blast out harder" };
 
 static double range_of(const double *values, size_t count)
 {
@@ -63,11 +60,11 @@ static double range_of(const double *values, size_t count)
 }
 
 /* The flow soon after an index, had it gone on falling as in two windows before it. */
-static double flow_to_come(const struct spirogram *curve, double at, double window_s)
+static double flow_to_come(const struct lung_trace *trace, double at, double window_s)
 {
-	double window = window_s * curve->rate_hz;
-	double earlier = spirogram_mean_flow(curve, at - 2.5 * window, at - 1.5 * window);
-	double later = spirogram_mean_flow(curve, at - 1.5 * window, at - 0.5 * window);
+	double window = window_s * trace->trial->rate_hz;
+	double earlier = trace_mean_flow(trace, at - 2.5 * window, at - 1.5 * window);
+	double later = trace_mean_flow(trace, at - 1.5 * window, at - 0.5 * window);
 
 	return later - (1 + CUT_OFF_LEAD_S / window_s) * fmax(earlier - later, 0);
 }
@@ -76,25 +73,26 @@ static double flow_to_come(const struct spirogram *curve, double at, double wind
  * Long windows see past a glottis that shuts slowly, and short ones follow a steep curve. A
  * heartbeat's puff fills a short window, but not half a second.
  */
-static double flow_cut_off(const struct spirogram *curve, size_t index)
+static double flow_cut_off(const struct lung_trace *trace, size_t index)
 {
 	double at = (double)index,
-	       lasting = spirogram_mean_flow(curve, at - curve->rate_hz / 2, at);
+	       lasting = trace_mean_flow(trace, at - trace->trial->rate_hz / 2, at);
 
-	return fmin(lasting, fmax(flow_to_come(curve, at, 0.2), flow_to_come(curve, at, 0.08)));
+	return fmin(lasting, fmax(flow_to_come(trace, at, 0.2), flow_to_come(trace, at, 0.08)));
 }
 
 /* The first index from this one at which a strong flow gives way to stillness; 0 for none. */
 static size_t find_closure(const struct forced *blow, size_t from)
 {
-	const struct spirogram *curve = blow->curve;
-	size_t length = spirogram_samples(curve, STILL_S), step = spirogram_samples(curve, 0.01);
+	const struct lung_trace *trace = blow->trace;
+	size_t length = trace_samples(trace, STILL_S);
+	size_t step = (size_t)fmax(1, (double)trace_samples(trace, 0.01));
 	bool was_still = true;
 
 	for (size_t i = from; i + length <= blow->hold_end; i += step) {
-		bool still = range_of(curve->volume + i, length + 1) < STILL_M3;
+		bool still = range_of(trace->volume + i, length + 1) < STILL_M3;
 
-		if (still && !was_still && flow_cut_off(curve, i) > CUT_OFF_M3_S)
+		if (still && !was_still && flow_cut_off(trace, i) > CUT_OFF_M3_S)
 			return i;
 		was_still = still;
 	}
@@ -104,15 +102,21 @@ static size_t find_closure(const struct forced *blow, size_t from)
 /* Whether the flow, once strong, falls and rises again before an index. */
 static bool coughs_before(const struct forced *blow, size_t end)
 {
-	const double *flow = blow->curve->steady_flow;
-	double swing = fmax(COUGH_SHARE * blow->out.peak_m3_s, COUGH_M3_S);
+	const struct excursion *out = &blow->out;
+	const double rate_hz = blow->trace->trial->rate_hz;
+	autofree double *inwards =
+		series_slope(blow->trace->volume + out->from, out->to - out->from + 1, 1 / rate_hz,
+			     (size_t)fmax(1, round(COUGH_HALF_WIDTH_S * rate_hz)));
+	double swing = fmax(COUGH_SHARE * out->peak_m3_s, COUGH_M3_S);
 	double highest = 0, lowest = INFINITY;
 
-	for (size_t i = blow->out.start; i <= end && i <= blow->out.end; i++) {
-		highest = fmax(highest, flow[i]);
-		if (highest > blow->out.peak_m3_s / 2 && flow[i] < highest - swing)
-			lowest = fmin(lowest, flow[i]);
-		if (flow[i] > lowest + swing)
+	for (size_t i = out->from; i <= end && i <= out->to; i++) {
+		const double flow = -inwards[i - out->from];
+
+		highest = fmax(highest, flow);
+		if (highest > out->peak_m3_s / 2 && flow < highest - swing)
+			lowest = fmin(lowest, flow);
+		if (flow > lowest + swing)
 			return true;
 	}
 	return false;
@@ -121,13 +125,13 @@ static bool coughs_before(const struct forced *blow, size_t end)
 /* The stillness after a closure is no plateau. */
 static bool reaches_plateau(const struct forced *blow)
 {
-	const struct spirogram *curve = blow->curve;
-	double full = curve->volume[blow->out.end];
+	const struct lung_trace *trace = blow->trace;
+	const double end = (double)blow->out.to;
 
 	for (size_t i = blow->out.peak; (i = find_closure(blow, i));)
-		if (full - curve->volume[i] <= PLATEAU_M3)
+		if (trace_expired(trace, (double)i, end) <= PLATEAU_M3)
 			return false;
-	return full - spirogram_volume(curve, (double)blow->hold_end - curve->rate_hz) <=
+	return trace_expired(trace, (double)blow->hold_end - trace->trial->rate_hz, end) <=
 	       PLATEAU_M3;
 }
 
@@ -139,100 +143,123 @@ static double tolerance(double largest, double age, int step)
 	return REPEAT_M3 + step * GRADE_STEP_M3;
 }
 
-static void judge_blow(struct forced *blow, double earlier_fvc, double age)
+static void judge_start_and_end(struct attempt *attempt, const struct forced *blow)
 {
-	size_t second = (size_t)fmax(0, blow->zero + blow->curve->rate_hz);
-	size_t closure = find_closure(blow, blow->out.peak);
-	bool early = closure && closure < second;
-	double fvc = blow->value[FORCED_FVC];
-	bool repeats = fvc >= earlier_fvc - tolerance(earlier_fvc, age, 0);
+	const double fvc = attempt_value(attempt, "fvc"),
+		     rise_s = attempt_value(attempt, "rise_time");
 
-	blow->faults = 0;
-	note(blow, FAULT_SLOW_START, blow->value[FORCED_BEV] > fmax(BEV_SHARE * fvc, BEV_M3));
-	note(blow, FAULT_COUGH, coughs_before(blow, early ? closure : second));
-	note(blow, FAULT_EARLY_CLOSURE, early);
-	note(blow, FAULT_LATE_CLOSURE, closure && !early);
-	note(blow, FAULT_EARLY_END,
-	     !repeats && blow->value[FORCED_FET] < LONGEST_BLOW_S && !reaches_plateau(blow));
-	note(blow, FAULT_NOT_FULL,
-	     blow->value[FORCED_FIVC] - fvc > fmax(FIVC_SHARE * fvc, FIVC_M3));
+	if (attempt_value(attempt, "bev") > fmax(BEV_SHARE * fvc, BEV_M3))
+		attempt_add_reason(
+			attempt, &slow_start,
+			"slow start: the back-extrapolated volume is over 5 %% of FVC and 0.1 L");
+	if (attempt_value(attempt, "fivc") - fvc > fmax(FIVC_SHARE * fvc, FIVC_M3))
+		attempt_add_reason(
+			attempt, &not_full,
+			"lungs not full: more was inspired after the blow than it expired, or it leaked");
+	if (blow->hesitation_s > LONGEST_HESITATION_S)
+		attempt_add_reason(attempt, &hesitation,
+				   "a pause of %.1f s at full lungs lowers the flows",
+				   blow->hesitation_s);
+	if (rise_s > LONGEST_RISE_S)
+		attempt_add_reason(attempt, &slow_rise,
+				   "the flow takes %.0f ms to rise to its peak", 1e3 * rise_s);
 }
 
-void quality_judge(struct forced *blows, size_t count, double age)
+/* In a test of peak flow only a cough matters, for it makes a false peak. */
+void quality_judge(struct attempt *attempt)
 {
-	double earlier_fvc = NAN;
+	struct forced *blow = attempt->detail;
+	const struct trial *trial = blow->trace->trial;
+	const size_t second = (size_t)fmax(0, blow->zero + trial->rate_hz);
+	const size_t closure = find_closure(blow, blow->out.peak);
+	const bool is_early = closure && closure < second;
 
-	for (size_t i = 0; i < count; i++) {
-		judge_blow(&blows[i], earlier_fvc, age);
-		earlier_fvc = fmax(earlier_fvc, blows[i].value[FORCED_FVC]);
+	if (coughs_before(blow, is_early ? closure : second))
+		attempt_add_reason(attempt, &cough,
+				   "cough: the flow falls and surges in the first second");
+	if (settings_is(&trial->settings, "manoeuvre", "peak-flow"))
+		return;
+	if (is_early)
+		attempt_add_reason(attempt, &early_closure,
+				   "glottic closure: the flow stops abruptly in the first second");
+	else if (closure)
+		attempt_add_reason(
+			attempt, &late_closure,
+			"late glottic closure: the flow stops abruptly after the first second");
+	judge_start_and_end(attempt, blow);
+	blow->is_finished = attempt_value(attempt, "fet") >= LONGEST_BLOW_S ||
+			    reaches_plateau(blow);
+}
+
+void quality_judge_ends(const struct attempts *blows)
+{
+	const double age = settings_number(blows->settings, "age");
+	double earlier = NAN;
+
+	for (size_t i = 0; i < blows->count; i++) {
+		const struct forced *blow = blows->list[i]->detail;
+		const double fvc = attempt_value(blows->list[i], "fvc");
+
+		if (!blow->is_finished && !(fvc >= earlier - tolerance(earlier, age, 0)))
+			attempt_add_reason(
+				blows->list[i], &early_end,
+				"early end: the volume reaches no plateau, so FVC may be too low");
+		earlier = fmax(earlier, fvc);
 	}
 }
 
-enum rating quality_rating(const struct forced *blow, enum forced_index index)
+char *quality_faults(const struct attempt *attempt)
 {
-	enum rating rating = isnan(blow->value[index]) ? RATING_REJECTED : RATING_ACCEPTABLE;
+	char *names = xstrdup("");
 
-	for (int fault = 0; fault < FORCED_FAULTS; fault++) {
-		const struct fault_rule *rule = &fault_rules[fault];
-		enum rating most = index == FORCED_FVC ? rule->fvc : rule->fev1;
+	for (size_t i = 0; i < attempt->reason_count; i++) {
+		const struct attempt_reason *reason = &attempt->reasons[i];
 
-		if (quality_has(blow, fault) && most < rating)
-			rating = most;
+		if (reason->fault.verdict < ATTEMPT_ACCEPTABLE)
+			text_append(&names, "%s%.*s", *names ? ", " : "",
+				    (int)strcspn(reason->text, ":"), reason->text);
 	}
-	return rating;
+	return names;
 }
 
-struct best quality_best(const struct forced *blows, size_t count, enum forced_index index)
+enum attempt_verdict quality_verdict(const struct attempt *attempt, const char *key)
 {
-	struct best best = { .difference = NAN };
-
-	for (const struct forced *blow = blows; blow < blows + count; blow++) {
-		enum rating rating = quality_rating(blow, index);
-		double lead;
-
-		if (isnan(blow->value[index]) || (best.blow && rating < best.rating))
-			continue;
-		if (!best.blow || rating > best.rating) {
-			best = (struct best){ blow, rating, 1, NAN };
-			continue;
-		}
-		lead = blow->value[index] - best.blow->value[index];
-		best.difference = lead > 0 ? lead : fmin(best.difference, fabs(lead));
-		best.blow = lead > 0 ? blow : best.blow;
-		best.count++;
-	}
-	return best;
+	return isnan(attempt_value(attempt, key)) ? ATTEMPT_REJECTED :
+						    attempt_verdict(attempt, key);
 }
 
-static int joint_rating(const struct forced *blow)
+static int joint_verdict(const struct attempt *blow)
 {
-	return (int)quality_rating(blow, FORCED_FVC) + (int)quality_rating(blow, FORCED_FEV1);
+	return (int)quality_verdict(blow, "fvc") + (int)quality_verdict(blow, "fev1");
 }
 
-static double joint_volume(const struct forced *blow)
+static double joint_volume(const struct attempt *blow)
 {
-	return blow->value[FORCED_FVC] + fmax(blow->value[FORCED_FEV1], 0);
+	return attempt_value(blow, "fvc") + fmax(attempt_value(blow, "fev1"), 0);
 }
 
-const struct forced *quality_best_curve(const struct forced *blows, size_t count)
+const struct attempt *quality_best_curve(const struct attempts *blows)
 {
-	const struct forced *best = blows;
+	const struct attempt *best = blows->list[0];
 
-	for (const struct forced *blow = blows + 1; blow < blows + count; blow++)
-		if (joint_rating(blow) > joint_rating(best) ||
-		    (joint_rating(blow) == joint_rating(best) &&
+	for (size_t i = 1; i < blows->count; i++) {
+		const struct attempt *blow = blows->list[i];
+
+		if (joint_verdict(blow) > joint_verdict(best) ||
+		    (joint_verdict(blow) == joint_verdict(best) &&
 		     joint_volume(blow) > joint_volume(best)))
 			best = blow;
+	}
 	return best;
 }
 
-char quality_grade(const struct best *best, enum forced_index index, double age)
+char quality_grade(const struct combined *largest, double age)
 {
-	if (best->rating != RATING_ACCEPTABLE)
-		return best->rating == RATING_USABLE ? 'U' : 'F';
-	if (best->difference <= tolerance(best->blow->value[index], age, 0))
-		return best->count >= 3 ? 'A' : 'B';
-	if (best->difference <= tolerance(best->blow->value[index], age, 1))
+	if (largest->verdict != ATTEMPT_ACCEPTABLE)
+		return largest->verdict == ATTEMPT_USABLE ? 'U' : 'F';
+	if (largest->runner_up <= tolerance(largest->value, age, 0))
+		return largest->count >= 3 ? 'A' : 'B';
+	if (largest->runner_up <= tolerance(largest->value, age, 1))
 		return 'C';
-	return best->difference <= tolerance(best->blow->value[index], age, 2) ? 'D' : 'E';
+	return largest->runner_up <= tolerance(largest->value, age, 2) ? 'D' : 'E';
 }

@@ -3,54 +3,25 @@
 #ifndef BREATHCART_ANALYSIS_METHODS_SPIROMETRY_QUALITY_H
 #define BREATHCART_ANALYSIS_METHODS_SPIROMETRY_QUALITY_H
 
+#include "analysis/attempts/attempts.h"
 #include "analysis/methods/spirometry/forced.h"
 
-enum forced_fault {
-	FAULT_SLOW_START,
-	FAULT_COUGH, /* In the first second; a later one does not count. */
-	FAULT_EARLY_CLOSURE, /* Of the glottis, in the first second. */
-	FAULT_LATE_CLOSURE,
-	FAULT_EARLY_END,
-	FAULT_NOT_FULL, /* The inspiration after the blow was larger than the blow. */
-	FORCED_FAULTS,
-};
+/* Adds the reasons that the blow shows by itself. */
+void quality_judge(struct attempt *attempt);
 
-enum rating {
-	RATING_REJECTED,
-	RATING_USABLE,
-	RATING_ACCEPTABLE,
-};
+/* A blow without a plateau has ended early, unless it repeats the largest FVC before it. */
+void quality_judge_ends(const struct attempts *blows);
 
-struct fault_rule {
-	const char *flag;
-	const char *name;
-	const char *explanation;
-	enum rating fev1, fvc; /* The best that a blow with this fault can be. */
-};
+/* The names of the faults that lower a verdict, as "cough, early end". The caller frees it. */
+char *quality_faults(const struct attempt *attempt);
 
-extern const struct fault_rule fault_rules[FORCED_FAULTS];
-
-/* Sets the faults of blows that were given in this order. The age may be NaN. */
-void quality_judge(struct forced *blows, size_t count, double age);
-
-bool quality_has(const struct forced *blow, enum forced_fault fault);
-
-/* For FORCED_FVC or FORCED_FEV1. Peak flow, like FEV1, depends on the start alone. */
-enum rating quality_rating(const struct forced *blow, enum forced_index index);
-
-struct best {
-	const struct forced *blow; /* The largest of the best rated; NULL if none has the index. */
-	enum rating rating;
-	size_t count; /* Of that rating. */
-	double difference; /* To the second largest of them; NaN if there is none. */
-};
-
-struct best quality_best(const struct forced *blows, size_t count, enum forced_index index);
+/* A blow that lacks the value is rejected for it. */
+enum attempt_verdict quality_verdict(const struct attempt *attempt, const char *key);
 
 /* The blow that gives the other indices: of the best rated, that with the most FEV1 + FVC. */
-const struct forced *quality_best_curve(const struct forced *blows, size_t count);
+const struct attempt *quality_best_curve(const struct attempts *blows);
 
-/* 'A' to 'F', or 'U' for usable. */
-char quality_grade(const struct best *best, enum forced_index index, double age);
+/* 'A' to 'F', or 'U' for usable. The age may be NaN. */
+char quality_grade(const struct combined *largest, double age);
 
 #endif

@@ -29,11 +29,12 @@ const struct flag_spec spirometry_flags[] = {
 	{ "no_level", FLAG_CAUTION, "No quiet breathing precedes the vital capacity" },
 	{ "no_ratio", FLAG_CAUTION, "FEV1/FVC cannot be given" },
 	{ "no_usable_blow", FLAG_WRONG, "No blow is usable" },
-	{ "pattern_uncertain", FLAG_DOUBT, "The pattern rests on no acceptable blow" },
+	{ "pattern_uncertain", FLAG_DOUBT, "The pattern rests on no acceptable or finished blow" },
 	{ "saturated", FLAG_WRONG, "The flow sensor seems saturated" },
 	{ "slow_breathing", FLAG_DOUBT, "The breathing is too slow for a maximal ventilation" },
 	{ "slow_rise", FLAG_DOUBT, "The flow rises slowly to its peak" },
 	{ "slow_start", FLAG_DOUBT, "A blow starts slowly" },
+	{ "unfinished_blows", FLAG_DOUBT, "No blow that counts reaches a plateau" },
 	{ "unstable_level", FLAG_DOUBT, "The end-expiratory level is not steady" },
 	{ 0 },
 };
