@@ -4,7 +4,7 @@
 
 .PHONY: demo
 
-demo: programs guest test-packages ## Record blows and a helium washout in QEMU, and show the results
+demo: programs guest ## Record blows and a helium washout in QEMU, and show the results
 	@$(RUN) scripts/demo $(BUILD)/demo
 
 TEST_DEPS += guest

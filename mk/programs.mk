@@ -9,9 +9,13 @@ ifeq ($(origin CC),default)
 CC := gcc
 endif
 
+# What a goal needs besides the compiler and the libraries, so that it is all installed in one step.
+PACKAGES_demo := qemu demo
+$(foreach goal,guest shell console,$(eval PACKAGES_$(goal) := qemu))
+
 # The flags below come from the libraries, so these are installed before anything else is read.
 ifeq ($(MAKELEVEL)$(filter help clean,$(MAKECMDGOALS)),0)
-$(shell scripts/install-packages build libraries runtime)
+$(shell scripts/install-packages build libraries runtime $(foreach goal,$(MAKECMDGOALS),$(PACKAGES_$(goal))))
 endif
 
 TRIPLET := $(shell $(CC) -dumpmachine 2>/dev/null)
