@@ -8,8 +8,8 @@ DATADIR ?= $(PREFIX)/share
 SYSCONFDIR ?= /etc
 UNITDIR ?= $(PREFIX)/lib/systemd/system
 
-# The architectures that `make deb` builds.
-ARCHITECTURES ?= amd64 arm64
+# The architectures that `make deb` builds. DEBIAN=12 or 13 names the release of a cart's board.
+ARCHITECTURES ?= $(if $(DEBIAN),,amd64) arm64
 
 DAEMONS := $(BUILD)/bin/breathcart-acquire $(BUILD)/bin/breathcart-serve
 OVERLAY_SOURCES := $(filter-out %-qemu.dtso,$(wildcard dts/*.dtso))
@@ -23,7 +23,7 @@ install_files = install -D -m $(1) -t '$(DESTDIR)$(2)' $(3)
 install_filled = sed -e 's|@BINDIR@|$(BINDIR)|g' -e 's|@SYSCONFDIR@|$(SYSCONFDIR)|g' \
 	-e 's|@VERSION@|$(VERSION)|g' $(1) | install -D -m 644 /dev/stdin '$(DESTDIR)$(2)'
 
-.PHONY: install install-analysis install-cart install-driver deb
+.PHONY: install install-analysis install-cart install-driver deb board-debs
 
 install: install-analysis install-cart install-driver ## Install everything (PREFIX, DESTDIR)
 
@@ -66,8 +66,11 @@ install-driver: $(OVERLAYS)
 	$(call install_filled,kernel/dkms.conf.in,$(DRIVER_DIR)/dkms.conf)
 	$(call install_files,644,$(DATADIR)/breathcart/overlays,$(OVERLAYS) $(OVERLAY_SOURCES))
 
-deb: ## Build the Debian packages into build/deb (ARCHITECTURES="amd64 arm64")
-	@scripts/build-debs $(ARCHITECTURES)
+deb: ## Build the Debian packages into build/deb; with DEBIAN=13, those for a Raspberry Pi into build/deb-13
+	@scripts/build-debs $(if $(DEBIAN),--debian $(DEBIAN)) $(ARCHITECTURES)
 
-SYSTEM_TEST_DEPS += deb test-packages
-SYSTEM_TESTS += tests/packages/from-a-clone tests/packages/under-systemd
+board-debs:
+	@scripts/build-debs --debian 12 arm64 && scripts/build-debs --debian 13 arm64
+
+SYSTEM_TEST_DEPS += board-debs test-packages
+SYSTEM_TESTS += $(addprefix tests/packages/,from-a-clone under-systemd under-systemd-12 board-watchdog)
