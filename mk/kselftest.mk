@@ -25,6 +25,6 @@ lint tidy: LINT_FLAGS += $(KSELFTEST_FLAGS)
 TEST_DEPS += kselftests
 TESTS += tests/kselftest/run
 SYSTEM_TEST_DEPS += kselftests
-SYSTEM_TESTS += tests/kselftest/run-6.1 tests/kselftest/run-backports
+SYSTEM_TESTS += $(addprefix tests/kselftest/run-,6.1 backports rt slow)
 DEEP_TEST_DEPS += kselftests
 DEEP_TESTS += tests/kselftest/run-debug

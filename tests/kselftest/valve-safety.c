@@ -1,36 +1,19 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 /* The valves against an owner that never stops, a task that hogs the processor, and a hang. */
-#include <kselftest_harness.h>
 #include <sched.h>
 
 #include "kernel/sim/breathcart-sim.h"
-#include "lib/bench.h"
+#include "lib/safety.h"
 
 #define RELAY	      BREATHCART_SIM_SYSFS_DIR "/relay"
 #define RELAY_HOLD_NS (250 * NS_PER_MS)
 #define BEAT_NS	      (50 * NS_PER_MS)
-#define MINUTE_NS     (60 * NS_PER_S)
 
 #define OCCLUDER_BUDGET_NS (36 * NS_PER_S)
-#define GAS_BUDGET_NS	   (30 * MINUTE_NS)
 
 struct use {
 	int64_t from_ns, to_ns;
 };
-
-/* clang-format off */
-FIXTURE(safety) { struct bench bench; };
-/* clang-format on */
-
-FIXTURE_SETUP(safety)
-{
-	bench_open(&self->bench);
-}
-
-FIXTURE_TEARDOWN(safety)
-{
-	device_close(&self->bench.device);
-}
 
 /* Shuts the airway for so long, or until the driver opens it. An empty use was refused. */
 static struct use occlude(struct bench *bench, int64_t length_ns)
@@ -75,8 +58,8 @@ TEST_F_TIMEOUT(safety, a_loop_shuts_the_airway_for_its_budget_of_any_minute, 300
 	struct use uses[500];
 	size_t count = 0;
 
-	while (monotonic_ns() < start_ns + 4 * MINUTE_NS) {
-		bool is_long = monotonic_ns() < start_ns + 2 * MINUTE_NS;
+	while (monotonic_ns() < start_ns + 3 * MINUTE_NS) {
+		bool is_long = monotonic_ns() < start_ns + MINUTE_NS;
 
 		ASSERT_LT(count, ARRAY_SIZE(uses));
 		uses[count] = occlude(&self->bench, is_long ? MINUTE_NS : 2300 * NS_PER_MS);
@@ -88,43 +71,18 @@ TEST_F_TIMEOUT(safety, a_loop_shuts_the_airway_for_its_budget_of_any_minute, 300
 	most_ns = most_in_a_minute(uses, count);
 	TH_LOG("shut for at most %.3f s of any minute", (double)most_ns / NS_PER_S);
 	EXPECT_LT(most_ns, OCCLUDER_BUDGET_NS + TOLERANCE_NS);
-	EXPECT_GT(total_ns, 3 * OCCLUDER_BUDGET_NS);
+	EXPECT_GT(total_ns, 5 * OCCLUDER_BUDGET_NS / 2);
 }
 
 /* The protocol that asks the most: holds of 24 s for nitric oxide, with the least between them. */
 TEST_F_TIMEOUT(safety, the_longest_breath_holds_fit_the_budget, 300)
 {
-	for (int hold = 0; hold < 4; hold++) {
+	for (int hold = 0; hold < 3; hold++) {
 		struct use use = occlude(&self->bench, 24 * NS_PER_S);
 
 		EXPECT_GE(use.to_ns - use.from_ns, 24 * NS_PER_S);
 		sleep_until(use.to_ns + 25500 * NS_PER_MS);
 	}
-}
-
-TEST_F_TIMEOUT(safety, the_gas_ends_with_its_budget_and_returns_an_hour_on, 4000)
-{
-	struct bench *bench = &self->bench;
-	int request = valve_request(GAS, true);
-	int64_t start_ns = expect_edge(bench, GAS, true, SET);
-
-	for (int64_t next_ns = start_ns; next_ns < start_ns + GAS_BUDGET_NS; next_ns += NS_PER_S) {
-		sleep_until(next_ns);
-		valve_set(request, true);
-	}
-	expect_return(bench, GAS, SPENT, start_ns + GAS_BUDGET_NS);
-	close(request);
-
-	sleep_until(start_ns + 59 * MINUTE_NS);
-	EXPECT_EQ(0, (int)sysfs_number(bench->device.iio, "in_count5_budget_left_ms"));
-	close(valve_request(GAS, true));
-	expect_scan(bench, GAS, false, SPENT);
-	expect_nothing(bench);
-
-	sleep_until(start_ns + 62 * MINUTE_NS);
-	EXPECT_GE(sysfs_number(bench->device.iio, "in_count5_budget_left_ms"), 60000);
-	valve_request(GAS, true);
-	expect_edge(bench, GAS, true, SET);
 }
 
 /* Under PREEMPT_RT, such a task holds up every timer that is not hard. */

@@ -15,7 +15,7 @@ FIXTURE_VARIANT_ADD(valve, gas) { GAS, 2000, true };
 
 FIXTURE_SETUP(valve)
 {
-	bench_open(&self->bench);
+	bench_open(&self->bench, false);
 }
 
 FIXTURE_TEARDOWN(valve)
@@ -118,7 +118,7 @@ TEST(the_occluder_rests_between_uses)
 	int64_t opened_ns;
 	int request;
 
-	bench_open(&bench);
+	bench_open(&bench, false);
 	request = valve_request(OCCLUDER, true);
 	expect_edge(&bench, OCCLUDER, true, SET);
 	close(request);
@@ -144,7 +144,7 @@ TEST(a_full_buffer_loses_scans_but_no_edges)
 	static struct bench bench;
 	int request;
 
-	bench_open(&bench);
+	bench_open(&bench, false);
 	request = valve_request(SHUTTER, false);
 	for (int edge = 1; edge <= 20; edge++) {
 		valve_set(request, edge % 2);

@@ -39,6 +39,10 @@ record() {
 	kill -CONT "$(pid_of daemon)"
 	conclude
 
+	with_gas_on hang
+	echo 300 >"$chips/relay/hang_ms"
+	conclude
+
 	with_gas_on shutdown
 	stop daemon
 	conclude
@@ -49,6 +53,19 @@ record() {
 	start_daemon
 	breathcart status --json >/out/status.json
 	breathcart record tidal -o /out/after.bcr --set duration_s=1
+	stop daemon
+	stop subject
+
+	# Another program has used all but 5 s of the occluder's budget.
+	gpioset --mode=time --sec=24 /dev/breathcart/valves-gpio 1=1
+	sleep 0.6
+	gpioset --mode=time --sec=7 /dev/breathcart/valves-gpio 1=1
+	start_daemon
+	start_subject nitric-oxide
+	begin budget nitric-oxide
+	mark budget
+	until has_ended record; do sleep 0.5; done
+	conclude
 }
 
 # check_ended NAME TEXT
@@ -66,6 +83,8 @@ check_ended silent "the test cannot go on without 'adc'"
 check_ended unbind "unbound"
 check_ended pause "the valve 'gas' reached its time limit"
 check "pause: the driver's edge is recorded" has_event pause gas limit
+check_ended hang "the driver made the valve 'gas' safe: stall"
+check_ended budget "the valve 'occluder' has been on for as long as is safe"
 check_ended shutdown "the daemon was shut down"
 check "kill -9: the valves are safe" valves_are_safe kill
 check "kill -9: the operator is told" grep "connection to breathcart-acquire was lost" "$out/kill.log"

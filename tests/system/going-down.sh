@@ -11,7 +11,7 @@ declare -A lines=([shutter]=8 [occluder]=9 [gas]=10 [heartbeat]=31)
 use_all() {
 	local mask=0 line
 	for line in $LINES_LOGGED; do ((mask |= 1 << line)); done
-	echo $mask >/sys/module/breathcart_sim/parameters/logged_lines
+	echo "$mask" >/sys/module/breathcart_sim/parameters/logged_lines
 	exec 3</dev/breathcart-sim/valves
 	gpioset --mode=signal /dev/breathcart/valves-gpio 0=1 1=1 2=1 &
 	head -c 64 <&3 >/dev/null

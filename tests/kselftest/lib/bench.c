@@ -4,14 +4,17 @@
 #include <stdlib.h>
 #include <string.h>
 
-void bench_open(struct bench *bench)
+void bench_open(struct bench *bench, bool anew)
 {
 	const struct valves_scan *scan;
 
 	device_open(&bench->device, "valves");
-	device_unbind(&bench->device);
-	require(!device_bind(&bench->device), "the valves do not bind");
+	if (anew || sysfs_number(bench->device.iio, "in_count4_budget_left_ms") < 30000) {
+		device_unbind(&bench->device);
+		require(!device_bind(&bench->device), "the valves do not bind");
+	}
 	bench->solenoids = solenoids_open();
+	sleep_until(monotonic_ns() + OCCLUDER_REST_MS * NS_PER_MS);
 
 	capture_start(&bench->capture, &bench->device, 16);
 	scan = &capture_next(&bench->capture)->valves;

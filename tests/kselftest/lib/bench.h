@@ -15,8 +15,8 @@ struct bench {
 	int solenoids;
 };
 
-/* Binds the driver anew, so that no valve is resting or has used any of its budget. */
-void bench_open(struct bench *bench);
+/* Binds the driver anew, which renews the budgets, if asked to or if the occluder's is low. */
+void bench_open(struct bench *bench, bool anew);
 
 /* Requires the next scan to say this, with every other valve safe. Returns its time. */
 int64_t expect_scan(struct bench *bench, int line, bool state, enum cause cause);
