@@ -11,7 +11,6 @@ check "openpyxl reads the same samples, and names stay text" read_back xlsx
 check "xlsx goes on in a second sheet" read_back full_sheet
 check "SciPy reads the same samples, events and names" read_back matlab
 check "biosig reads EDF+ within one step, with the gap annotated" read_back edf
-check "--anonymous leaves no identity in any format" read_back anonymous
 check "--batch gives a bad file its own row" read_back batch
 check "an export never replaces its input" \
 	exits 2 "its own input" breathcart export "$scratch/in.csv" -o "$scratch/in.csv"

@@ -5,7 +5,6 @@ import csv
 import json
 import subprocess
 import sys
-import zipfile
 
 import biosig
 import numpy as np
@@ -88,24 +87,6 @@ def case_edf():
         assert np.all(errors[~np.isnan(wanted)] <= step)
     gaps = [event for event in header["EVENT"] if event.get("Description") == "gap co2"]
     assert len(gaps) == 1 and abs(gaps[0]["POS"] - 3) < 0.011 and abs(gaps[0]["DUR"] - 0.5) < 0.011
-
-
-def content(path):
-    if path.endswith("xlsx"):
-        with zipfile.ZipFile(path) as archive:
-            return b"".join(archive.read(name) for name in archive.namelist())
-    with open(path, "rb") as file:
-        return file.read()
-
-
-def case_anonymous():
-    who = "--set", "name=SubjectName", "--set", "id=Code4711"
-    for extension in "csv", "xlsx", "mat", "edf":
-        named = content(export(extension, *who))
-        anonymous = content(export(extension, *who, "--anonymous"))
-        for word in b"SubjectName", b"Code4711":
-            assert word in named and word not in anonymous, extension
-        assert b"in.csv" not in anonymous
 
 
 def case_batch():

@@ -7,6 +7,7 @@
 #include "core/base/text.h"
 #include "files/import/importer.h"
 #include "files/import/inventory.h"
+#include "study/anonymous.h"
 
 int analysis_check_column(const struct method *method, const char *name, struct error *error)
 {
@@ -91,6 +92,9 @@ struct result *analysis_run(const struct analysis *analysis, struct error *error
 		request.path = analysis->paths[i];
 		status = add_trials(&trials, request, &settings, error);
 	}
+	if (!status && analysis->anonymous)
+		anonymise_trials(analysis->method, trials.all, trials.count,
+				 analysis->files_before + 1);
 	if (!status)
 		result = analysis_run_trials(analysis->method, trials.all, trials.count, error);
 	/* Only the reader knows which columns it passed over, and only the method that it lacks one. */

@@ -11,6 +11,8 @@ struct analysis {
 	size_t path_count;
 	const struct settings *pairs; /* Those of --set, unchecked; may be NULL. */
 	const struct settings *columns; /* Those of --column; may be NULL. */
+	bool anonymous; /* See study/anonymous.h. */
+	size_t files_before; /* In a cohort, for the numbers that stand for names. */
 };
 
 /* Whether --column may name that signal for the method. */

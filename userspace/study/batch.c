@@ -26,7 +26,8 @@ static void analyse_one(size_t index, void *context)
 
 	one.paths += index;
 	one.path_count = 1;
-	row->path = one.paths[0];
+	one.files_before = index;
+	row->path = one.anonymous ? xasprintf("file %zu", index + 1) : xstrdup(one.paths[0]);
 	progress_report("Analysing", (double)index / (double)job->batch->count);
 	row->result = analysis_run(&one, &error);
 	if (!row->result) {
@@ -48,6 +49,7 @@ int batch_run(const struct analysis *analysis, struct batch *batch, struct error
 	*batch = (struct batch){ 0 };
 	if (status)
 		return -1;
+	batch->anonymous = analysis->anonymous;
 	batch->count = analysis->path_count;
 	batch->rows = xcalloc(batch->count, sizeof(*batch->rows));
 	parallel_for(batch->count, analyse_one, &(struct job){ analysis, batch });
@@ -59,9 +61,15 @@ void batch_clear(struct batch *batch)
 	for (size_t i = 0; i < batch->count; i++) {
 		result_free(batch->rows[i].result);
 		free(batch->rows[i].refusal);
+		free(batch->rows[i].path);
 	}
 	free(batch->rows);
 	*batch = (struct batch){ 0 };
+}
+
+static const char *shown_refusal(const struct batch *batch, const struct batch_row *row)
+{
+	return row->refusal && batch->anonymous ? "refused; the cause is withheld" : row->refusal;
 }
 
 /* Sets a cell of the last row, in a column that is made at its first use. */
@@ -124,7 +132,7 @@ static int write_rows(const struct batch *batch, struct sheets *sheets, struct e
 	for (size_t i = 0; i < batch->count; i++) {
 		table_add_row(table);
 		put_text(table, "file", batch->rows[i].path);
-		put_text(table, "error", batch->rows[i].refusal);
+		put_text(table, "error", shown_refusal(batch, &batch->rows[i]));
 		if (batch->rows[i].result)
 			put_result(table, batch->rows[i].result);
 	}
@@ -185,7 +193,8 @@ json_t *batch_to_json(const struct batch *batch)
 	for (size_t i = 0; i < batch->count; i++) {
 		const struct batch_row *row = &batch->rows[i];
 		json_t *json = row->result ? result_to_json(row->result) :
-					     json_pack("{s:o}", "error", json_text(row->refusal));
+					     json_pack("{s:o}", "error",
+						       json_text(shown_refusal(batch, row)));
 
 		json_object_set_new(json, "file", json_text(row->path));
 		json_array_append_new(array, json);

@@ -8,14 +8,15 @@
 #include "study/analyse-files.h"
 
 struct batch_row {
-	const char *path;
+	char *path; /* "file N" when it is anonymous. */
 	struct result *result; /* Without tables and plots. NULL when the file was refused. */
-	char *refusal;
+	char *refusal; /* For the operator: it may quote the file. */
 };
 
 struct batch {
 	struct batch_row *rows;
 	size_t count;
+	bool anonymous;
 };
 
 /* On all cores. Only a wrong call fails. */

@@ -90,7 +90,7 @@ static int run_batch(const struct analysis *analysis, const struct arguments *ar
 		status = batch_save(&batch, path, error);
 	for (size_t i = 0; i < batch.count; i++) {
 		if (batch.rows[i].refusal) {
-			fprintf(stderr, "breathcart: %s\n", batch.rows[i].refusal);
+			text_print(stderr, "breathcart: %s\n", batch.rows[i].refusal);
 			refused++;
 		}
 	}
@@ -109,6 +109,7 @@ static int run(const struct arguments *arguments, struct error *error)
 		.path_count = arguments->word_count - (method != NULL),
 		.pairs = &arguments->pairs,
 		.columns = &arguments->columns,
+		.anonymous = arguments_option(arguments, "anonymous"),
 	};
 
 	if (check_call(&analysis, arguments, error))
@@ -126,6 +127,7 @@ static const struct option_spec options[] = {
 	SET_OPTION,
 	COLUMN_OPTION,
 	JSON_OPTION,
+	ANONYMOUS_OPTION,
 	{ "report", 0, "FILE", "Also write a report: .pdf, .svg or .png" },
 	{ "paper", 0, "SIZE", "The report's paper: a4 (default) or letter" },
 	{ "fhir", 0, "FILE", "Also write the result as a FHIR bundle" },

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "apps/cli/command.h"
-#include "files/export/exporter.h"
+#include "study/export-file.h"
 
 static int run(const struct arguments *arguments, struct error *error)
 {
@@ -20,8 +20,7 @@ static int run(const struct arguments *arguments, struct error *error)
 
 static const struct option_spec options[] = {
 	{ "output", 'o', "FILE", "What to write: .csv, .edf, .xlsx or .mat" },
-	{ "anonymous", 0, NULL,
-	  "Leave out the subject's name and id, notes, the date and the file's name" },
+	ANONYMOUS_OPTION,
 	SET_OPTION,
 	COLUMN_OPTION,
 	{ 0 },

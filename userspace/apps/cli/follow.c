@@ -87,8 +87,8 @@ static void say(const struct screen *screen, const json_t *message, const char *
 {
 	if (screen->is_terminal)
 		fputs(CLEAR_LINE CLEAR_ABOVE, stderr);
-	fprintf(stderr, "%7.1f s  %s%s\n%s", fmax(message_number(message, "time_s"), 0), lead,
-		message_text(message, "text"), screen->is_terminal ? "\n" : "");
+	text_print(stderr, "%7.1f s  %s%s\n%s", fmax(message_number(message, "time_s"), 0), lead,
+		   message_text(message, "text"), screen->is_terminal ? "\n" : "");
 }
 
 static json_t *last_of(const json_t *list)
@@ -141,7 +141,7 @@ static void tell_daemon(const struct follower *follower, const char *note)
 	if (control)
 		reply = note ? control_note(control, note, &error) : control_stop(control, &error);
 	if (!reply)
-		fprintf(stderr, "breathcart: %s\n", error.text);
+		text_print(stderr, "breathcart: %s\n", error.text);
 	json_decref(reply);
 	control_close(control);
 }

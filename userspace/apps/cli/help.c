@@ -5,6 +5,7 @@
 
 #include "core/base/memory.h"
 #include "core/base/text.h"
+#include "core/catalogue/signals.h"
 
 #define NAME_WIDTH 30
 #define LINE_WIDTH 100
@@ -115,6 +116,13 @@ void help_print_command(const struct command *command, FILE *out)
 		command->example ? command->example : "");
 }
 
+static char *signal_name(const struct signal_spec *signal)
+{
+	const char *unit = signal->unit ? signal->unit : signal_unit(signal->name);
+
+	return *unit ? xasprintf("%s [%s]", signal->name, unit) : xstrdup(signal->name);
+}
+
 void help_print_topic(const struct command *command, const struct topic *topic, FILE *out)
 {
 	const struct setting_spec *spec;
@@ -124,7 +132,7 @@ void help_print_topic(const struct command *command, const struct topic *topic, 
 	if (topic->signals)
 		fputs("\nSignals, with the unit assumed where a header names none:\n", out);
 	for (const struct signal_spec *signal = topic->signals; signal && signal->name; signal++) {
-		autofree char *name = xasprintf("%s [%s]", signal->name, signal->unit);
+		autofree char *name = signal_name(signal);
 		autofree char *text = xasprintf("%s%s", signal->help ? signal->help : "",
 						signal->required ? " (required)" : "");
 

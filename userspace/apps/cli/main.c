@@ -90,7 +90,7 @@ int main(int argc, char **argv)
 	command = find_command(argv[1], &error);
 	if (command && !run(command, argc - 1, argv + 1, &error))
 		return EXIT_RESULT;
-	fprintf(stderr, "breathcart: %s\n", error.text);
+	text_print(stderr, "breathcart: %s\n", error.text);
 	if (!error.wrong_call)
 		return EXIT_REFUSED;
 	fprintf(stderr, "See 'breathcart %s%s--help'.\n", command ? command->name : "",

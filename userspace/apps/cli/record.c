@@ -64,11 +64,11 @@ static void print_end(const struct arguments *arguments, json_t *end, const char
 		json_print(json_incref(end), stdout);
 		return;
 	}
-	printf("%s: %.1f s, %s\n", path, message_number(end, "time_s"),
-	       json_is_true(json_object_get(end, "failed")) ? "failed" :
-							      message_text(end, "ending"));
+	text_print(stdout, "%s: %.1f s, %s\n", path, message_number(end, "time_s"),
+		   json_is_true(json_object_get(end, "failed")) ? "failed" :
+								  message_text(end, "ending"));
 	if (method && isatty(STDOUT_FILENO))
-		printf("Next: breathcart analyse %s %s\n", method, path);
+		text_print(stdout, "Next: breathcart analyse %s %s\n", method, path);
 }
 
 /* What was recorded is copied however the test ended. */

@@ -16,16 +16,16 @@ static void print_state(const json_t *status)
 		     *last = json_object_get(status, "last");
 	const char *prompt = message_text(json_object_get(test, "prompt"), "text");
 
-	printf("%-12s %s", "State", message_text(status, "state"));
+	text_print(stdout, "%-12s %s", "State", message_text(status, "state"));
 	if (json_is_object(test))
-		printf(" %s, %.0f s, to %s", message_text(test, "protocol"),
-		       message_number(test, "time_s"), message_text(test, "path"));
+		text_print(stdout, " %s, %.0f s, to %s", message_text(test, "protocol"),
+			   message_number(test, "time_s"), message_text(test, "path"));
 	putchar('\n');
 	if (prompt)
-		printf("%-12s %s\n", "Prompt", prompt);
+		text_print(stdout, "%-12s %s\n", "Prompt", prompt);
 	if (json_is_object(last))
-		printf("%-12s %s: %s\n", "Last test", message_text(last, "file"),
-		       message_text(last, "ending"));
+		text_print(stdout, "%-12s %s: %s\n", "Last test", message_text(last, "file"),
+			   message_text(last, "ending"));
 }
 
 static void print_cart(const json_t *status)
@@ -34,15 +34,16 @@ static void print_cart(const json_t *status)
 	const json_t *disk = json_object_get(status, "disk");
 	const char *name, *separator = "";
 
-	printf("%-12s %s", "Valves", json_object_size(valves) ? "" : "none");
+	text_print(stdout, "%-12s %s", "Valves", json_object_size(valves) ? "" : "none");
 	json_object_foreach(valves, name, on) {
-		printf("%s%s %s", separator, name, json_is_true(on) ? "ON" : "safe");
+		text_print(stdout, "%s%s %s", separator, name, json_is_true(on) ? "ON" : "safe");
 		separator = ", ";
 	}
-	printf("\n%-12s %s, %.2f of %.2f GB free\n", "Recordings",
-	       message_text(status, "recordings"), message_number(disk, "free_bytes") / GIGABYTE,
-	       message_number(disk, "total_bytes") / GIGABYTE);
-	printf("%-12s %s\n", "Calibration", message_text(status, "calibration"));
+	text_print(stdout, "\n%-12s %s, %.2f of %.2f GB free\n", "Recordings",
+		   message_text(status, "recordings"),
+		   message_number(disk, "free_bytes") / GIGABYTE,
+		   message_number(disk, "total_bytes") / GIGABYTE);
+	text_print(stdout, "%-12s %s\n", "Calibration", message_text(status, "calibration"));
 }
 
 static void print_devices(const json_t *devices, const char *heading)
@@ -52,17 +53,18 @@ static void print_devices(const json_t *devices, const char *heading)
 	size_t index;
 
 	if (json_array_size(devices))
-		printf("\n%-21s %-7s %9s %11s\n", heading, "State", "Rate (Hz)", "Lost scans");
+		text_print(stdout, "\n%-21s %-7s %9s %11s\n", heading, "State", "Rate (Hz)",
+			   "Lost scans");
 	json_array_foreach(devices, index, device) {
-		printf("%-21s %-7s %9g %11.0f", message_text(device, "name"),
-		       message_text(device, "state"), message_number(device, "rate_Hz"),
-		       message_number(device, "lost_scans"));
+		text_print(stdout, "%-21s %-7s %9g %11.0f", message_text(device, "name"),
+			   message_text(device, "state"), message_number(device, "rate_Hz"),
+			   message_number(device, "lost_scans"));
 		if (message_text(device, "detail"))
-			printf("  %s", message_text(device, "detail"));
+			text_print(stdout, "  %s", message_text(device, "detail"));
 		json_object_foreach(json_object_get(device, "counters"), name, count)
 			if (json_integer_value(count))
-				printf("  %s %" JSON_INTEGER_FORMAT, name,
-				       json_integer_value(count));
+				text_print(stdout, "  %s %" JSON_INTEGER_FORMAT, name,
+					   json_integer_value(count));
 		putchar('\n');
 	}
 }
@@ -73,13 +75,13 @@ static void print_sensors(const json_t *sensors)
 	size_t index;
 
 	if (json_array_size(sensors))
-		printf("\n%-21s %-15s %s\n", "Sensor", "Device", "Calibrated");
+		text_print(stdout, "\n%-21s %-15s %s\n", "Sensor", "Device", "Calibrated");
 	json_array_foreach(sensors, index, sensor) {
 		const char *warning = message_text(sensor, "warning");
 
-		printf("%-21s %-15s %.10s%s%s\n", message_text(sensor, "name"),
-		       message_text(sensor, "device"), text_or(sensor, "calibrated", "never"),
-		       warning ? "  " : "", warning ? warning : "");
+		text_print(stdout, "%-21s %-15s %.10s%s%s\n", message_text(sensor, "name"),
+			   message_text(sensor, "device"), text_or(sensor, "calibrated", "never"),
+			   warning ? "  " : "", warning ? warning : "");
 	}
 }
 
@@ -91,7 +93,8 @@ static void print_faults(const json_t *faults)
 	if (json_array_size(faults))
 		puts("\nLatest faults");
 	json_array_foreach(faults, index, fault)
-		printf("%s  %s\n", message_text(fault, "date"), message_text(fault, "text"));
+		text_print(stdout, "%s  %s\n", message_text(fault, "date"),
+			   message_text(fault, "text"));
 }
 
 /* Asks, and prints the status that comes back. */

@@ -13,8 +13,21 @@
 #include "files/export/fhir.h"
 #include "files/report/report.h"
 #include "study/analyse-files.h"
+#include "study/export-file.h"
 
 #define MOST_TRIALS 32
+
+/* Any mention asks for it, even without a value, unless it is denied. */
+static bool is_anonymous(const struct request *request)
+{
+	size_t count;
+	autofree const char **values = request_query_all(request, "anonymous", &count);
+
+	for (size_t i = 0; i < count; i++)
+		if (!text_in_list("no|false|0", values[i]))
+			return true;
+	return false;
+}
 
 static int check_files(struct request *request, const struct analysis *analysis,
 		       struct settings *pairs)
@@ -39,6 +52,7 @@ static struct result *analyse(struct request *request)
 	struct result *result = NULL;
 
 	analysis.paths = paths;
+	analysis.anonymous = is_anonymous(request);
 	analysis.method = method_find(method ? method : "", &request->error);
 	if (analysis.method && !request_query_pairs(request, "set", &pairs) &&
 	    !request_query_pairs(request, "column", &columns) &&
@@ -72,10 +86,11 @@ int results_fhir(struct request *request)
 }
 
 /* Has a file made under a hidden name, and sends it as the input's name with the format's ending. */
-static int reply_made(struct request *request, const char *formats, const char *stem,
+static int reply_made(struct request *request, const char *formats,
 		      int (*make)(struct request *request, const char *path))
 {
 	const char *format = request_query(request, "format");
+	const char *stem = request_query(request, "file");
 	autofree char *path = NULL;
 	autofree char *saved_as = NULL;
 	int status;
@@ -84,6 +99,8 @@ static int reply_made(struct request *request, const char *formats, const char *
 		return wrong_call(&request->error, "'format' must be one of %s", formats);
 	if (!stem)
 		return wrong_call(&request->error, "'file' is missing");
+	if (is_anonymous(request))
+		stem = "anonymous";
 	path = folder_scratch(request, format);
 	if (!path)
 		return -1;
@@ -110,14 +127,7 @@ static int make_report(struct request *request, const char *path)
 
 int results_report(struct request *request)
 {
-	return reply_made(request, REPORT_FORMATS, request_query(request, "file"), make_report);
-}
-
-static bool is_anonymous(const struct request *request)
-{
-	const char *value = request_query(request, "anonymous");
-
-	return value && !text_in_list("no|false|0", value);
+	return reply_made(request, REPORT_FORMATS, make_report);
 }
 
 static int make_export(struct request *request, const char *path)
@@ -143,7 +153,5 @@ int results_export(struct request *request)
 
 	for (const struct exporter *const *exporter = exporter_table; *exporter; exporter++)
 		text_append(&formats, "%s%s", formats ? "|" : "", (*exporter)->extension);
-	return reply_made(request, formats,
-			  is_anonymous(request) ? "anonymous" : request_query(request, "file"),
-			  make_export);
+	return reply_made(request, formats, make_export);
 }

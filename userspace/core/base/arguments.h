@@ -21,6 +21,10 @@ struct option_spec {
 	{                                                                                    \
 		"column", 0, "SIGNAL=HEADER", "Read a signal from the column of that header" \
 	}
+#define ANONYMOUS_OPTION                                                                         \
+	{                                                                                        \
+		"anonymous", 0, NULL, "Leave out all names, ids, dates, checksums and free text" \
+	}
 #define JSON_OPTION                                            \
 	{                                                      \
 		"json", 0, NULL, "Print JSON in place of text" \

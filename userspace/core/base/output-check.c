@@ -8,18 +8,14 @@
 
 #include "core/base/memory.h"
 #include "core/base/output.h"
+#include "core/base/text.h"
 
 #define HEAD_BYTES 65536
 #define DIGITS	   "0123456789"
 
-static bool starts_with(const char *text, const char *start)
-{
-	return !strncmp(text, start, strlen(start));
-}
-
 static bool is_picture(const char *head)
 {
-	return starts_with(head, "%PDF-") || starts_with(head, "\x89PNG") ||
+	return text_after(head, "%PDF-") || text_after(head, "\x89PNG") ||
 	       (*head == '<' && strstr(head, "<svg"));
 }
 
@@ -40,7 +36,7 @@ static bool has_rows_of_numbers(const char *head)
 /* What the file is, if it must be kept; else NULL. */
 static const char *kind_of_data(const char *head, size_t size)
 {
-	if (starts_with(head, "SQLite format 3"))
+	if (text_after(head, "SQLite format 3"))
 		return "a recording";
 	if (is_picture(head))
 		return NULL;

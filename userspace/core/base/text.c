@@ -15,6 +15,11 @@ bool text_equal(const char *a, const char *b)
 	return a && b && strcmp(a, b) == 0;
 }
 
+const char *text_after(const char *text, const char *start)
+{
+	return strncmp(text, start, strlen(start)) ? NULL : text + strlen(start);
+}
+
 char *text_trim(char *text)
 {
 	size_t length;

@@ -12,6 +12,9 @@
 /* Either may be NULL, which equals nothing. */
 bool text_equal(const char *a, const char *b);
 
+/* What follows that start of the text, or NULL if it starts otherwise. */
+const char *text_after(const char *text, const char *start);
+
 /* Cuts white space from both ends, in place. */
 char *text_trim(char *text);
 

@@ -55,7 +55,7 @@ static void print_line(const struct grid *grid, const int *widths, size_t row, i
 
 		spaces += 2 + (grid->to_left[column] ? 0 : padding);
 		if (bytes) {
-			fprintf(out, "%*s%.*s", spaces, "", bytes, text);
+			text_print(out, "%*s%.*s", spaces, "", bytes, text);
 			printed = true;
 			spaces = 0;
 		}
@@ -81,30 +81,30 @@ void result_print(const struct result *result, FILE *out)
 {
 	fputs(result->title, out);
 	for (size_t i = 0; i < result->input_count; i++)
-		fprintf(out, "%s %s", i ? "," : ":", result->inputs[i].name);
+		text_print(out, "%s %s", i ? "," : ":", result->inputs[i].name);
 	fputs("\n\n", out);
 	print_grid(grid_of_values(result), out);
 
 	for (size_t i = 0; i < result->finding_count; i++)
-		fprintf(out, "%s  %s: %s\n", i ? "" : "\n", result->findings[i].label,
-			result->findings[i].text);
+		text_print(out, "%s  %s: %s\n", i ? "" : "\n", result->findings[i].label,
+			   result->findings[i].text);
 	for (size_t i = 0; i < result->table_count; i++) {
 		const struct table *table = result->tables[i];
 
 		if (!table->row_count)
 			continue;
-		fprintf(out, "\n%s\n", table->title);
+		text_print(out, "\n%s\n", table->title);
 		print_grid(grid_of_table(table, MOST_ROWS), out);
 		if (table->row_count > MOST_ROWS)
-			fprintf(out, "  and %zu more rows, which --json has\n",
-				table->row_count - MOST_ROWS);
+			text_print(out, "  and %zu more rows, which --json has\n",
+				   table->row_count - MOST_ROWS);
 	}
 	for (size_t i = 0; i < result->input_count; i++)
 		if (result->inputs[i].calibration &&
 		    !(i &&
 		      text_equal(result->inputs[i].calibration, result->inputs[i - 1].calibration)))
-			fprintf(out, "%sCalibration: %s\n", i ? "" : "\n",
-				result->inputs[i].calibration);
+			text_print(out, "%sCalibration: %s\n", i ? "" : "\n",
+				   result->inputs[i].calibration);
 	for (size_t i = 0; i < result->warning_count; i++)
-		fprintf(out, "%sWarning: %s\n", i ? "" : "\n", result->warnings[i].text);
+		text_print(out, "%sWarning: %s\n", i ? "" : "\n", result->warnings[i].text);
 }

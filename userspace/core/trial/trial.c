@@ -98,6 +98,7 @@ void trial_clear(struct trial *trial)
 	for (size_t i = 0; i < trial->warning_count; i++) {
 		free(trial->warnings[i].flag);
 		free(trial->warnings[i].text);
+		free(trial->warnings[i].signals);
 	}
 	free(trial->signals);
 	free(trial->events);
@@ -110,6 +111,7 @@ void trial_clear(struct trial *trial)
 	free(trial->calibration);
 	free(trial->started);
 	settings_clear(&trial->settings);
+	settings_clear(&trial->stored);
 	*trial = (struct trial){ 0 };
 }
 

@@ -64,6 +64,7 @@ struct event {
 struct warning {
 	char *flag;
 	char *text;
+	char *signals; /* As "a|b", where a recording's warning concerns only those; else NULL. */
 };
 
 /* What "breathcart calibrate gas-delay" found for the analyser of one signal. */
@@ -105,6 +106,8 @@ struct trial {
 
 	/* The user's settings, then those stored in the file, then the defaults. */
 	struct settings settings;
+	/* All that a recording or an export holds, declared or not, and its "method": a plain list. */
+	struct settings stored;
 };
 
 /* The time of a sample, whose index may be fractional, and the reverse. */

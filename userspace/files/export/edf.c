@@ -1,11 +1,16 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 /* The export as EDF+, with EDFlib. */
 #include <edflib.h>
+#include <fcntl.h>
 #include <math.h>
+#include <string.h>
+#include <unistd.h>
 
+#include "core/base/date.h"
 #include "core/base/memory.h"
 #include "core/base/text.h"
 #include "files/export/exporter.h"
+#include "files/import/edf-header.h"
 #include "files/import/export-notes.h"
 
 /* EDFlib 1.23, of Debian 12, lacks the names that later versions prefer. */
@@ -19,6 +24,8 @@
 #define ONSETS_PER_S	    10000.0
 #define ANNOTATION_BYTES    40 /* EDFlib cuts a longer text short. */
 #define ANNOTATION_CHANNELS 64
+#define LEAST_RECORDS	    8
+#define FIRST_YEAR	    85 /* from 1900 */
 
 struct annotation {
 	double onset_s, duration_s;
@@ -44,10 +51,12 @@ static int choose_record(const struct export_data *data, struct layout *layout, 
 	double rate = data->trial->rate_hz, best = INFINITY;
 	double most = fmin(round(rate), RECORD_SAMPLES / (double)data->signal_count);
 
+	/* Even a short file needs records enough for what it says about itself. */
+	most = fmin(most, floor((double)data->count / LEAST_RECORDS));
 	for (size_t samples = (size_t)fmax(most, 1); samples; samples--) {
 		double ticks = (double)samples / rate * TICKS_PER_S;
-		double drift = fabs(round(ticks) / ticks - 1) * (double)data->trial->count;
-		double cost = drift + (data->trial->count % samples ? 0.01 : 0);
+		double drift = fabs(round(ticks) / ticks - 1) * (double)data->count;
+		double cost = drift + (data->count % samples ? 0.01 : 0);
 
 		if (ticks < TICKS_PER_S / 10 && layout->samples)
 			break;
@@ -59,17 +68,22 @@ static int choose_record(const struct export_data *data, struct layout *layout, 
 	}
 	if (best > 0.5 || layout->ticks < 100 || layout->ticks > 60 * TICKS_PER_S)
 		return refuse(error, "EDF+ cannot state a rate of %.9g Hz closely enough", rate);
-	layout->records = (data->trial->count + layout->samples - 1) / layout->samples;
+	layout->records = (data->count + layout->samples - 1) / layout->samples;
 	return 0;
+}
+
+static bool is_flow(const struct exported_signal *signal)
+{
+	return text_equal(signal->unit, "L/s");
 }
 
 /* Limits that eight characters state exactly, with the lowest code left free for a gap. */
 static int choose_range(const struct export_data *data, size_t signal, struct range *range,
 			struct error *error)
 {
-	double low = NAN, high = NAN, size, step;
+	double low = is_flow(&data->signals[signal]) ? 0 : NAN, high = low, size, step;
 
-	for (size_t i = 0; i < data->trial->count; i++) {
+	for (size_t i = 0; i < data->count; i++) {
 		low = fmin(low, exported_value(&data->signals[signal], i));
 		high = fmax(high, exported_value(&data->signals[signal], i));
 	}
@@ -105,18 +119,30 @@ static void annotate(struct layout *layout, double onset_s, double duration_s, c
 	}
 }
 
-static void gather_annotations(const struct export_data *data, struct layout *layout)
+/* The header's own fields are ASCII, have no spaces, and hold little. */
+static void annotate_about(const struct export_data *data, struct layout *layout)
 {
-	const struct trial *trial = data->trial;
-	size_t padding = layout->records * layout->samples - trial->count;
-	const char *name = settings_text(&data->about, "name");
+	autofree char *start = xasprintf("about start_s=%.15g", data->trial->start_s);
+	autofree char *rate = xasprintf("about sample_rate_Hz=%.15g", data->trial->rate_hz);
 
-	/* The header's own field is ASCII, and has no spaces. */
-	if (name) {
-		autofree char *text = xasprintf("name %s", name);
+	for (size_t i = 0; i < data->about.count; i++) {
+		const struct setting *pair = &data->about.given[i];
+		autofree char *text = text_equal(pair->key, "name") ?
+					      xasprintf("name %s", pair->value) :
+					      xasprintf("about %s=%s", pair->key, pair->value);
 
 		annotate(layout, 0, NAN, text);
 	}
+	annotate(layout, 0, NAN, start);
+	annotate(layout, 0, NAN, rate);
+}
+
+static void gather_annotations(const struct export_data *data, struct layout *layout)
+{
+	const struct trial *trial = data->trial;
+	size_t padding = layout->records * layout->samples - data->count;
+
+	annotate_about(data, layout);
 	for (size_t i = 0; i < data->event_count; i++) {
 		const struct event *event = &data->events[i];
 		bool is_gap = text_equal(event->type, "gap");
@@ -129,8 +155,8 @@ static void gather_annotations(const struct export_data *data, struct layout *la
 		annotate(layout, event->time_s - trial->start_s, is_gap ? event->value : NAN, text);
 	}
 	if (padding)
-		annotate(layout, (double)trial->count / trial->rate_hz,
-			 (double)padding / trial->rate_hz, "gap after the last sample");
+		annotate(layout, (double)data->count / trial->rate_hz,
+			 (double)padding / trial->rate_hz, "gap " EXPORT_PADDING);
 }
 
 /* Anything but printable ASCII becomes '_'. */
@@ -145,19 +171,45 @@ static char *ascii(const char *text)
 	return copy;
 }
 
+/* EDF+ states local time, within a century. */
+static bool local_start(const struct export_data *data, struct tm *date)
+{
+	time_t started;
+
+	tzset();
+	return date_parse(settings_text(&data->about, "started"), &started) &&
+	       localtime_r(&started, date) && date->tm_year >= FIRST_YEAR &&
+	       date->tm_year < FIRST_YEAR + 100;
+}
+
+/* EDF+ asks for an X where the date is unknown, which EDFlib cannot write. */
+static bool state_no_date(const struct export_data *data, const char *path)
+{
+	static const char field[] = "Startdate X X X breathcart                 ";
+	struct tm date;
+	bool written;
+	int fd;
+
+	if (local_start(data, &date))
+		return true;
+	fd = open(path, O_WRONLY | O_CLOEXEC);
+	if (fd < 0)
+		return false;
+	written = pwrite(fd, field, strlen(field), EDF_RECORDING) == (ssize_t)strlen(field);
+	return !close(fd) && written;
+}
+
 static int describe_subject(int file, const struct export_data *data)
 {
 	autofree char *name = ascii(settings_text(&data->about, "name"));
 	autofree char *id = ascii(settings_text(&data->about, "id"));
-	const char *started = settings_text(&data->about, "started");
-	struct tm date = { .tm_year = 85, .tm_mday = 1 }; /* EDF+'s date for "unknown" */
-	struct tm parsed = { 0 };
+	struct tm date;
 	int status = edf_set_patientname(file, name) | edf_set_patientcode(file, id);
 
 	if (settings_given(&data->about, "sex"))
 		status |= edf_set_gender(file, settings_is(&data->about, "sex", "male"));
-	if (started && strptime(started, "%Y-%m-%dT%H:%M:%S", &parsed) && parsed.tm_year >= 85)
-		date = parsed;
+	if (!local_start(data, &date))
+		date = (struct tm){ .tm_year = FIRST_YEAR, .tm_mday = 1 };
 	return status | edf_set_equipment(file, "breathcart") |
 	       edf_set_startdatetime(file, 1900 + date.tm_year, date.tm_mon + 1, date.tm_mday,
 				     date.tm_hour, date.tm_min, date.tm_sec);
@@ -191,19 +243,24 @@ static int code_of(double value, struct range range)
 					 (DIGITAL_MAX - DIGITAL_MIN));
 }
 
+/* Nothing happens in the rest of the last record: a flow is 0, and all else stays as it was. */
+static double padded_value(const struct export_data *data, size_t signal, size_t row)
+{
+	if (row >= data->count && is_flow(&data->signals[signal]))
+		return 0;
+	return exported_value(&data->signals[signal], row < data->count ? row : data->count - 1);
+}
+
 static int write_records(int file, const struct export_data *data, const struct layout *layout)
 {
 	autofree int *codes = xcalloc(layout->samples, sizeof(*codes));
 	int status = 0;
 
-	for (size_t first = 0; !status && first < data->trial->count; first += layout->samples) {
+	for (size_t first = 0; !status && first < data->count; first += layout->samples) {
 		for (size_t signal = 0; signal < data->signal_count; signal++) {
 			for (size_t i = first; i < first + layout->samples; i++)
-				codes[i - first] =
-					i >= data->trial->count ?
-						DIGITAL_MIN :
-						code_of(exported_value(&data->signals[signal], i),
-							layout->ranges[signal]);
+				codes[i - first] = code_of(padded_value(data, signal, i),
+							   layout->ranges[signal]);
 			status |= edfwrite_digital_samples(file, codes);
 		}
 	}
@@ -247,7 +304,8 @@ static int write_laid_out(const struct export_data *data, const struct layout *l
 	status = edf_set_number_of_annotation_signals(file, (int)channels) ||
 		 describe_subject(file, data) || describe_signals(file, data, layout) ||
 		 write_records(file, data, layout);
-	if (edfclose_file(file) || status || !reads_back(path, layout))
+	if (edfclose_file(file) || status || !state_no_date(data, path) ||
+	    !reads_back(path, layout))
 		return refuse(error, "cannot write the EDF+ file; is the disk full?");
 	return 0;
 }

@@ -3,7 +3,7 @@
 #ifndef BREATHCART_FILES_EXPORT_EXPORTER_H
 #define BREATHCART_FILES_EXPORT_EXPORTER_H
 
-#include <stdio.h>
+#include <math.h>
 
 #include "core/base/units.h"
 #include "core/trial/trial.h"
@@ -14,10 +14,12 @@ struct exported_signal {
 	char *heading; /* "flow_L_s" */
 	struct unit conversion;
 	const double *si;
+	size_t count; /* Rows beyond these are empty. */
 };
 
 struct export_data {
 	const struct trial *trial; /* For its time base only. */
+	size_t count; /* of rows */
 	struct exported_signal *signals;
 	size_t signal_count;
 	/* In order of time. Each run of missing samples is a "gap", whose value is its length in s. */
@@ -29,6 +31,8 @@ struct export_data {
 /* In the signal's unit; NaN in a gap. */
 static inline double exported_value(const struct exported_signal *signal, size_t i)
 {
+	if (i >= signal->count)
+		return NAN;
 	return (signal->si[i] - signal->conversion.offset) / signal->conversion.factor;
 }
 
@@ -41,14 +45,15 @@ struct exporter {
 
 extern const struct exporter *const exporter_table[];
 
-struct export_request {
-	const char *input, *output; /* The output's extension names the format. */
-	const struct settings *pairs; /* Those of --set, unchecked; may be NULL. */
-	const struct settings *columns; /* may be NULL */
-	bool anonymous; /* Leaves out name, id, notes, the date, and the input's name. */
-	FILE *warnings; /* Where the reader's go; may be NULL. */
+/* The one that the path's ending names; else NULL and a wrong call. */
+const struct exporter *exporter_for(const char *path, struct error *error);
+
+struct export_content {
+	const struct trial *trial;
+	const struct trial *spectrum; /* Untimed signals for the first rows; may be NULL. */
+	bool anonymous; /* The trials have been made so, and have no source to name. */
 };
 
-int export_file(const struct export_request *request, struct error *error);
+int export_write(const struct export_content *content, const char *path, struct error *error);
 
 #endif

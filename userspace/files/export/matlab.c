@@ -14,15 +14,30 @@ static matvar_t *column(const char *name, const double *values, size_t count)
 			     (void *)values, 0);
 }
 
+/*
+ * Octave takes the length of a text in UTF-8 for its bytes, and SciPy that of one in UTF-16 for its
+ * characters. So a text is UTF-16, as MATLAB writes it, unless it is ASCII or has characters that
+ * take two units.
+ */
 static matvar_t *string(const char *text)
 {
 	autofree char *valid = text_to_utf8(text);
-	size_t characters = 0;
+	const unsigned char *at = (const unsigned char *)valid;
+	autofree uint16_t *units = xcalloc(strlen(valid) + 1, sizeof(*units));
+	size_t count = 0;
+	bool fits = true;
 
-	for (const char *at = valid; *at; at++)
-		characters += (*at & 0xc0) != 0x80;
-	return Mat_VarCreate(NULL, MAT_C_CHAR, MAT_T_UTF8, 2, (size_t[]){ 1, characters }, valid,
-			     0);
+	for (; *at; at++) {
+		fits &= *at < 0xf0;
+		if ((*at & 0xc0) == 0x80)
+			units[count - 1] = (uint16_t)(units[count - 1] << 6 | (*at & 0x3f));
+		else
+			units[count++] = *at & (*at < 0x80 ? 0x7f : 0x1f);
+	}
+	if (fits && count < strlen(valid))
+		return Mat_VarCreate(NULL, MAT_C_CHAR, MAT_T_UTF16, 2, (size_t[]){ 1, count },
+				     units, 0);
+	return Mat_VarCreate(NULL, MAT_C_CHAR, MAT_T_UTF8, 2, (size_t[]){ 1, count }, valid, 0);
 }
 
 static matvar_t *structure(const char *name, size_t count, const char **fields, size_t field_count)
@@ -51,7 +66,7 @@ static char *variable_name(const char *heading)
 
 static bool put_samples(mat_t *file, const struct export_data *data)
 {
-	size_t count = data->trial->count;
+	size_t count = data->count;
 	autofree double *values = xcalloc(count, sizeof(*values));
 	bool written;
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 /* The exports as CSV and xlsx. */
 #include <math.h>
+#include <string.h>
 
 #include "core/base/memory.h"
 #include "core/base/output.h"
@@ -26,19 +27,35 @@ static char **sample_headings(const struct export_data *data)
 static void write_sample(struct sheets *sheets, const struct export_data *data, size_t row)
 {
 	if (row % ROWS_PER_REPORT == 0)
-		progress_report("Exporting", (double)row / (double)data->trial->count);
+		progress_report("Exporting", (double)row / (double)data->count);
 	sheets_number(sheets, trial_time(data->trial, row));
 	for (size_t i = 0; i < data->signal_count; i++)
 		sheets_number(sheets, exported_value(&data->signals[i], row));
 }
 
-static void describe_event(char **text, const struct event *event)
+/* Items stand between bars, so a backslash goes before any bar or backslash of a text. */
+static void append_escaped(char **cell, const char *text)
 {
-	text_append(text, "%s%s at %.4f s", *text ? " | " : "", event->type, event->time_s);
+	for (size_t plain; *text; text += plain) {
+		plain = 1 + strcspn(text + 1, "|\\");
+		text_append(cell, "%s%.*s", strchr("|\\", *text) ? "\\" : "", (int)plain, text);
+	}
+}
+
+static void describe_pair(char **cell, const struct setting *pair)
+{
+	text_append(cell, "%s%s: ", *cell ? " | " : "", pair->key);
+	append_escaped(cell, pair->value);
+}
+
+static void describe_event(char **cell, const struct event *event)
+{
+	text_append(cell, "%s%s at %.4f s", *cell ? " | " : "", event->type, event->time_s);
 	if (!isnan(event->value))
-		text_append(text, " = %.10g", event->value);
+		text_append(cell, " = %.10g", event->value);
 	if (*event->text)
-		text_append(text, ": %s", event->text);
+		text_append(cell, ": ");
+	append_escaped(cell, event->text);
 }
 
 /* CSV has one table, so the rest goes into the last cell of the nearest row. */
@@ -53,14 +70,13 @@ static int write_csv(const struct export_data *data, const char *path, struct er
 		return output_close(stream, error);
 	sheets = sheets_open_csv(stream);
 	sheets_start(sheets, "Samples", headings, data->signal_count + 2);
-	for (size_t row = 0; row < data->trial->count; row++) {
-		bool last = row + 1 == data->trial->count;
+	for (size_t row = 0; row < data->count; row++) {
+		bool last = row + 1 == data->count;
 		double until = last ? INFINITY : trial_time(data->trial, row + 0.5);
 		autofree char *text = NULL;
 
 		for (size_t i = 0; !row && i < data->about.count; i++)
-			text_append(&text, "%s%s: %s", i ? " | " : "", data->about.given[i].key,
-				    data->about.given[i].value);
+			describe_pair(&text, &data->about.given[i]);
 		for (; next < data->event_count && data->events[next].time_s < until; next++)
 			describe_event(&text, &data->events[next]);
 		write_sample(sheets, data, row);
@@ -77,7 +93,7 @@ static int write_xlsx(const struct export_data *data, const char *path, struct e
 	struct sheets *sheets = sheets_open_xlsx(path);
 
 	sheets_start(sheets, "Samples", headings, data->signal_count + 1);
-	for (size_t row = 0; row < data->trial->count; row++)
+	for (size_t row = 0; row < data->count; row++)
 		write_sample(sheets, data, row);
 
 	sheets_start(sheets, "Events", event_headings, ARRAY_SIZE(event_headings));

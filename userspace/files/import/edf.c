@@ -63,12 +63,16 @@ static void add_channels(struct edf *edf)
 {
 	double record_s = (double)edf->header.datarecord_duration / EDFLIB_TIME_DIMENSION;
 
+	/* A label holds 16 characters, so an export has the whole heading as the transducer. */
+	edf->set.are_columns = edf->is_ours;
 	for (int i = 0; i < edf->header.edfsignals; i++) {
 		struct edf_param_struct *signal = &edf->header.signalparam[i];
 
-		channels_add(&edf->set, plain_label(text_trim(signal->label)),
-			     signal->physdimension, signal->smp_in_datarecord / record_s,
-			     signal->smp_in_file);
+		channels_add(&edf->set,
+			     edf->is_ours ? signal->transducer :
+					    plain_label(text_trim(signal->label)),
+			     edf->is_ours ? "" : signal->physdimension,
+			     signal->smp_in_datarecord / record_s, signal->smp_in_file);
 	}
 }
 
@@ -101,7 +105,7 @@ static void take_subject(struct edf *edf, struct trial *trial)
 
 	if (strncmp(recording, "Startdate ", strlen("Startdate ")) != 0)
 		return;
-	edf->is_ours = strstr(recording, " breathcart");
+	edf->is_ours = strstr(recording, " X X breathcart");
 	about_inherit(trial, "id", next_word(&rest));
 	sex = next_word(&rest);
 	if (text_in_list("F|M", sex))

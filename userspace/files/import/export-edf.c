@@ -6,11 +6,10 @@
 
 #include "core/base/memory.h"
 #include "core/base/text.h"
+#include "files/import/edf-header.h"
 #include "files/import/export-notes.h"
 
-#define RECORDING_FIELD 88
-#define FIELD_BYTES	80
-#define MORE		"..."
+#define MORE "..."
 
 pthread_mutex_t edflib_lock = PTHREAD_MUTEX_INITIALIZER;
 
@@ -57,6 +56,18 @@ static int take_annotations(int file, int count, struct export_notes *notes, str
 	return 0;
 }
 
+/* Format 1 does not state its origin, but only a recording has these. */
+static bool has_cart_signals(const struct edf_hdr_struct *header)
+{
+	for (int i = 0; i < header->edfsignals; i++)
+		if (!strncmp(header->signalparam[i].label, "flow_reading ",
+			     strlen("flow_reading ")) ||
+		    !strncmp(header->signalparam[i].label, "digital_flow ",
+			     strlen("digital_flow ")))
+			return true;
+	return false;
+}
+
 int edf_notes_read(const char *path, const char *head, size_t size, struct export_notes *notes,
 		   struct error *error)
 {
@@ -64,11 +75,15 @@ int edf_notes_read(const char *path, const char *head, size_t size, struct expor
 	int found = 0;
 
 	if (strncmp(head, "0       ", 8) != 0 ||
-	    !memmem(head + RECORDING_FIELD, FIELD_BYTES, " breathcart ", strlen(" breathcart ")))
+	    !memmem(head + EDF_RECORDING, EDF_TEXT, " breathcart ", strlen(" breathcart ")))
 		return 0;
+	if (notes->is_glance)
+		return 1;
 	header = xcalloc(1, sizeof(*header));
 	pthread_mutex_lock(&edflib_lock);
 	if (!edfopen_file_readonly(path, header, EDFLIB_READ_ALL_ANNOTATIONS)) {
+		if (has_cart_signals(header))
+			settings_put(&notes->about, "origin", "recording");
 		found = take_annotations(header->handle, (int)header->annotations_in_file, notes,
 					 error) ?
 				-1 :

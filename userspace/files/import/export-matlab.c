@@ -1,101 +1,69 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 /* The notes of an export as a MATLAB file. */
-#include <iconv.h>
 #include <math.h>
-#include <matio.h>
 #include <string.h>
 
 #include "core/base/memory.h"
+#include "core/base/text.h"
 #include "files/import/export-notes.h"
+#include "files/import/mat-variables.h"
 
 #define HEADER "MATLAB 5.0 MAT-file, written by breathcart"
 
-static char *from_utf16(char *units, size_t bytes)
+static bool is_field(const struct mat_variable *variable, const char *field)
 {
-	size_t room = 2 * bytes;
-	char *text = xcalloc(room + 1, 1), *to = text;
-	iconv_t converter = iconv_open("UTF-8", "UTF-16LE");
-
-	if ((intptr_t)converter != -1) {
-		iconv(converter, &units, &bytes, &to, &room);
-		iconv_close(converter);
-	}
-	return text;
+	return text_after(variable->name, "events.") &&
+	       text_equal(strrchr(variable->name, '.') + 1, field);
 }
 
-static char *text_of(const matvar_t *variable)
+/* An event's fields follow its time. An empty text is no variable. */
+static int take_event(const struct mat_variable *time, const struct mat_variable *end,
+		      struct export_notes *notes, struct error *error)
 {
-	if (!variable || variable->class_type != MAT_C_CHAR || !variable->data)
-		return xstrdup("");
-	if (variable->data_type == MAT_T_UTF16 || variable->data_type == MAT_T_UINT16)
-		return from_utf16(variable->data, variable->nbytes);
-	return xasprintf("%.*s", (int)variable->nbytes, (const char *)variable->data);
+	const struct mat_variable *at = time + 1, *found[3] = { 0 };
+	static const char *const fields[] = { "type", "text", "value" };
+	autofree char *type = NULL, *text = NULL;
+
+	for (size_t i = 0; i < ARRAY_SIZE(fields); i++)
+		if (at < end && is_field(at, fields[i]))
+			found[i] = at++;
+	type = mat_text(found[0], 0);
+	text = mat_text(found[1], 0);
+	return notes_add_event(
+		notes, &(struct event){ mat_number(time, 0), type, text, mat_number(found[2], 0) },
+		error);
 }
 
-static double number_of(const matvar_t *variable)
+static int take_variables(const struct mat_variables *variables, struct export_notes *notes,
+			  struct error *error)
 {
-	if (!variable || variable->class_type != MAT_C_DOUBLE || variable->isComplex ||
-	    !variable->data || variable->nbytes != sizeof(double))
-		return NAN;
-	return *(const double *)variable->data;
-}
+	const struct mat_variable *end = variables->all + variables->count;
 
-static size_t length_of(const matvar_t *array)
-{
-	if (!array || array->class_type != MAT_C_STRUCT || array->rank != 2 || !array->data)
-		return 0;
-	return array->dims[0] * array->dims[1];
-}
+	for (const struct mat_variable *at = variables->all; at < end; at++) {
+		const char *key = text_after(at->name, "about.");
+		autofree char *value = key ? mat_text(at, 0) : NULL;
 
-static int take_about(matvar_t *about, struct export_notes *notes, struct error *error)
-{
-	for (size_t i = 0; i < Mat_VarGetNumberOfFields(about); i++) {
-		autofree char *value = text_of(Mat_VarGetStructFieldByIndex(about, i, 0));
-		const char *key = Mat_VarGetStructFieldnames(about)[i];
-
-		if (key && notes_put(notes, key, value, error))
+		if ((key && notes_put(notes, key, value, error)) ||
+		    (is_field(at, "time_s") && take_event(at, end, notes, error)))
 			return -1;
 	}
-	return 0;
-}
-
-static int take_events(matvar_t *events, struct export_notes *notes, struct error *error)
-{
-	for (size_t i = 0; i < length_of(events); i++) {
-		autofree char *type = text_of(Mat_VarGetStructFieldByName(events, "type", i));
-		autofree char *text = text_of(Mat_VarGetStructFieldByName(events, "text", i));
-		struct event event = {
-			number_of(Mat_VarGetStructFieldByName(events, "time_s", i)),
-			type,
-			text,
-			number_of(Mat_VarGetStructFieldByName(events, "value", i)),
-		};
-
-		if (notes_add_event(notes, &event, error))
-			return -1;
-	}
-	return 0;
+	return notes->about.count ? 0 : refuse(error, "the export is cut short: it lacks 'about'");
 }
 
 int matlab_notes_read(const char *path, const char *head, size_t size, struct export_notes *notes,
 		      struct error *error)
 {
-	mat_t *file = strncmp(head, HEADER, strlen(HEADER)) ? NULL : Mat_Open(path, MAT_ACC_RDONLY);
-	matvar_t *about, *events;
-	int found = 1;
+	struct mat_variables variables;
+	int status;
 
-	if (!file)
+	if (!text_after(head, HEADER))
 		return 0;
-	events = Mat_VarRead(file, "events");
-	about = Mat_VarRead(file, "about");
-	if (!length_of(about))
-		found = refuse(error, "the export is cut short: it lacks 'about'");
-	else if (take_about(about, notes, error) || take_events(events, notes, error))
-		found = -1;
-	if (found < 0)
+	if (notes->is_glance)
+		return 1;
+	status = mat_variables_read(&variables, path, error) ||
+		 take_variables(&variables, notes, error);
+	mat_variables_clear(&variables);
+	if (status)
 		error_prefix(error, "%s", path);
-	Mat_VarFree(about);
-	Mat_VarFree(events);
-	Mat_Close(file);
-	return found;
+	return status ? -1 : 1;
 }

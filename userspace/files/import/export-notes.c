@@ -39,7 +39,7 @@ int notes_add_event(struct export_notes *notes, const struct event *event, struc
 	return 0;
 }
 
-int export_notes_read(const char *path, struct export_notes *notes, struct error *error)
+static int read_any(const char *path, struct export_notes *notes, struct error *error)
 {
 	char head[IMPORT_HEAD_BYTES + 1] = "";
 	int fd = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK), found = 0;
@@ -47,13 +47,18 @@ int export_notes_read(const char *path, struct export_notes *notes, struct error
 
 	if (fd >= 0)
 		close(fd);
-	*notes = (struct export_notes){ 0 };
 	for (size_t i = 0; size > 0 && !found && i < ARRAY_SIZE(readers); i++) {
 		export_notes_clear(notes);
 		notes->ending = readers[i].ending;
 		found = readers[i].read(path, head, (size_t)size, notes, error);
 	}
 	return found;
+}
+
+int export_notes_read(const char *path, struct export_notes *notes, struct error *error)
+{
+	*notes = (struct export_notes){ 0 };
+	return read_any(path, notes, error);
 }
 
 void export_notes_clear(struct export_notes *notes)
@@ -64,9 +69,9 @@ void export_notes_clear(struct export_notes *notes)
 
 bool is_export(const char *path)
 {
-	struct export_notes notes;
+	struct export_notes notes = { .is_glance = true };
 	struct error ignored;
-	int found = export_notes_read(path, &notes, &ignored);
+	int found = read_any(path, &notes, &ignored);
 
 	export_notes_clear(&notes);
 	return found > 0;

@@ -5,12 +5,21 @@
 
 #include <pthread.h>
 
-#include "core/trial/trial.h"
+#include "core/trial/load.h"
 
 /* An export that names no format is of format 1. */
 #define EXPORT_FORMAT 2
 
+/* The starts of keys. */
+#define EXPORT_LAG	"analyser_lag_"
+#define EXPORT_SPECTRUM "spectrum_"
+#define EXPORT_WARNING	"warning_"
+
+#define EXPORT_UNTIMED "wavenumber|intensity" /* The signals of a spectrum. */
+#define EXPORT_PADDING "after the last sample" /* The text of the gap that ends an EDF+ file. */
+
 struct export_notes {
+	bool is_glance; /* Only whether it is an export matters, and a reader may stop there. */
 	const char *ending; /* "csv", "edf", "mat" or "xlsx" */
 	struct settings about; /* A plain list. */
 	struct trial events; /* Holds nothing else. */
@@ -26,6 +35,9 @@ bool is_export(const char *path);
 typedef int notes_reader(const char *path, const char *head, size_t size,
 			 struct export_notes *notes, struct error *error);
 notes_reader csv_notes_read, edf_notes_read, matlab_notes_read, xlsx_notes_read;
+
+/* The samples of all the sheets that hold them. */
+trial_reader xlsx_samples_read;
 
 extern pthread_mutex_t edflib_lock; /* EDFlib's handles are global. */
 

@@ -7,6 +7,7 @@
 #include "core/base/text.h"
 #include "files/import/export-notes.h"
 #include "files/table/delimited.h"
+#include "files/table/table.h"
 #include "files/table/workbook.h"
 
 #define SEPARATOR " | "
@@ -113,6 +114,8 @@ int csv_notes_read(const char *path, const char *head, size_t size, struct expor
 			found = -1;
 		} else if (!settings_given(&notes->about, "version")) {
 			found = 0;
+		} else if (notes->is_glance) {
+			break;
 		}
 	}
 	if (rows)
@@ -174,4 +177,61 @@ int xlsx_notes_read(const char *path, const char *head, size_t size, struct expo
 	found = workbook_load(&book, path, error) ? 0 : read_book(&book, notes, error);
 	workbook_unload(&book);
 	return found;
+}
+
+/* The sheets "Samples", "Samples 2" and so on, as one. */
+struct parts {
+	struct rows rows, *part;
+	const struct workbook *book;
+	size_t count;
+};
+
+static int next_of_parts(struct rows *rows, struct table_row *row, struct error *error)
+{
+	struct parts *parts = (struct parts *)rows;
+	int got = parts->part ? parts->part->next(parts->part, row, error) : 0;
+
+	while (!got) {
+		autofree char *name = xstrdup("Samples");
+		size_t sheet;
+
+		if (parts->count++)
+			text_append(&name, " %zu", parts->count);
+		sheet = find_sheet(parts->book, name);
+		if (sheet == parts->book->sheet_count) {
+			parts->count--;
+			return 0;
+		}
+		if (parts->part)
+			parts->part->close(parts->part);
+		parts->part = worksheet_open(parts->book, sheet, error);
+		got = parts->part ? parts->part->next(parts->part, row, error) : -1;
+		if (got > 0 && parts->count > 1) /* That was the header again. */
+			got = parts->part->next(parts->part, row, error);
+	}
+	return got;
+}
+
+static void close_parts(struct rows *rows)
+{
+	struct parts *parts = (struct parts *)rows;
+
+	if (parts->part)
+		parts->part->close(parts->part);
+}
+
+int xlsx_samples_read(const struct import_request *request, struct trial *trial,
+		      struct error *error)
+{
+	struct workbook book;
+	struct parts parts = {
+		.rows = { .path = request->path, .next = next_of_parts, .close = close_parts },
+		.book = &book,
+	};
+	int status = workbook_load(&book, request->path, error);
+
+	if (!status)
+		status = table_import(&parts.rows, request, trial, error);
+	workbook_unload(&book);
+	return status;
 }

@@ -8,6 +8,7 @@
 
 #include "core/base/output.h"
 #include "core/base/text.h"
+#include "files/import/export.h"
 
 /* These files have no mark of their own. */
 static const char *hint_from_name(const char *path)
@@ -20,6 +21,7 @@ static const char *hint_from_name(const char *path)
 }
 
 static const struct importer *recognise(int fd, const char *path, struct error *error)
+
 {
 	unsigned char head[IMPORT_HEAD_BYTES];
 	const struct importer *best = NULL;
@@ -70,7 +72,7 @@ int import_any(const struct import_request *request, struct trial *trial, struct
 	const struct importer *importer = find_importer(request->path, error);
 
 	if (importer)
-		return importer->load(request, trial, error);
+		return export_load(importer->load, request, trial, error);
 	error_prefix(error, "%s", request->path);
 	return -1;
 }

@@ -13,6 +13,9 @@
 #define PIXELS_PER_POINT 2.0
 #define MOST_PIXELS	 32767 /* cairo's limit on the side of an image */
 
+/* cairo would write today's, which is often the day of an anonymous test. */
+#define NO_DATE "1980-01-01T00:00:00Z"
+
 static void add_page(struct pages *pages)
 {
 	cairo_rectangle_t extent = { 0, 0, pages->paper.width, pages->paper.height };
@@ -84,6 +87,8 @@ int pages_save(const struct pages *pages, const char *format, const char *path, 
 		surface = cairo_pdf_surface_create(path, width, pages->paper.height);
 		cairo_pdf_surface_set_metadata(surface, CAIRO_PDF_METADATA_CREATOR,
 					       "breathcart " BREATHCART_VERSION);
+		cairo_pdf_surface_set_metadata(surface, CAIRO_PDF_METADATA_CREATE_DATE,
+					       pages->date ? pages->date : NO_DATE);
 		status = replay(pages, surface, 1, false);
 	} else if (text_in_list("svg", format)) {
 		surface = cairo_svg_surface_create(path, width, height);

@@ -13,6 +13,7 @@ struct page {
 };
 
 struct pages {
+	const char *date; /* Of the test, for a PDF's own date; may be NULL. */
 	struct extent paper;
 	struct box body; /* What the margins leave of each page. */
 	struct page *all;

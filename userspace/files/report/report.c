@@ -260,6 +260,7 @@ int report_write(const struct result *result, const char *path, const char *pape
 	if (report_check(path, paper, error) || output_begin(&output, path, NULL, error))
 		return -1;
 	pages_init(&pages, paper && text_in_list("letter", paper) ? letter : a4);
+	pages.date = result->input_count ? result->inputs[0].started : NULL;
 	add_title(&pages, result);
 	add_subject(&pages, result);
 	add_values(&pages, result);

@@ -38,6 +38,11 @@ static int inherit_settings(struct import *import, struct error *error)
 {
 	const struct settings *stored = import->recording->header.settings;
 
+	for (size_t i = 0; i < stored->count; i++)
+		settings_put(&import->trial->stored, stored->given[i].key, stored->given[i].value);
+	if (import->recording->header.method)
+		settings_put(&import->trial->stored, "method", import->recording->header.method);
+
 	/* A file does not get to name other files to be read. */
 	for (size_t i = 0; i < stored->count; i++)
 		if (!text_equal(stored->given[i].key, "calibration") &&
@@ -148,6 +153,8 @@ static int choose_all(struct import *import, const struct signal_spec *spec, str
 				return -1;
 			trial_warn(import->trial, "unconverted", "'%s' is left out: %s", name,
 				   error->text);
+			import->trial->warnings[import->trial->warning_count - 1].signals =
+				xstrdup(name);
 		}
 	}
 	return 0;

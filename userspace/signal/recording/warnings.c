@@ -7,6 +7,52 @@
 
 #define MOST_FAULTS_LISTED 8
 
+/* What a warning is about: one converter, all on its stream, or all of its calibration. */
+enum reach {
+	REACH_CONVERTER,
+	REACH_STREAM,
+	REACH_SECTION,
+};
+
+static bool is_touched(const struct converter *converter, const struct converter *cause,
+		       enum reach reach)
+{
+	for (size_t i = 0; i < converter->need_count; i++)
+		if (is_touched(converter->needs[i].converter, cause, reach))
+			return true;
+	if (reach == REACH_STREAM)
+		return converter->stream == cause->stream;
+	if (reach == REACH_SECTION)
+		return text_equal(sensor_section(&converter->sensor),
+				  sensor_section(&cause->sensor));
+	return converter == cause;
+}
+
+static void list_signals(char **list, const struct converters *converters,
+			 const struct converter *converter)
+{
+	for (size_t i = 0; i < converter->signal_count; i++) {
+		const struct sensor_signal *signal = &converter->sensor.signals[i];
+
+		text_append(list, "%s%s", *list ? "|" : "", signal->name);
+		if (signal->stands_in_for &&
+		    converters_find(converters, signal->stands_in_for).converter == converter)
+			text_append(list, "|%s", signal->stands_in_for);
+	}
+}
+
+/* An export holds all signals, and a method that reads it should hear only of its own. */
+static void name_signals(struct trial *trial, size_t first_warning,
+			 const struct converters *converters, const struct converter *cause,
+			 enum reach reach)
+{
+	for (size_t w = first_warning; w < trial->warning_count; w++)
+		for (size_t i = 0; i < converters->open_count; i++)
+			if (is_touched(converters->open[i], cause, reach))
+				list_signals(&trial->warnings[w].signals, converters,
+					     converters->open[i]);
+}
+
 static void add_events(const struct recording *recording, struct trial *trial)
 {
 	size_t faults = 0;
@@ -73,7 +119,7 @@ void recording_annotate(const struct recording *recording, const struct converte
 	for (size_t i = 0; i < converters->open_count; i++) {
 		const struct converter *converter = converters->open[i];
 		const struct converted *converted = &stored->converted[converter->index];
-		size_t stream = converter->binding->stream;
+		size_t stream = converter->binding->stream, first = trial->warning_count;
 
 		if (converted->clipped)
 			trial_warn(trial, "clipped",
@@ -83,11 +129,14 @@ void recording_annotate(const struct recording *recording, const struct converte
 				   converted->first_clipped_s);
 		if (converter->sensor.warn)
 			converter->sensor.warn(converter->state, trial);
+		name_signals(trial, first, converters, converter, REACH_CONVERTER);
 		if (seen[stream] || !converted->samples.count)
 			continue;
 		seen[stream] = true;
+		first = trial->warning_count;
 		add_gaps(converter->stream, &stored->gaps[stream], trial);
 		check_ends(recording, converter, &converted->samples, trial);
+		name_signals(trial, first, converters, converter, REACH_STREAM);
 	}
 }
 
@@ -110,9 +159,12 @@ char *recording_check_calibration(const struct recording *recording,
 		settings_put(&seen, section, "");
 		warning =
 			sensor_calibration_warning(sensor, calibration, recording->header.started);
-		if (warning)
+		if (warning) {
 			trial_warn(trial, date ? "stale_calibration" : "uncalibrated", "%s",
 				   warning);
+			name_signals(trial, trial->warning_count - 1, converters,
+				     converters->open[i], REACH_SECTION);
+		}
 		text_append(&dates, "%s%s %.10s", *dates ? ", " : "", section,
 			    date ? date_format(date).text : "nominal");
 		if (*identity)

@@ -39,6 +39,8 @@ int body_box_inherit(struct trial *trial, const struct calibration *calibration,
 		if (calibration_number(calibration, SECTION, keys[i], &number, error))
 			return -1;
 		text = xasprintf("%.6g", number);
+		if (!settings_given(&trial->stored, keys[i]))
+			settings_put(&trial->stored, keys[i], text);
 		if (settings_inherit(&trial->settings, keys[i], text, error))
 			return -1;
 	}

@@ -80,13 +80,16 @@ function settingsCard(catalogue, query, open) {
  */
 function saveButtons(analysis) {
 	const paper = select({ 'aria-label': 'Paper' }, [['a4', 'A4'], ['letter', 'Letter']], localStorage.paper);
+	const anonymous = select({ 'aria-label': 'Identity' }, [['no', 'Named'], ['yes', 'Anonymous']]);
+	const query = () => `${analysis}&anonymous=${anonymous.value}`;
 
 	paper.addEventListener('change', () => (localStorage.paper = paper.value));
 	return [
-		button('Download PDF', () => download(`report?${analysis}&format=pdf&paper=${paper.value}`), 'primary'),
+		button('Download PDF', () => download(`report?${query()}&format=pdf&paper=${paper.value}`), 'primary'),
 		paper,
-		button('JSON', () => download(`result?${analysis}`, 'result.json')),
-		button('FHIR', () => download(`fhir?${analysis}`, 'result.fhir.json')),
+		anonymous,
+		button('JSON', () => download(`result?${query()}`, 'result.json')),
+		button('FHIR', () => download(`fhir?${query()}`, 'result.fhir.json')),
 	];
 }
 
