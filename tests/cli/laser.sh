@@ -28,7 +28,7 @@ check "cardiac-output, from a recording" agrees cardiac-output washin.bcr cardia
 	--set air_s=10
 check "calibrate laser measures all five" calibrates
 check "a recording without lasers is refused" exits 1 "no sweeps" bash -c \
-	"breathcart simulate tidal -o '$scratch/t.bcr' --set duration_s=2 && breathcart analyse spectrum '$scratch/t.bcr'"
+	"breathcart simulate tidal -o '$scratch/t.bcr' --set duration_s=12 && breathcart analyse spectrum '$scratch/t.bcr'"
 check "a sidestream is not taken for the lasers" exits 1 "did not sweep" \
 	breathcart analyse molecular-flow "$scratch/t.bcr"
 finish

@@ -222,6 +222,7 @@ static void correct_volumes(struct replay *replay, const struct prepared *prepar
 	     breath < replay->breaths + replay->breath_count; breath++) {
 		const double from = breath->at.inspiration_start, to = breath->at.expiration_start;
 		const double more_m3 = breath_list_volume(&live, from, to) -
+				       replay->zero_m3_s * (to - from) / live.rate_hz -
 				       breath_list_volume(&prepared->breaths, from, to);
 
 		breath->at.inspired_m3 += isnan(more_m3) ? 0 : more_m3;
