@@ -2,6 +2,7 @@
 #include "analysis/reference/equation.h"
 
 #include <math.h>
+#include <string.h>
 #include <strings.h>
 
 #include "core/base/memory.h"
@@ -22,19 +23,84 @@ const struct reference_set *reference_set_find(const char *name, struct error *e
 }
 
 const struct equation *equation_find(const struct reference_set *set, const char *index,
-				     const char *sex, struct error *error)
+				     struct error *error)
 {
 	autofree char *known = NULL;
 
 	for (const struct equation *equation = set->equations; equation->index; equation++) {
-		if (strcasecmp(equation->index, index) == 0 &&
-		    (!sex || text_equal(equation->sex, sex)))
+		const struct equation *first = set->equations;
+
+		if (strcasecmp(equation->index, index) == 0)
 			return equation;
-		if (text_equal(equation->sex, "male"))
+		while (!text_equal(first->index, equation->index))
+			first++;
+		if (first == equation)
 			text_append(&known, "%s%s", known ? ", " : "", equation->index);
 	}
 	error_set(error, true, "%s has no index '%s'; it has %s", set->name, index, known);
 	return NULL;
+}
+
+static bool uses_sex(const struct equation *first)
+{
+	for (const struct equation *other = first; other->index; other++)
+		if (text_equal(other->index, first->index) && !text_equal(other->sex, first->sex) &&
+		    other->m.constant != first->m.constant)
+			return true;
+	return first->m.male != 0;
+}
+
+static int check_person(const struct reference_set *set, const struct equation *first,
+			const struct person *person, struct error *error)
+{
+	autofree char *missing = NULL;
+
+	if (uses_sex(first) && !person->sex)
+		text_append(&missing, ", sex");
+	if (isnan(person->age))
+		text_append(&missing, ", age");
+	if (equation_uses_height(first) && isnan(person->height_cm))
+		text_append(&missing, ", height_cm");
+	if (equation_uses_weight(first) && isnan(person->weight_kg))
+		text_append(&missing, ", weight_kg");
+	if (missing)
+		return wrong_call(error, "%s needs these settings: %s", set->name,
+				  missing + strlen(", "));
+	return 0;
+}
+
+static bool is_for(const struct equation *equation, const struct person *person)
+{
+	return (!person->sex || text_equal(equation->sex, "either") ||
+		text_equal(equation->sex, person->sex)) &&
+	       (!equation->group ||
+		text_equal(equation->group, person->group ? person->group : "caucasian"));
+}
+
+const struct equation *equation_choose(const struct reference_set *set, const char *index,
+				       const struct person *person, struct error *error)
+{
+	const struct equation *first = equation_find(set, index, error), *chosen = NULL;
+	double youngest = NAN, oldest = NAN;
+
+	if (!first || check_person(set, first, person, error))
+		return NULL;
+	for (const struct equation *equation = first; equation->index; equation++) {
+		if (!text_equal(equation->index, first->index) || !is_for(equation, person))
+			continue;
+		youngest = fmin(youngest, equation->youngest);
+		oldest = fmax(oldest, equation->oldest);
+		if (person->age >= equation->youngest && person->age <= equation->oldest)
+			chosen = equation;
+	}
+	if (isnan(youngest))
+		error_set(error, false, "%s has no %s for the group %s", set->name, first->index,
+			  person->group);
+	else if (!chosen)
+		error_set(error, false,
+			  "an age of %g years is outside the range of %s, %g to %g years",
+			  person->age, set->name, youngest, oldest);
+	return chosen;
 }
 
 static double group_term(const struct predictor *predictor, const char *group)
@@ -48,16 +114,23 @@ static double group_term(const struct predictor *predictor, const char *group)
 	return text_equal(group, "other") ? predictor->other : 0;
 }
 
-double predictor_at(const struct equation *equation, const struct predictor *predictor, double age,
-		    double height_cm, const char *group)
+double predictor_at(const struct equation *equation, const struct predictor *predictor,
+		    const struct person *person)
 {
-	size_t knots =
+	const size_t knots =
 		(size_t)((equation->oldest - equation->youngest) * SPLINE_KNOTS_PER_YEAR) + 1;
+	const double age = person->age, cm = person->height_cm;
 	double sum = predictor->constant + predictor->ln_age * log(age) + predictor->age * age +
-		     group_term(predictor, group);
+		     predictor->age2 * age * age + group_term(predictor, person->group);
 
+	if (text_equal(person->sex, "male"))
+		sum += predictor->male;
 	if (equation_uses_height(equation))
-		sum += predictor->ln_height * log(height_cm) + predictor->height * height_cm;
+		sum += predictor->ln_height * log(cm) + predictor->height * cm +
+		       predictor->height2 * cm * cm + predictor->per_height / cm;
+	if (equation_uses_weight(equation))
+		sum += predictor->weight * person->weight_kg +
+		       predictor->per_bmi * pow(cm / 100, 2) / person->weight_kg;
 	if (predictor->spline)
 		sum += series_at(predictor->spline, knots,
 				 (age - equation->youngest) * SPLINE_KNOTS_PER_YEAR);
@@ -66,19 +139,19 @@ double predictor_at(const struct equation *equation, const struct predictor *pre
 
 bool equation_uses_height(const struct equation *equation)
 {
-	return equation->m.ln_height != 0 || equation->m.height != 0;
+	const struct predictor *m = &equation->m;
+
+	return m->ln_height != 0 || m->height != 0 || m->height2 != 0 || m->per_height != 0 ||
+	       equation->form == FORM_IDEAL_WEIGHT;
+}
+
+bool equation_uses_weight(const struct equation *equation)
+{
+	return equation->m.weight != 0 || equation->m.per_bmi != 0 ||
+	       equation->form == FORM_IDEAL_WEIGHT;
 }
 
 bool equation_uses_group(const struct equation *equation)
 {
-	return equation->m.other != 0;
-}
-
-bool equation_uses_sex(const struct reference_set *set, const struct equation *equation)
-{
-	for (const struct equation *other = set->equations; other->index; other++)
-		if (text_equal(other->index, equation->index) &&
-		    other->m.constant != equation->m.constant)
-			return true;
-	return false;
+	return equation->m.other != 0 || equation->group;
 }

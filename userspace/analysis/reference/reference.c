@@ -14,69 +14,121 @@
 /* Its tables run to 90 years, but the GLI's calculator stops here. */
 #define GLI2017_OLDEST_CHECKED 85
 
-static int check_subject(const struct settings *settings, const struct prediction *prediction,
-			 struct error *error)
-{
-	const struct equation *equation = prediction->equation;
-	double age = settings_number(settings, "age");
-	autofree char *missing = NULL;
+/* Hansen and Wasserman allow this many mL/min for each kg above the ideal weight. */
+#define PER_EXCESS_KG 6.0
 
-	if (equation_uses_sex(prediction->set, equation) && !settings_text(settings, "sex"))
-		text_append(&missing, ", sex");
-	if (isnan(age))
-		text_append(&missing, ", age");
-	if (equation_uses_height(equation) && !settings_text(settings, "height_cm"))
-		text_append(&missing, ", height_cm");
-	if (missing)
-		return wrong_call(error, "%s needs these settings: %s", prediction->set->name,
-				  missing + strlen(", "));
-	if (age < equation->youngest || age > equation->oldest)
-		return refuse(error,
-			      "an age of %g years is outside the range of %s, %g to %g years", age,
-			      prediction->set->name, equation->youngest, equation->oldest);
-	return 0;
+/* The range of Gochicoa-Rangel 2023, the widest among the sets that take the weight. */
+#define LEAST_BMI 13.1
+#define MOST_BMI  41.3
+
+static struct person person_of(const struct settings *settings)
+{
+	return (struct person){ settings_text(settings, "sex"), settings_text(settings, "group"),
+				settings_number(settings, "age"),
+				unit_from_si(settings_number(settings, "height_cm"), "cm"),
+				settings_number(settings, "weight_kg") };
 }
 
-static double height_cm_of(const struct settings *settings)
+/* Each function is signed so as to rise with the value. */
+static double transform(enum equation_form form, double y)
 {
-	return unit_from_si(settings_number(settings, "height_cm"), "cm");
+	if (form == FORM_LOG)
+		return y > 0 ? log(y) : NAN;
+	if (form == FORM_ROOT)
+		return sqrt(y);
+	if (form == FORM_LOG_BELOW_4)
+		return y < 4 ? -log(4 - y) : NAN;
+	return form == FORM_ROOT_BELOW_10 ? -sqrt(10 - y) : y;
+}
+
+static double undo_transform(enum equation_form form, double t)
+{
+	if (form == FORM_LOG)
+		return exp(t);
+	if (form == FORM_ROOT)
+		return pow(fmax(t, 0), 2);
+	if (form == FORM_LOG_BELOW_4)
+		return 4 - exp(-t);
+	return form == FORM_ROOT_BELOW_10 ? 10 - t * t : t;
+}
+
+static void evaluate(struct prediction *prediction, const struct person *person)
+{
+	const struct equation *equation = prediction->equation;
+	const enum equation_form form = equation->form;
+	const double m = predictor_at(equation, &equation->m, person);
+	const double s = predictor_at(equation, &equation->s, person);
+	const double l = predictor_at(equation, &equation->l, person), kg = person->weight_kg;
+
+	prediction->form = form;
+	prediction->unit_si =
+		unit_to_si(equation->factor != 0 ? equation->factor : 1, equation->unit) *
+		(equation->is_per_kg ? kg : 1);
+	prediction->mean = form == FORM_LOG_BELOW_4 || form == FORM_ROOT_BELOW_10 ? -m : m;
+	prediction->sd = s != 0 ? s : NAN;
+	if (form == FORM_LMS) {
+		prediction->mean = exp(m);
+		prediction->variation = exp(s);
+		prediction->skew = l;
+	} else if (form == FORM_LIMIT) {
+		prediction->sd = (m - s) / NORMAL_LIMIT_Z;
+	} else if (form == FORM_IDEAL_WEIGHT) {
+		prediction->mean = kg < s ? m * ((s + kg) / 2 + l) :
+					    m * (s + l) + PER_EXCESS_KG * (kg - s);
+		prediction->sd = NAN;
+	}
+	prediction->median = prediction->unit_si * undo_transform(form, prediction->mean);
 }
 
 int reference_predict(const struct settings *settings, const char *set, const char *index,
 		      struct prediction *prediction, struct error *error)
 {
-	double age = settings_number(settings, "age"), height_cm = height_cm_of(settings);
-	const char *group = settings_text(settings, "group");
-	const struct equation *equation;
+	const struct person person = person_of(settings);
 
-	prediction->set = reference_set_find(set, error);
-	if (!prediction->set)
+	*prediction = (struct prediction){ reference_set_find(set, error) };
+	if (prediction->set)
+		prediction->equation = equation_choose(prediction->set, index, &person, error);
+	if (!prediction->equation)
 		return -1;
-	equation = equation_find(prediction->set, index, settings_text(settings, "sex"), error);
-	prediction->equation = equation;
-	if (!equation || check_subject(settings, prediction, error))
-		return -1;
-
-	prediction->median = unit_to_si(
-		exp(predictor_at(equation, &equation->m, age, height_cm, group)), equation->unit);
-	prediction->variation = exp(predictor_at(equation, &equation->s, age, height_cm, group));
-	prediction->skew = predictor_at(equation, &equation->l, age, height_cm, group);
+	evaluate(prediction, &person);
+	/* Only a reactance, or a difference of resistances, can be below zero. */
+	if (prediction->median <= 0 && !strpbrk(prediction->equation->index, "X-"))
+		return refuse(error, "%s gives no %s for a body of that size",
+			      prediction->set->name, prediction->equation->index);
 	return 0;
+}
+
+bool reference_covers(const struct settings *settings, const char *set, const char *index)
+{
+	struct prediction prediction;
+	struct error ignored;
+
+	return !reference_predict(settings, set, index, &prediction, &ignored);
 }
 
 /* The Box-Cox transform, written to hold as the skew passes through 0. */
 double prediction_z(const struct prediction *prediction, double measured)
 {
-	double ratio = measured > 0 ? log(measured / prediction->median) : NAN;
-	double skew = prediction->skew;
+	const double skew = prediction->skew;
+	double ratio;
 
+	if (prediction->form != FORM_LMS)
+		return (transform(prediction->form, measured / prediction->unit_si) -
+			prediction->mean) /
+		       prediction->sd;
+	ratio = measured > 0 ? log(measured / prediction->median) : NAN;
 	return (skew != 0 ? expm1(skew * ratio) / skew : ratio) / prediction->variation;
 }
 
 double prediction_at_z(const struct prediction *prediction, double z)
 {
-	double spread = z * prediction->variation, skew = prediction->skew;
+	const double spread = z * prediction->variation, skew = prediction->skew;
 
+	if (prediction->form == FORM_LIMIT && z > 0)
+		return NAN;
+	if (prediction->form != FORM_LMS)
+		return prediction->unit_si *
+		       undo_transform(prediction->form, prediction->mean + z * prediction->sd);
 	return prediction->median * exp(skew != 0 ? log1p(skew * spread) / skew : spread);
 }
 
@@ -117,7 +169,9 @@ void prediction_cite(const struct prediction *prediction, const struct settings 
 {
 	const struct reference_set *set = prediction->set;
 	autofree char *text = xasprintf("%s (%s)", set->title, set->citation);
-	double age = settings_number(settings, "age"), height_cm = height_cm_of(settings);
+	const struct person person = person_of(settings);
+	const double age = person.age, height_cm = person.height_cm;
+	const double bmi = person.weight_kg / pow(height_cm / 100, 2);
 
 	add_to_finding(result, text);
 	if (equation_uses_group(prediction->equation) && !settings_text(settings, "group"))
@@ -128,6 +182,11 @@ void prediction_cite(const struct prediction *prediction, const struct settings 
 			result, "unusual_height",
 			"a height of %g cm is unusual at %g years: the predicted values are extrapolated",
 			height_cm, age);
+	if (equation_uses_weight(prediction->equation) && (bmi < LEAST_BMI || bmi > MOST_BMI))
+		result_warn(
+			result, "unusual_weight",
+			"a body mass index of %.0f is unusual: the predicted values are extrapolated",
+			bmi);
 	if (text_equal(set->name, "gli2017") && age > GLI2017_OLDEST_CHECKED)
 		result_warn(
 			result, "unusual_age",
@@ -157,6 +216,7 @@ bool reference_attach_adjusted(struct result *result, struct value *value,
 		return false;
 	}
 	prediction.median *= factor;
+	prediction.unit_si *= factor;
 	value_set_reference(value, prediction.median, prediction_at_z(&prediction, -NORMAL_LIMIT_Z),
 			    prediction_at_z(&prediction, NORMAL_LIMIT_Z),
 			    prediction_z(&prediction, unit_to_si(value->value, value->unit)));

@@ -1,10 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * Predicted values, from the settings sex, age, height_cm and group. The sets and their indices:
- *
- *   gli2022  FEV1 FVC FEV1FVC                   gli2017  TLCO DLCO KCO_SI KCO_TR VA
- *   gli2012  FEV1 FVC FEV1FVC FEF2575 FEF75     gli2021  FRC TLC RV RVTLC ERV IC VC
- *   gli2024  LCI FRC (by washout)
+ * Predicted values, from the settings sex, age, height_cm, weight_kg and group. The sets and their
+ * indices are listed in docs/reference-values.md.
  */
 #ifndef BREATHCART_ANALYSIS_REFERENCE_REFERENCE_H
 #define BREATHCART_ANALYSIS_REFERENCE_REFERENCE_H
@@ -18,8 +15,10 @@
 struct prediction {
 	const struct reference_set *set;
 	const struct equation *equation;
-	double median; /* In SI. Multiplying it, as for haemoglobin, moves the limits with it. */
-	double variation, skew;
+	double median; /* In SI. */
+	enum equation_form form;
+	double variation, skew; /* Of FORM_LMS. */
+	double mean, sd, unit_si; /* Of the others, on the paper's scale. The SD may be NaN. */
 };
 
 /*
@@ -34,6 +33,9 @@ bool reference_attach(struct result *result, struct value *value, const struct s
 bool reference_attach_adjusted(struct result *result, struct value *value,
 			       const struct settings *settings, const char *set, const char *index,
 			       double factor);
+
+/* Whether the set has that index for the subject, and all the settings that it needs. */
+bool reference_covers(const struct settings *settings, const char *set, const char *index);
 
 /* A missing setting or an unknown name is a wrong call; an age out of range is a refusal. */
 int reference_predict(const struct settings *settings, const char *set, const char *index,

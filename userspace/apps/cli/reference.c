@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "analysis/reference/reference.h"
 
+#include <math.h>
+
 #include "apps/cli/command.h"
 #include "core/base/memory.h"
 #include "core/base/text.h"
@@ -9,10 +11,18 @@
 #include "core/result/terminal.h"
 
 static const struct setting_spec reference_settings[] = {
-	{ "measured", SETTING_NUMBER, "", 1e-6, 1e3,
+	{ "measured", SETTING_NUMBER, "", -1e3, 1e4,
 	  .help = "A measured value in the index's unit, for its z-score" },
 	{ 0 },
 };
+
+static bool is_for_children(const struct reference_set *set)
+{
+	for (const struct equation *equation = set->equations; equation->index; equation++)
+		if (equation->oldest >= 40)
+			return false;
+	return true;
+}
 
 static bool set_at(size_t index, struct topic *topic)
 {
@@ -21,8 +31,10 @@ static bool set_at(size_t index, struct topic *topic)
 
 	if (!set->name)
 		return false;
-	snprintf(example, sizeof(example), "%s --set sex=female --set age=40 --set height_cm=165",
-		 set->equations->index);
+	snprintf(example, sizeof(example), "%s --set sex=female %s%s", set->equations->index,
+		 is_for_children(set) ? "--set age=10 --set height_cm=140" :
+					"--set age=40 --set height_cm=165",
+		 equation_uses_weight(set->equations) ? " --set weight_kg=65" : "");
 	*topic = (struct topic){ set->name, set->title, example };
 	settings_declare(&topic->settings, reference_settings);
 	settings_declare(&topic->settings, subject_settings);
@@ -39,8 +51,9 @@ static void add_values(struct result *result, const struct prediction *predictio
 	result_add_value(result, "uln", "Upper limit of normal", unit,
 			 prediction_at_z(prediction, NORMAL_LIMIT_Z));
 	result_add_value(result, "measured", "Measured", unit, measured);
-	result_add_value(result, "percent_predicted", "Of predicted", "%",
-			 measured / prediction->median);
+	if (prediction->median > 0)
+		result_add_value(result, "percent_predicted", "Of predicted", "%",
+				 measured / prediction->median);
 	result_add_value(result, "z", "z-score", "", prediction_z(prediction, measured));
 }
 
@@ -59,6 +72,9 @@ static int print_prediction(const struct arguments *arguments, const struct sett
 	if (text_equal(prediction.equation->unit, "fraction") && measured > 1)
 		return wrong_call(error, "%s is a fraction, so measured cannot be %g",
 				  prediction.equation->index, measured);
+	if (measured <= 0 && isnan(prediction_z(&prediction, measured)))
+		return wrong_call(error, "a measured %s must be above zero",
+				  prediction.equation->index);
 
 	title = xasprintf("Reference values of %s", prediction.equation->index);
 	result = result_new("reference", title);

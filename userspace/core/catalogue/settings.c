@@ -8,8 +8,9 @@ const struct setting_spec subject_settings[] = {
 	{ "age", SETTING_NUMBER, "years", 0, 120, .help = "Age, with decimals" },
 	{ "height_cm", SETTING_NUMBER, "cm", 30, 260, .help = "Standing height" },
 	{ "weight_kg", SETTING_NUMBER, "kg", 0.3, 400, .help = "Body mass" },
-	{ "group", SETTING_CHOICE, .choices = "caucasian|afr_am|ne_asia|se_asia|other",
-	  .help = "Ancestry group, for the gli2012 equations only" },
+	{ "group", SETTING_CHOICE,
+	  .choices = "caucasian|afr_am|ne_asia|se_asia|other|mexican_american",
+	  .help = "Ancestry group, for the gli2012 and nhanes3 equations only" },
 	{ 0 },
 };
 

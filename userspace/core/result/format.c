@@ -103,7 +103,7 @@ static void fill_value_row(char **cells, const struct value *value)
 	*cells++ = number_cell(value->predicted, decimals);
 	*cells++ = number_cell(value->lln, decimals);
 	*cells++ = number_cell(value->uln, decimals);
-	*cells++ = number_cell(100 * value->value / value->predicted, 0);
+	*cells++ = number_cell(value_percent_predicted(value), 0);
 	*cells = number_cell(value->z, 2);
 }
 

@@ -34,7 +34,7 @@ static json_t *value_to_json(const struct value *value)
 	set_if_finite(json, "ci_low", value->low);
 	set_if_finite(json, "ci_high", value->high);
 	set_if_finite(json, "predicted", value->predicted);
-	set_if_finite(json, "percent_predicted", 100 * value->value / value->predicted);
+	set_if_finite(json, "percent_predicted", value_percent_predicted(value));
 	set_if_finite(json, "lln", value->lln);
 	set_if_finite(json, "uln", value->uln);
 	set_if_finite(json, "z", value->z);

@@ -117,6 +117,11 @@ void value_set_reference(struct value *value, double predicted_si, double lln_si
 	value->z = z;
 }
 
+double value_percent_predicted(const struct value *value)
+{
+	return value->predicted > 0 ? 100 * value->value / value->predicted : NAN;
+}
+
 void result_add_finding(struct result *result, const char *key, const char *label,
 			const char *format, ...)
 {

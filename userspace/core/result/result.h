@@ -82,6 +82,9 @@ void value_set_interval(struct value *value, double low_si, double high_si);
 void value_set_reference(struct value *value, double predicted_si, double lln_si, double uln_si,
 			 double z);
 
+/* NaN without a prediction, and for one below zero, such as a reactance's. */
+double value_percent_predicted(const struct value *value);
+
 void result_add_finding(struct result *result, const char *key, const char *label,
 			const char *format, ...) PRINTF(4, 5);
 

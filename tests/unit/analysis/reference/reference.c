@@ -69,7 +69,7 @@ static void check_row(char **row)
 					 row[HEIGHT], *row[GROUP] ? " group=" : "", row[GROUP]);
 	struct error error;
 	const struct equation *equation =
-		equation_find(reference_set_find(row[SET], &error), row[INDEX], NULL, &error);
+		equation_find(reference_set_find(row[SET], &error), row[INDEX], &error);
 	struct result *result =
 		attached(words, row[SET], row[INDEX], equation->unit, strtod(row[MEASURED], NULL));
 	const struct value *value = result_value(result, "x");
@@ -181,6 +181,110 @@ static void severity_changes_below_each_limit(void **state)
 	assert_string_equal(reference_severity(-4.01), "severe");
 }
 
+#define MAN   "sex=male age=50 height_cm=175 weight_kg=80"
+#define WOMAN "sex=female age=40 height_cm=165 weight_kg=65"
+#define BOY   "sex=male age=5 height_cm=110 weight_kg=19"
+#define GIRL  "sex=female age=10 height_cm=140 weight_kg=33"
+
+/* Worked out from the papers' coefficients apart from this code. A limit of 0 is not checked. */
+static void the_other_forms_give_their_check_values(void **state)
+{
+	static const struct {
+		const char *who, *set, *index, *unit;
+		double predicted, lln, uln, within;
+	} cases[] = {
+		{ MAN, "oostveen2013", "R5", "hPa s/L", 2.566, 1.618, 4.070, 0.001 },
+		{ WOMAN, "oostveen2013", "R20", "hPa s/L", 3.116, 2.076, 4.675, 0.001 },
+		{ MAN, "oostveen2013", "X5", "hPa s/L", -0.977, -1.610, -0.415, 0.001 },
+		{ WOMAN, "oostveen2013", "AX5", "hPa/L", 2.500, 0.798, 7.831, 0.001 },
+		{ WOMAN, "oostveen2013", "Fres", "Hz", 10.866, 7.144, 16.526, 0.001 },
+		{ BOY, "gochicoa2023", "R5", "kPa s/L", 0.903, 0.667, 1.138, 0.001 },
+		{ GIRL, "gochicoa2023", "X5", "kPa s/L", -0.188, -0.283, -0.094, 0.001 },
+		{ BOY, "gochicoa2023", "AX5", "kPa/L", 2.175, 1.191, 3.971, 0.001 },
+		{ GIRL, "gochicoa2023", "Fres", "Hz", 18.926, 13.662, 24.190, 0.001 },
+		{ GIRL " height_cm=120", "calogero2013", "R8", "hPa s/L", 7.175, 0, 0, 0.001 },
+		{ GIRL " height_cm=120", "calogero2013", "X8", "hPa s/L", -2.333, 0, 0, 0.001 },
+		{ GIRL " height_cm=120", "calogero2013", "AX", "hPa/L", 27.951, 0, 0, 0.001 },
+		{ "sex=male age=40 height_cm=180", "nhanes3", "FEV1", "L", 4.325, 3.518, 0, 0.001 },
+		{ WOMAN, "nhanes3", "PEF", "L/s", 7.119, 5.356, 0, 0.001 },
+		{ WOMAN, "nhanes3", "FEV1FVC", "%", 82.309, 72.515, 0, 0.001 },
+		{ MAN, "friend2018", "VO2_CYCLE", "mL/min", 2902, 2902 - 80 * 1.645 * 6.6, 0, 1 },
+		{ WOMAN, "friend2018", "VO2_CYCLE", "mL/min", 2025, 0, 0, 1 },
+		{ MAN, "wasserman", "VO2_CYCLE", "mL/min", 2506, 0, 0, 1 },
+		{ WOMAN, "wasserman", "VO2_TREADMILL", "mL/min", 1.11 * 1720, 0, 0, 1 },
+		{ GIRL, "cooper1984", "VO2_CYCLE", "mL/min", 22.5 * 140 - 1837.8, 0, 0, 1 },
+		{ "age=50", "tanaka2001", "HR", "1/min", 173, 0, 0, 0.001 },
+		{ "age=50", "fox1971", "HR", "1/min", 170, 0, 0, 0.001 },
+		{ MAN, "evans2009", "MIP", "cmH2O", 99.5, 54.5, 0, 0.001 },
+		{ WOMAN " age=50", "evans2009", "MEP", "cmH2O", 88, 66.5, 0, 0.001 },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
+		struct result *result = attached(cases[i].who, cases[i].set, cases[i].index,
+						 cases[i].unit, cases[i].lln);
+		const struct value *value = result_value(result, "x");
+
+		assert_near(value->predicted, cases[i].predicted, cases[i].within);
+		if (cases[i].lln != 0) {
+			assert_near(value->lln, cases[i].lln, cases[i].within);
+			assert_near(value->z, -1.645, 0.01);
+		}
+		if (cases[i].uln != 0)
+			assert_near(value->uln, cases[i].uln, cases[i].within);
+		result_free(result);
+	}
+}
+
+static void fev075_agrees_with_the_gli_calculator(void **state)
+{
+	FILE *table = fopen(shared_path("reference/predicted/check_fev075.csv"), "r");
+	char line[256];
+	int rows = 0;
+
+	assert_non_null(fgets(line, sizeof(line), table));
+	for (; fgets(line, sizeof(line), table); rows++) {
+		char *rest = line;
+		const char *sex = *strsep(&rest, ",") == 'M' ? "male" : "female";
+		const char *age = strsep(&rest, ",");
+		autofree char *who =
+			xasprintf("sex=%s age=%s height_cm=%s", sex, age, strsep(&rest, ","));
+
+		for (int ratio = 0; ratio < 2; ratio++) {
+			struct result *result = attached(who, "gli2012",
+							 ratio ? "FEV075FVC" : "FEV075",
+							 ratio ? "" : "L", 1);
+			const struct value *value = result_value(result, "x");
+
+			assert_near(value->predicted, strtod(strsep(&rest, ","), NULL), 0.00051);
+			assert_near(value->lln, strtod(strsep(&rest, ","), NULL), 0.00051);
+			assert_near(value->uln, strtod(strsep(&rest, ","), NULL), 0.00051);
+			result_free(result);
+		}
+	}
+	fclose(table);
+	assert_int_equal(rows, 12);
+}
+
+static void a_set_gives_nothing_beyond_its_people(void **state)
+{
+	static const char *const cases[][3] = {
+		{ BOY " group=afr_am", "gli2012", "FEV075" },
+		{ GIRL, "gli2012", "FEV075" },
+		{ MAN " group=ne_asia", "nhanes3", "FVC" },
+		{ MAN " age=81", "nhanes3", "FVC" },
+		{ "sex=male age=50 height_cm=175", "oostveen2013", "R5" },
+		{ "age=10 height_cm=140 weight_kg=33", "gochicoa2023", "R5" },
+		{ "sex=male age=6 height_cm=100", "cooper1984", "VO2_CYCLE" },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
+		struct settings settings = subject(cases[i][0]);
+
+		assert_false(reference_covers(&settings, cases[i][1], cases[i][2]));
+		settings_clear(&settings);
+	}
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -188,6 +292,9 @@ int main(void)
 		cmocka_unit_test(every_row_of_the_other_sources_agrees),
 		cmocka_unit_test(a_value_gets_its_prediction_in_its_own_unit),
 		cmocka_unit_test(without_a_prediction_the_result_says_why),
+		cmocka_unit_test(the_other_forms_give_their_check_values),
+		cmocka_unit_test(fev075_agrees_with_the_gli_calculator),
+		cmocka_unit_test(a_set_gives_nothing_beyond_its_people),
 		cmocka_unit_test(lci_needs_only_the_age),
 		cmocka_unit_test(assumptions_are_flagged),
 		cmocka_unit_test(a_skew_of_zero_is_log_normal),

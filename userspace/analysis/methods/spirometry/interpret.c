@@ -32,12 +32,17 @@ void interpret_reference(struct result *result, struct value *value, const char 
 		{ "fev6", "FEV6" },
 	};
 	const char *set = settings_text(settings, "reference");
+	const char *early = text_equal(key, "fev0_75")	   ? "FEV075" :
+			    text_equal(key, "fev0_75_fvc") ? "FEV075FVC" :
+							     NULL;
 	struct error absent;
 
 	for (size_t i = 0; i < ARRAY_SIZE(indices); i++)
 		if (text_equal(indices[i][0], key) &&
-		    equation_find(reference_set_find(set, &absent), indices[i][1], NULL, &absent))
+		    equation_find(reference_set_find(set, &absent), indices[i][1], &absent))
 			reference_attach(result, value, settings, set, indices[i][1]);
+	if (early && reference_covers(settings, "gli2012", early))
+		reference_attach(result, value, settings, "gli2012", early);
 }
 
 static double z_of(const struct result *result, const char *stem, const char *suffix)

@@ -8,7 +8,7 @@
 
 #include "core/result/result.h"
 
-/* Gives a value its prediction, if the chosen set has one for that key and age. */
+/* Gives a value its prediction, if the chosen set has one. Only gli2012 has FEV0.75, for the young. */
 void interpret_reference(struct result *result, struct value *value, const char *key,
 			 const struct settings *settings);
 

@@ -5,8 +5,8 @@
 const struct setting_spec spirometry_settings[] = {
 	{ "manoeuvre", SETTING_CHOICE, .choices = "forced|slow|mvv|peak-flow", .fallback = "forced",
 	  .help = "What the subject did; mvv is maximal voluntary ventilation" },
-	{ "reference", SETTING_CHOICE, .choices = "gli2022|gli2012", .fallback = "gli2022",
-	  .help = "Predicted values for forced blows; gli2012 also has the flows, and takes group" },
+	{ "reference", SETTING_CHOICE, .choices = "gli2022|gli2012|nhanes3", .fallback = "gli2022",
+	  .help = "Predicted values for forced blows; gli2012 and nhanes3 also have flows, and take group" },
 	{ "tlc_L", SETTING_NUMBER, "L", 0.3, 15,
 	  .help = "Total lung capacity from another test, to tell restriction" },
 	{ "response_rule", SETTING_CHOICE, .choices = "2022|2005", .fallback = "2022",
