@@ -127,6 +127,11 @@ static void ionicon_columns_are_count_rates(void **state)
 	assert_near(trial_signal(&trial, "mz69.00")[1], 60, 0);
 	assert_int_equal(trial.warning_count, 0);
 	trial_clear(&trial);
+	trial = read_text("Time - m/z 21.00 ch1\tAmplitude - m/z 21.00 ch1\tTime - m/z 69.00 ch2\t"
+			  "Amplitude - m/z 69.00 ch2\n0\t2000\t0\t50\n2\t2100\t2\t60\n", CALL(ions));
+	assert_near(trial.rate_hz, 0.5, 1e-12);
+	assert_near(trial_signal(&trial, "mz69.00")[1], 60, 0);
+	trial_clear(&trial);
 	assert_table_refused(scratch_file("ppb.txt",
 					  "RelTime\tm21.02 (Conc)\tm69.07 (Conc)\n0\t1\t2\n"),
 			     CALL(ions), "raw traces");

@@ -19,21 +19,28 @@ enum trace {
 /* The digits of the mass in "m21.0217", "m021.022 (H3O+) (Raw)" or "Amplitude - m/z 21.00 ch1". */
 static const char *find_mass(const char *label)
 {
-	const char *slash = strcasestr(label, "m/z"), *at;
+	const char *slash = strcasestr(label, "m/z"), *at = label + 1, *mark;
 
 	if (slash && (slash > label || strcasestr(slash, " ch")))
 		at = slash + 3 + strspn(slash + 3, " ");
-	else if (tolower((unsigned char)*label) == 'm' && strpbrk(label, ".,"))
-		at = label + 1;
-	else
+	else if (tolower((unsigned char)*label) != 'm')
 		return NULL;
 	at += strspn(at, "0");
-	return isdigit((unsigned char)*at) ? at : NULL;
+	mark = at + strspn(at, "0123456789");
+	if (!slash && !((*mark == '.' || *mark == ',') && isdigit((unsigned char)mark[1])))
+		return NULL;
+	return mark > at ? at : NULL;
+}
+
+/* A graph's export has a column for its other axis before each trace: "Time - m/z 21.00 ch1". */
+static bool is_axis(const char *label)
+{
+	return find_mass(label) && heading_after(label, "time|relative time|absolute time|cycle|cycles");
 }
 
 static enum trace trace_of(const char *label)
 {
-	if (!find_mass(label))
+	if (!find_mass(label) || is_axis(label))
 		return TRACE_NONE;
 	if (strcasestr(label, "conc") || strcasestr(label, "ppb"))
 		return TRACE_CONCENTRATION;
@@ -72,11 +79,14 @@ static void explain_clock(struct head *head)
 {
 	size_t relative = find_label(head, "rel time|relative time");
 	size_t absolute = find_label(head, "abs time|absolute time");
+	size_t plain = find_label(head, "time");
 
-	if (relative < head->columns && !*heading_find_unit(head->labels[relative]))
+	if (plain < head->columns && is_axis(head->labels[plain]) && relative == head->columns)
+		head_explain(head, plain, xstrdup("time"));
+	else if (relative < head->columns && !*heading_find_unit(head->labels[relative]))
 		head_explain(head, relative, xstrdup("time [s]"));
 	else if (relative == head->columns && absolute < head->columns &&
-		 find_label(head, "time") == head->columns)
+		 plain == head->columns)
 		head_explain(head, absolute, xstrdup("time [d]"));
 }
 
@@ -96,7 +106,7 @@ static int explain(struct head *head, const struct import_request *request, stru
 	for (size_t i = 0; i < head->columns; i++) {
 		enum trace trace = trace_of(head->labels[i]);
 
-		if (trace)
+		if (trace || is_axis(head->labels[i]))
 			head_explain(head, i,
 				     trace == best && trace != TRACE_CONCENTRATION ?
 					     ion_heading(head->labels[i]) :

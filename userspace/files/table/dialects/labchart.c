@@ -154,13 +154,21 @@ static int give_texts(struct labchart *chart, const char *first, char **texts,
 	return 1;
 }
 
+static double first_number(const struct table_row *line)
+{
+	const char *text = row_text(line, 0);
+	double number;
+
+	return cell_number(text, strchr(text, ',') ? ',' : '.', &number) ? number : NAN;
+}
+
 /* A time in seconds is taken as written, so that lost rows show. Any other is counted. */
 static double sample_time(struct labchart *chart)
 {
-	double counted_s = chart->first_s + (double)chart->samples * chart->interval_s, written_s;
-	const char *text = chart->lead == 1 ? row_text(&chart->line, 0) : "";
+	double counted_s = chart->first_s + (double)chart->samples * chart->interval_s;
+	double written_s = chart->lead == 1 ? first_number(&chart->line) : NAN;
 
-	if (!cell_number(text, strchr(text, ',') ? ',' : '.', &written_s))
+	if (isnan(written_s))
 		return counted_s;
 	if (chart->samples && fabs(written_s - counted_s) < 0.75 * chart->interval_s)
 		return counted_s;
@@ -225,6 +233,12 @@ static int read_block(struct labchart *chart, const struct import_request *reque
 			      "%s:%zu: the row has %zu values, and ChannelTitle %zu channels",
 			      request->path, chart->line.line, values, chart->channels);
 	chart->lead = values - chart->channels;
+	/* Empty cells at the row's end may be channels without a value, or a spreadsheet's padding. */
+	if (!chart->lead && chart->line.count > values && !*row_text(&chart->line, values) &&
+	    fabs(remainder(first_number(&chart->line) / chart->interval_s, 1)) < 1e-6)
+		return refuse(error,
+			      "%s:%zu: the row ends in an empty cell, so its first value may be a time or a channel: write NaN there, or remove the cell",
+			      request->path, chart->line.line);
 	status = table_read(&chart->rows, request, chart->trial, error);
 	while (!inventory_is_enough(request) && next_samples(chart, &(struct error){ 0 }) > 0)
 		continue;

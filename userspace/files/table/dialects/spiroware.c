@@ -35,7 +35,7 @@ static size_t version_column(const struct head *head)
 {
 	size_t column = 0;
 
-	while (column < head->columns && strncasecmp(head->labels[column], "(SPW_V", 6) != 0)
+	while (column < head->columns && !strcasestr(head->labels[column], "(SPW_V"))
 		column++;
 	return column;
 }
@@ -66,7 +66,7 @@ static double parameter(const struct head *head, const char *key)
 static bool is_a_file(const struct head *head)
 {
 	for (size_t i = 0; i < head->columns; i++)
-		if (text_in_list("Flow_BTPS|N2|SF6", head->labels[i]))
+		if (heading_after(head->labels[i], "Flow_BTPS|N2|SF6"))
 			return false;
 	return true;
 }
@@ -75,10 +75,11 @@ static int explain(struct head *head, const struct import_request *request, stru
 		   struct error *error)
 {
 	for (size_t column = 0; column < head->columns; column++) {
-		const char *heading = "";
+		const char *label = head->labels[column], *heading = "";
+		autofree char *name = xasprintf("%.*s", (int)strcspn(label, " "), label);
 
 		for (size_t i = 0; i < ARRAY_SIZE(meanings); i++)
-			if (text_in_list(meanings[i].labels, head->labels[column]))
+			if (text_in_list(meanings[i].labels, name))
 				heading = meanings[i].heading;
 		head_explain(head, column, xstrdup(heading));
 	}
