@@ -132,9 +132,9 @@ int edf_mend(struct bytes *file, struct edf_copy *copy, struct error *error)
 			edf_number(file, field_of(SAMPLES, i, (size_t)signals), NUMBER_BYTES);
 	if (!(record_bytes >= 1 && record_bytes < 1e9))
 		return refuse(error, "its header does not say how many samples a record has");
-	copy->records = (file->size - EDF_BLOCK * ((size_t)signals + 1)) / (size_t)record_bytes;
-	if (stated > (double)copy->records && stated < 1e8)
-		copy->lost_records = (size_t)stated - copy->records;
+	copy->present = (file->size - EDF_BLOCK * ((size_t)signals + 1)) / (size_t)record_bytes;
+	copy->stated = stated >= 1 && stated < 1e8 ? (size_t)stated : copy->present;
+	copy->records = copy->stated < copy->present ? copy->stated : copy->present;
 	if (!copy->records)
 		return refuse(error, "the file ends before its first record does");
 	return write_copy(file, (size_t)signals, (size_t)record_bytes, copy, error);

@@ -21,8 +21,8 @@ enum {
 struct edf_copy {
 	char path[32];
 	int fd;
-	size_t records,
-		lost_records; /* Whole ones; and those that the header states beyond them. */
+	size_t records; /* In the copy. */
+	size_t stated, present; /* By the header, where it says; and whole in the file. */
 };
 
 /* NaN if the field holds no number. */

@@ -147,10 +147,14 @@ static int open_mended(struct edf *edf, struct trial *trial, struct error *error
 			has_variant(&edf->file, "DF+D") ?
 				"this is EDF+D, with breaks between its records: make a file of each part, as EDFbrowser's tool 'Convert EDF+D to EDF+C' does" :
 				"its header or its annotations break the rules of EDF: EDFbrowser's header editor can name and mend the fault");
-	if (!status && copy.lost_records)
+	if (!status && copy.present < copy.stated)
 		trial_warn(trial, "truncated",
 			   "The file ends after %zu of the %zu records that its header states",
-			   copy.records, copy.records + copy.lost_records);
+			   copy.present, copy.stated);
+	if (!status && copy.present > copy.stated)
+		trial_warn(trial, "footer",
+			   "The header states %zu records, and the %zu after them are left out",
+			   copy.stated, copy.present - copy.stated);
 	if (copy.fd >= 0)
 		close(copy.fd);
 	return status;

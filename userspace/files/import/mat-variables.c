@@ -22,7 +22,8 @@
 #define MOST_VARIABLES 100000
 #define ALLOWANCE      ((rlim_t)64 << 20) /* of memory and of values, with the expansion below */
 #define EXPANSION      200
-#define MOST_SECONDS   10 /* and one for each MiB */
+#define MOST_SECONDS   10 /* of the processor, and one for each MiB */
+#define WAITING	       30 /* times that, by the clock */
 #define TEXT_LIMIT     4096
 
 /* What the reading process writes before each variable's values. */
@@ -149,12 +150,17 @@ static void confine(rlim_t file_bytes)
 {
 	rlim_t room = ALLOWANCE + EXPANSION * file_bytes;
 	rlim_t most = (rlim_t)TABLE_MAX_VALUES * sizeof(double);
+	rlim_t seconds = MOST_SECONDS + (file_bytes >> 20);
+	sigset_t none;
 
+	sigemptyset(&none);
+	sigprocmask(SIG_SETMASK, &none, NULL);
 	for (int number = 1; number < SIGRTMIN; number++)
 		signal(number, SIG_DFL);
 	close(STDERR_FILENO);
 	bound(RLIMIT_CORE, 0);
-	bound(RLIMIT_CPU, MOST_SECONDS + (file_bytes >> 20));
+	bound(RLIMIT_CPU, seconds);
+	alarm(WAITING * seconds);
 	bound(RLIMIT_FSIZE, room < most ? room : most);
 	bound(RLIMIT_AS, mapped_bytes() + ALLOWANCE + (room < most ? room : most));
 }

@@ -36,7 +36,8 @@ struct lead {
 		start; /* Samples in a frame; frames of delay; bytes before the first. */
 	size_t place,
 		frame; /* Of its first sample in the file's frame, and that frame's samples. */
-	double gain, baseline, checksum;
+	double gain, baseline;
+	double checksum; /* 0 or NaN where there is none. */
 	const char *label, *unit;
 	struct bytes samples;
 };
@@ -188,15 +189,16 @@ static int read_channel(struct channel_set *set, const struct channel *channel, 
 						      NAN :
 						      ((double)code - lead->baseline) / lead->gain;
 	}
-	if (record->frames > 0 && lead->checksum && !lead->skew &&
-	    fabs(fmod((double)sum - lead->checksum, 65536)) > 0)
-		return refuse(error,
-			      "the samples of '%s' in %.64s do not give the header's checksum",
-			      channel->label, lead->file);
+	if (lead->checksum && !lead->skew && fabs(fmod((double)sum - lead->checksum, 65536)) > 0)
+		return refuse(
+			error,
+			"the samples of '%s' in %.64s do not give the header's checksum: fetch the file again, or, if it was changed on purpose, write 0 for the checksum",
+			channel->label, lead->file);
 	return 0;
 }
 
-static int open_lead(struct record *record, struct lead *lead, struct error *error)
+static int open_lead(struct record *record, struct lead *lead, struct trial *trial,
+		     struct error *error)
 {
 	const char *slash = strrchr(record->path, '/');
 	autofree char *path = xasprintf("%.*s%s", slash ? (int)(slash + 1 - record->path) : 0,
@@ -217,11 +219,14 @@ static int open_lead(struct record *record, struct lead *lead, struct error *err
 	lead->samples.is_big_endian = lead->format->is_big_endian;
 	if (lead->samples.size > lead->start)
 		frames = (lead->samples.size - lead->start) * 8 / lead->format->bits / lead->frame;
-	if (record->frames > (double)frames)
-		return refuse(error, "%.64s ends after %zu of the header's %.0f frames", lead->file,
-			      frames, record->frames);
-	if (record->frames > 0)
+	if (record->frames > (double)frames && !lead->place)
+		trial_warn(trial, "truncated",
+			   "The file of samples ends after %zu of the header's %.0f frames", frames,
+			   record->frames);
+	if (record->frames > 0 && record->frames <= (double)frames)
 		frames = (size_t)record->frames;
+	else
+		lead->checksum = 0;
 	if (lead->skew > frames)
 		lead->skew = frames;
 	channels_add(&record->set, lead->label, lead->unit,
@@ -244,7 +249,7 @@ static int load(const struct import_request *request, struct trial *trial, struc
 	about_inherit(trial, "inspiration", "positive");
 	status = read_header(record, text, error);
 	for (size_t i = 0; !status && i < record->count; i++)
-		status = open_lead(record, &record->leads[i], error);
+		status = open_lead(record, &record->leads[i], trial, error);
 	if (status)
 		error_prefix(error, "%s", request->path);
 	else

@@ -162,6 +162,14 @@ static int bind_named(struct binder *binder, const struct signal_spec *spec, con
 	return bind(binder, spec, name, &candidate, error);
 }
 
+static bool is_bound(const struct readings *readings, const struct signal_spec *spec)
+{
+	for (size_t i = 0; i < readings->series_count; i++)
+		if (signal_spec_matches(spec, readings->series[i].name))
+			return true;
+	return false;
+}
+
 static int rank(const struct candidate *candidate)
 {
 	return 2 * (int)candidate->fit + candidate->by_name;
@@ -255,7 +263,13 @@ static int bind_best(struct binder *binder, const struct signal_spec *spec, stru
 	}
 	if (!best.fit)
 		return 0;
-	if (best.fit == FIT_WRONG_UNIT && !spec->required && spec->kind != SIGNAL_DIRECTED) {
+	/* A recorder's volume is often an integral without a unit, and with flow it is not needed. */
+	if (best.fit == FIT_WRONG_UNIT && binder->head->is_typed && !spec->required &&
+	    spec->kind == SIGNAL_DIRECTED &&
+	    is_bound(binder->readings, &(struct signal_spec){ "flow" }))
+		return 0;
+	if (best.fit == FIT_WRONG_UNIT && !spec->required &&
+	    (spec->kind != SIGNAL_DIRECTED || binder->head->is_typed)) {
 		trial_warn(binder->trial, "unit_unknown",
 			   "The column '%s' is left out: '%s' is no known unit of %s",
 			   binder->head->labels[best.column], best.tail.unit, spec->name);
@@ -268,14 +282,6 @@ static int bind_best(struct binder *binder, const struct signal_spec *spec, stru
 			   "The channel '%s', in %s, is read as %s",
 			   binder->head->labels[best.column], best.tail.unit, spec->name);
 	return bind(binder, spec, spec->name, &best, error);
-}
-
-static bool is_bound(const struct readings *readings, const struct signal_spec *spec)
-{
-	for (size_t i = 0; i < readings->series_count; i++)
-		if (signal_spec_matches(spec, readings->series[i].name))
-			return true;
-	return false;
 }
 
 static bool holds_words(const struct head *head, size_t column)

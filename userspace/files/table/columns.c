@@ -32,6 +32,8 @@ char *columns_list(const struct head *head)
 			break;
 		}
 		text_append(&list, "%s'%.32s'", listed > 1 ? ", " : "", head->labels[i]);
+		if (head->is_typed)
+			text_append(&list, " in %.16s", head->units[i]);
 	}
 	return list;
 }
@@ -150,7 +152,8 @@ int columns_refuse(const struct head *head, const struct readings *readings,
 			      guess);
 	return refuse(
 		error,
-		"%s: there is no column for %s%s among %s: name one with --column %s=HEADER%s%s",
+		"%s: there is no column for %s%s among %s: name one with --column %s%s=HEADER%s%s%s",
 		place, missing->name, missing->required ? "" : ", or another signal of use,", list,
-		missing->name, guess ? "; " : "", guess ? guess : "");
+		head->is_typed ? "'" : "", missing->name, head->is_typed ? " [UNIT]'" : "",
+		guess ? "; " : "", guess ? guess : "");
 }

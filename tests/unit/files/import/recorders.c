@@ -81,7 +81,6 @@ static void wfdb_has_its_samples_beside_it(void **state)
 {
 	static const char codes[] = "\x64\x10\x90\x9c\x1f\x9a\xc8\x10\xa4";
 	static const char *const refused[][2] = {
-		{ "r 1 50 4\nr.dat 16x2\n", "ends after 2 of the header's 4" },
 		{ "r 1 50\nr.dat 508\n", "format 508" },
 		{ "r 1 50\n../r.dat 16\n", "beside the header" },
 		{ "r/2 1 50 8\nr_1 4\nr_2 4\n", "several segments" },
@@ -97,6 +96,9 @@ static void wfdb_has_its_samples_beside_it(void **state)
 	assert_near(trial_signal(&trial, "flow")[1], 0, 1e-12);
 	assert_near(trial_signal(&trial, "flow")[2], -1.5 * LITRE, 1e-12);
 	assert_near(trial_signal(&trial, "co2")[2], 0.042, 1e-12);
+	trial_clear(&trial);
+	trial = read_text("r 1 50 8\nr.dat 212 200/L/s 12 0 0 7 0 Flow\n", PLAIN_CALL);
+	assert_contains(trial_warning(&trial, "truncated"), "6 of the header's 8");
 	trial_clear(&trial);
 	for (size_t i = 0; i < ARRAY_SIZE(refused); i++)
 		assert_table_refused(scratch_file("r.hea", refused[i][0]), PLAIN_CALL,

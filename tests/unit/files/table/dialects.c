@@ -86,7 +86,27 @@ static void volts_are_no_flow_whatever_the_title_says(void **state)
 	assert_table_refused(scratch_file("chart.txt",
 					  "Interval=\t0.01 s\nChannelTitle=\tFlow (L/s)\n"
 					  "Range=\t10 V\n0\t1\n0.01\t2\n"),
-			     PLAIN_CALL, "no column for flow");
+			     PLAIN_CALL, "'Flow (L/s)' in V");
+}
+
+static void an_uncalibrated_channel_does_not_hide_a_calibrated_one(void **state)
+{
+	static const struct signal_spec either[] = { FLOW_SIGNAL(false),
+						     { "volume", "L", SIGNAL_DIRECTED },
+						     { 0 } };
+	static const char *const ranges[] = { "1 V\t5 L", "5 L/s\t1 V" };
+
+	for (size_t has_flow = 0; has_flow < 2; has_flow++) {
+		autofree char *text = xasprintf(
+			"Interval=\t0.01 s\nChannelTitle=\tFlow\tVolume\nRange=\t%s\n0\t1\t1\n0.01\t2\t2\n",
+			ranges[has_flow]);
+		struct trial trial = read_text(text, CALL(either));
+
+		assert_int_equal(trial.signal_count, 1);
+		assert_string_equal(trial.signals[0].name, has_flow ? "flow" : "volume");
+		assert_int_equal(trial.warning_count, !has_flow);
+		trial_clear(&trial);
+	}
 }
 
 static void parvo_has_a_subject_three_header_rows_and_events(void **state)
@@ -128,7 +148,8 @@ static void ionicon_columns_are_count_rates(void **state)
 	assert_int_equal(trial.warning_count, 0);
 	trial_clear(&trial);
 	trial = read_text("Time - m/z 21.00 ch1\tAmplitude - m/z 21.00 ch1\tTime - m/z 69.00 ch2\t"
-			  "Amplitude - m/z 69.00 ch2\n0\t2000\t0\t50\n2\t2100\t2\t60\n", CALL(ions));
+			  "Amplitude - m/z 69.00 ch2\n0\t2000\t0\t50\n2\t2100\t2\t60\n",
+			  CALL(ions));
 	assert_near(trial.rate_hz, 0.5, 1e-12);
 	assert_near(trial_signal(&trial, "mz69.00")[1], 60, 0);
 	trial_clear(&trial);
@@ -187,6 +208,7 @@ int main(void)
 		cmocka_unit_test(an_a_file_is_aligned_and_brought_to_btps),
 		cmocka_unit_test(labchart_has_blocks_comments_and_two_kinds_of_unit),
 		cmocka_unit_test(volts_are_no_flow_whatever_the_title_says),
+		cmocka_unit_test(an_uncalibrated_channel_does_not_hide_a_calibrated_one),
 		cmocka_unit_test(parvo_has_a_subject_three_header_rows_and_events),
 		cmocka_unit_test(ionicon_columns_are_count_rates),
 		cmocka_unit_test(a_lost_breath_of_the_ventilator_is_a_gap),

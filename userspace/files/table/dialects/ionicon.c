@@ -35,7 +35,8 @@ static const char *find_mass(const char *label)
 /* A graph's export has a column for its other axis before each trace: "Time - m/z 21.00 ch1". */
 static bool is_axis(const char *label)
 {
-	return find_mass(label) && heading_after(label, "time|relative time|absolute time|cycle|cycles");
+	return find_mass(label) &&
+	       heading_after(label, "time|relative time|absolute time|cycle|cycles");
 }
 
 static enum trace trace_of(const char *label)
@@ -85,8 +86,7 @@ static void explain_clock(struct head *head)
 		head_explain(head, plain, xstrdup("time"));
 	else if (relative < head->columns && !*heading_find_unit(head->labels[relative]))
 		head_explain(head, relative, xstrdup("time [s]"));
-	else if (relative == head->columns && absolute < head->columns &&
-		 plain == head->columns)
+	else if (relative == head->columns && absolute < head->columns && plain == head->columns)
 		head_explain(head, absolute, xstrdup("time [d]"));
 }
 

@@ -35,7 +35,7 @@ struct labchart {
 
 	struct table_row line;
 	size_t given; /* The header and its units come first, while a line of samples waits. */
-	struct row_cell cells[TABLE_MAX_COLUMNS + 1];
+	struct row_cell cells[TABLE_MAX_COLUMNS];
 	char time[32];
 };
 
@@ -191,7 +191,7 @@ static int give_samples(struct labchart *chart, struct table_row *row)
 
 		if (is_comment(text))
 			about_add_note(chart->trial, time_s, text + strcspn(text, " "));
-		else if (count < chart->channels || *text)
+		else if (count < chart->channels || (*text && count + 1 < TABLE_MAX_COLUMNS))
 			chart->cells[++count] = line->cells[i];
 	}
 	*row = (struct table_row){ chart->cells, count + 1, line->line,
@@ -236,9 +236,10 @@ static int read_block(struct labchart *chart, const struct import_request *reque
 	/* Empty cells at the row's end may be channels without a value, or a spreadsheet's padding. */
 	if (!chart->lead && chart->line.count > values && !*row_text(&chart->line, values) &&
 	    fabs(remainder(first_number(&chart->line) / chart->interval_s, 1)) < 1e-6)
-		return refuse(error,
-			      "%s:%zu: the row ends in an empty cell, so its first value may be a time or a channel: write NaN there, or remove the cell",
-			      request->path, chart->line.line);
+		return refuse(
+			error,
+			"%s:%zu: the row ends in an empty cell, so its first value may be a time or a channel: write NaN there, or remove the cell",
+			request->path, chart->line.line);
 	status = table_read(&chart->rows, request, chart->trial, error);
 	while (!inventory_is_enough(request) && next_samples(chart, &(struct error){ 0 }) > 0)
 		continue;
