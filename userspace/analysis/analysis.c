@@ -53,7 +53,8 @@ static int check_signals(const struct method *method, const struct trial *trial,
 		bool found = !spec->required || (spec->table_only && trial->is_recording);
 
 		for (size_t i = 0; i < trial->signal_count; i++)
-			found |= signal_spec_matches(spec, trial->signals[i].name);
+			found |= trial->signals[i].values &&
+				 signal_spec_matches(spec, trial->signals[i].name);
 		if (!found)
 			return refuse(error, "%s: %s needs the signal '%s', which is missing",
 				      trial->name, method->name, spec->name);
@@ -68,6 +69,8 @@ struct pass {
 	struct test test;
 	struct prepared *prepared;
 	struct error *errors;
+	const struct trial *parts;
+	size_t part_count;
 	const struct pass *first; /* With a doubt: the pass whose preparation is varied. */
 	enum doubt doubt;
 };
@@ -90,13 +93,17 @@ static void measure_file(size_t index, void *context)
 	status = pass->first ? prepare_again(prepared, &pass->first->prepared[index], pass->doubt,
 					     notes, error) :
 			       prepare(prepared, trial, &pass->method->preparation, notes, error);
+	prepared->parts = pass->parts ? pass->parts : trial;
+	prepared->part_count = pass->parts ? pass->part_count : 1;
+	if (!status)
+		status = check_signals(pass->method, &prepared->trial, error);
 	if (!status)
 		status = pass->method->measure(prepared, part, error);
 	if (status) {
 		for (size_t i = 0; i < notes->warning_count && !error->wrong_call; i++)
 			error_set(error, false, "%s\n  note: %s", error->text,
 				  notes->warnings[i].text);
-		if (!error->wrong_call &&
+		if (!error->wrong_call && !pass->parts &&
 		    strncmp(error->text, trial->name, strlen(trial->name)) != 0)
 			error_prefix(error, "%s", trial->name);
 		result_free(part);
@@ -149,7 +156,9 @@ static void end_pass(struct pass *pass, struct result *result)
 
 static void try_doubt(const struct pass *first, enum doubt doubt, struct result *result)
 {
-	struct pass pass = { first->method, first->trials, .first = first, .doubt = doubt };
+	struct pass pass = { first->method,	    first->trials,
+			     .parts = first->parts, .part_count = first->part_count,
+			     .first = first,	    .doubt = doubt };
 	const struct prepared *doubtful = NULL;
 	struct result *other;
 	struct error error;
@@ -170,8 +179,17 @@ static int run_test(const struct method *method, const struct trial *trials, siz
 		    struct result *result, struct error *error)
 {
 	struct pass pass = { method, trials };
-	const int status = run_pass(&pass, count, result, error);
+	int status;
 
+	if (count > 1 && method->are_parts && method->are_parts(trials, count)) {
+		pass.parts = trials;
+		pass.part_count = count;
+		for (size_t i = 0; i < count; i++)
+			if (trial_signal(&trials[i], "flow"))
+				pass.trials = &trials[i];
+		count = 1;
+	}
+	status = run_pass(&pass, count, result, error);
 	for (int doubt = DOUBT_NONE + 1; !status && doubt < DOUBTS; doubt++)
 		try_doubt(&pass, doubt, result);
 	end_pass(&pass, result);

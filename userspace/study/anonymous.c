@@ -17,11 +17,11 @@
 #define LIST_SETTINGS "reject|accept" /* They stay if they hold only numbers. */
 
 #define EVENT_TYPES "prompt|mark|stage|fault|gap|decision|shutter|gas|occluder"
-#define EVENT_TEXTS                                                      \
-	FLOW_ZERO_MARK                                                   \
-		"|" NO_FLOW_ZERO_MARK "|" SHUTTER_RATE_MARK              \
-		"|shutter|gas|occluder|breath|wash-in|wash-out|washout|" \
-		"rest|warm-up|load|work|recovery|supine|set|released|limit|unbound|suspend|shutdown|refused"
+#define EVENT_TEXTS                                              \
+	FLOW_ZERO_MARK                                           \
+	"|" NO_FLOW_ZERO_MARK "|" SHUTTER_RATE_MARK              \
+	"|shutter|gas|occluder|breath|wash-in|wash-out|washout|" \
+	"rest|warm-up|load|work|recovery|supine|set|released|limit|unbound|suspend|shutdown|refused"
 
 /* A table that starts later than this may be on a clock of the day or the calendar. */
 #define LATEST_START_S 60.0
@@ -227,7 +227,7 @@ static void shift_parts(struct trial *trials, size_t count)
 
 static void shift_clocks(const struct method *method, struct trial *trials, size_t count)
 {
-	if (count > 1 && method && method->are_repeats && !method->are_repeats(trials, count)) {
+	if (count > 1 && method && method->are_parts && method->are_parts(trials, count)) {
 		shift_parts(trials, count);
 		return;
 	}

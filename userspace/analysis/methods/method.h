@@ -32,6 +32,9 @@ struct method {
 	int (*measure)(const struct prepared *prepared, struct result *result, struct error *error);
 	struct attempt_rules rules;
 
+	/* Optional: whether several files are parts of one trial. The one with the flow is prepared. */
+	bool (*are_parts)(const struct trial *trials, size_t count);
+
 	/*
 	 * Analyses one trial, which has every required signal; the settings are the trial's. An
 	 * error's text gets the file's name put before it. Several trials are each analysed so, and

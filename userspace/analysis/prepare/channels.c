@@ -6,10 +6,14 @@
 #include "core/base/memory.h"
 #include "core/base/text.h"
 #include "core/numeric/series.h"
+#include "core/physics/gas.h"
 
 /* The signals that follow the breathing. */
 #define GASES	  "co2|o2|he|sf6|n2|tracer|co|no|ch4|c2h2|molar_mass"
 #define MECHANICS "flow|mouth_pressure|box_pressure|oesophageal_pressure"
+
+/* Slower rows are those of breaths, not samples of them. */
+#define SLOWEST_HZ 5
 
 /* Our choices. A live signal that is the same for so long has stopped. */
 #define FROZEN_S 2.0
@@ -123,20 +127,36 @@ static void check_clipped(struct prepared *prepared, const char *name)
 	const double highest = values[series_argmax(values, prepared->trial.count)];
 	const double lowest = values[series_argmin(values, prepared->trial.count)];
 
-	/* An analyser's software often holds oxygen at 100 %, and any gas at 0. */
-	if (!text_equal(name, "o2") && highest > 0)
+	/* An analyser's software often holds oxygen at that of air or at 100 %, and any gas at 0. */
+	if (highest > 0 &&
+	    !(text_equal(name, "o2") && (highest > 0.9 || fabs(highest - AIR_O2) < 0.002)))
 		check_limit(prepared, name, highest, lowest);
 	if (text_in_list(MECHANICS, name) && lowest < 0)
 		check_limit(prepared, name, lowest, highest);
+}
+
+/* Nobody breathes without a change in these. Some exports keep a column for an absent analyser. */
+static bool is_dead(const struct trial *trial, const struct signal *signal)
+{
+	return text_in_list("co2|o2", signal->name) && trial_signal(trial, "flow") &&
+	       signal->values[series_argmax(signal->values, trial->count)] ==
+		       signal->values[series_argmin(signal->values, trial->count)];
 }
 
 void channels_check(struct prepared *prepared)
 {
 	const struct trial *trial = prepared->raw;
 
-	for (size_t i = 0; i < trial->signal_count && trial->rate_hz > 0 && !trial->time_s; i++) {
+	for (size_t i = 0; i < trial->signal_count && trial->rate_hz >= SLOWEST_HZ; i++) {
 		if (!text_in_list(GASES "|" MECHANICS, trial->signals[i].name))
 			continue;
+		if (is_dead(trial, &trial->signals[i])) {
+			result_warn(prepared->notes, "dead_channel",
+				    "'%s' never changes, and is left out: check its analyser",
+				    trial->signals[i].name);
+			prepared_put(prepared, trial->signals[i].name, NULL);
+			continue;
+		}
 		check_frozen(prepared, &trial->signals[i]);
 		if (prepared->doubt == DOUBT_NONE)
 			check_clipped(prepared, trial->signals[i].name);

@@ -106,6 +106,8 @@ struct prepared {
 	const struct trial *raw;
 	const struct preparation *preparation;
 	enum doubt doubt;
+	const struct trial *parts; /* For a trial in several files: all of them, with .raw. */
+	size_t part_count;
 
 	struct breath_list breaths;
 	struct lung_trace trace;

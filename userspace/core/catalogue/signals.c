@@ -45,6 +45,7 @@ const struct known_signal known_signals[] = {
 	{ PLAIN("fork_frequency", "Hz", "Fork frequency", NULL) },
 	{ PLAIN("molar_mass", "g/mol", "Molar mass", "mmss"), 2, 150 },
 	{ PLAIN("wavenumber", "1/cm", "Wavenumber", NULL) },
+	{ PLAIN("absorbance", "", "Absorbance", NULL) },
 	{ PLAIN("intensity", "", "Intensity", NULL) },
 	{ PLAIN("vo2", "mL/min", "Oxygen uptake", "v'o2|oxygen uptake"), 20, 12000 },
 	{ PLAIN("vco2", "mL/min", "CO2 output", "v'co2"), 20, 12000 },

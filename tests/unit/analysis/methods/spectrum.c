@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/numeric/random.h"
 #include "core/physics/lines.h"
-#include "tests/support/analyse.h"
+#include "tests/support/coverage.h"
 
 struct scene {
 	enum absorber gas;
@@ -11,7 +11,8 @@ struct scene {
 	double centre_per_cm, span_per_cm, shift_per_cm;
 	double water;
 	double noise;
-	double cubic, fringe;
+	double cubic, fringe, fringe_per_cm, fringe_phase;
+	double absorbance_base; /* 0 gives the light */
 	double offset, ceiling;
 	bool lone_line; /* the target without its neighbours */
 	uint64_t seed;
@@ -28,6 +29,7 @@ static struct scene scene_of(enum absorber gas, double ppm, double path_cm)
 			       .centre_per_cm = absorber_target(gas)->wavenumber_per_cm + 0.03,
 			       .span_per_cm = 1.3,
 			       .noise = 2e-5,
+			       .fringe_per_cm = 2 * M_PI * 0.037,
 			       .ceiling = INFINITY,
 			       .seed = 1 };
 }
@@ -54,7 +56,8 @@ static struct result *try_scene(const struct scene *scene, const char *more, str
 					    absorber_name(scene->gas), more ? more : "");
 	struct trial trial = make_trial("spectrum", 0, scene->points, settings);
 	double *wavenumber = trial_add_signal(&trial, "wavenumber");
-	double *intensity = trial_add_signal(&trial, "intensity");
+	double *intensity =
+		trial_add_signal(&trial, scene->absorbance_base ? "absorbance" : "intensity");
 	struct random random = random_seeded(scene->seed);
 	autofree char *path = xasprintf("%g", scene->path_cm);
 	struct result *result;
@@ -64,8 +67,10 @@ static struct result *try_scene(const struct scene *scene, const char *more, str
 	for (size_t i = 0; i < scene->points; i++) {
 		const double u = 2.0 * (double)i / (double)(scene->points - 1) - 1;
 		const double at = scene->centre_per_cm - u * scene->span_per_cm / 2;
-		const double baseline = (1 + 0.3 * u - 0.02 * u * u + scene->cubic * u * u * u) *
-					(1 + scene->fringe * sin(at / 0.037));
+		const double baseline =
+			(1 + 0.3 * u - 0.02 * u * u + scene->cubic * u * u * u) *
+			(1 + scene->fringe * sin(2 * M_PI * at / scene->fringe_per_cm +
+						 scene->fringe_phase));
 		const double light =
 			baseline * exp(-absorbance(scene, scene->gas, scene->ppm * PPM, at) -
 				       absorbance(scene, ABSORBER_H2O, scene->water, at));
@@ -74,6 +79,8 @@ static struct result *try_scene(const struct scene *scene, const char *more, str
 		intensity[i] =
 			fmin(scene->ceiling,
 			     scene->offset + 30000 * random_normal(&random, light, scene->noise));
+		if (scene->absorbance_base)
+			intensity[i] = -log(intensity[i] / 30000) / log(scene->absorbance_base);
 	}
 	result = analysis_run_trials(method_find("spectrum", error), &trial, 1, error);
 	trial_clear(&trial);
@@ -238,6 +245,72 @@ static void a_wrong_pressure_shows_in_the_width(void **state)
 	result_free(result);
 }
 
+static void cover(const char *subjects, double least_noises, double most_noises)
+{
+	struct coverage coverage = { "spectrum", subjects };
+	struct result *truth = result_new("spectrum", "truth");
+
+	result_add_value(truth, "fraction", "", "ppm", 3000 * PPM);
+	for (uint64_t seed = 1; seed <= coverage_runs(16); seed++) {
+		struct scene scene = scene_of(seed % 2 ? ABSORBER_CH4 : ABSORBER_C2H2, 3000, 56.7);
+		struct random random = random_seeded(1000 + seed);
+		struct result *result;
+
+		scene.noise = 1e-3;
+		scene.seed = seed;
+		scene.fringe = scene.noise * random_uniform(&random, least_noises, most_noises);
+		scene.fringe_per_cm = 0.1 * pow(10, random_uniform(&random, 0, 1));
+		scene.fringe_phase = random_uniform(&random, 0, 2 * M_PI);
+		result = analyse_scene(&scene, NULL);
+		coverage_add(&coverage, result, truth);
+		result_free(result);
+	}
+	coverage_print(&coverage);
+	assert_covered(&coverage, "fraction");
+	result_free(truth);
+}
+
+static void the_interval_allows_for_a_fringe_at_the_size_of_the_noise(void **state)
+{
+	cover("no fringe", 0, 0);
+	cover("a fringe of 0.3 to 2 times the noise", 0.3, 2);
+}
+
+static void another_model_s_fringe_is_inside_the_interval(void **state)
+{
+	struct result *result = analyse_file("spectrum",
+					     shared_path("data/hard/spectrum-fringe.csv"),
+					     "gas=ch4 path_cm=56.7 temperature_K=296");
+
+	assert_true(result_value(result, "fraction")->low < 3030 &&
+		    result_value(result, "fraction")->high > 3030);
+	result_free(result);
+}
+
+static void a_real_ring_down_spectrum_agrees_with_another_fit(void **state)
+{
+	struct result *result =
+		analyse_file("spectrum", shared_path("data/field/nist-o2-p11q10.csv"),
+			     "gas=o2 path_cm=100000 pressure_kPa=6.663 temperature_K=298.61");
+
+	assert_within_percent(result_number(result, "fraction"), 3991, 1);
+	result_free(result);
+}
+
+static void absorbance_will_do_for_light(void **state)
+{
+	struct scene scene = scene_of(ABSORBER_CH4, 9000, 56.7);
+	struct result *result;
+
+	scene.absorbance_base = 10;
+	assert_reads_true(&scene, "absorbance_base=10", 0.1);
+	scene.absorbance_base = M_E;
+	result = analyse_scene(&scene, NULL);
+	assert_within_percent(result_number(result, "fraction"), 9000, 0.1);
+	assert_true(result_flagged(result, "assumed_base"));
+	result_free(result);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -250,6 +323,10 @@ int main(void)
 		cmocka_unit_test(the_offset_and_the_cells_geometry_are_settings),
 		cmocka_unit_test(faults_are_refused_by_name),
 		cmocka_unit_test(a_wrong_pressure_shows_in_the_width),
+		cmocka_unit_test(the_interval_allows_for_a_fringe_at_the_size_of_the_noise),
+		cmocka_unit_test(another_model_s_fringe_is_inside_the_interval),
+		cmocka_unit_test(a_real_ring_down_spectrum_agrees_with_another_fit),
+		cmocka_unit_test(absorbance_will_do_for_light),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

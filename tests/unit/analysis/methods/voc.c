@@ -187,6 +187,45 @@ static void what_cannot_be_quantified_is_refused(void **state)
 	assert_refused("voc", steady(), "subtract_room=yes", "needs the room's isoprene");
 }
 
+static const char *multiplied_cells(int time_s)
+{
+	return "1e7,1000";
+}
+
+static const char *doubtful_cells(int time_s)
+{
+	return "1e6,100";
+}
+
+static void assert_flagged(const char *path, const char *settings, const char *flag)
+{
+	struct result *result = analyse_file("voc", path, settings);
+
+	assert_true(result_flagged(result, flag));
+	result_free(result);
+}
+
+static void a_primary_ion_that_is_multiplied_up_is_not_multiplied_again(void **state)
+{
+	const char *multiplied = table_of("multiplied.csv", "mz21,mz69", multiplied_cells);
+	const char *doubtful = table_of("doubtful.csv", "mz21,mz69", doubtful_cells);
+
+	assert_value(multiplied, PLAIN, "isoprene_mean", CHECK_PPB);
+	assert_flagged(multiplied, PLAIN, "primary_multiplied");
+	assert_flagged(multiplied, PLAIN " isotope_ratio=500", "odd_primary");
+	assert_flagged(doubtful, PLAIN, "odd_primary");
+	assert_flagged(doubtful, PLAIN, "odd_concentration");
+}
+
+static void a_real_multiplied_primary_ion_gives_a_breath_s_isoprene(void **state)
+{
+	struct result *result =
+		analyse_file("voc", shared_path("data/field/ionicon-m21-multiplied.txt"), NULL);
+
+	assert_within_percent(result_number(result, "isoprene_mean"), 62, 2);
+	result_free(result);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -198,6 +237,8 @@ int main(void)
 		cmocka_unit_test(without_a_flow_the_plateaus_and_the_room_are_told_apart),
 		cmocka_unit_test(a_ride_gives_the_subject_s_values),
 		cmocka_unit_test(what_cannot_be_quantified_is_refused),
+		cmocka_unit_test(a_primary_ion_that_is_multiplied_up_is_not_multiplied_again),
+		cmocka_unit_test(a_real_multiplied_primary_ion_gives_a_breath_s_isoprene),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -12,15 +12,20 @@
 /* A diode's power is not quite linear in its current, so a straight baseline is never assumed. */
 #define LEAST_DEGREE 2
 
+/* Our choices: weak priors that hold the width and the shift where there is no gas. */
 #define WIDTH_SD	0.08
 #define SHIFT_SD_WIDTHS 0.25
 
 /* Below this, residuals are rounding and the profile's tolerance, and prefer no model to another. */
 #define LEAST_NOISE 3e-6
 
-/* The fall in chi-squared that a fringe must bring; the best of many periods brings some by chance. */
-#define FRINGE_PENALTY	   30.0
-#define FEWEST_FRINGES	   1.5
+/*
+ * Our choices. Before the spectrum is seen, most optics have a fringe, with its period even in
+ * the logarithm, and its amplitude about this many times the noise.
+ */
+#define FRINGE_PRIOR	   0.75
+#define FRINGE_NOISES	   1.0
+#define FEWEST_FRINGES	   1.0
 #define MOST_FRINGES	   100.0
 #define FRINGE_STEP	   0.2
 #define FRINGE_REFINEMENTS 12
@@ -40,6 +45,7 @@ struct form {
 	int degree;
 	double fringes; /* across the spectrum; 0 for none */
 	bool free_weak_lines;
+	bool is_refinement; /* Between two periods of the search, and so no further possibility. */
 };
 
 struct candidate {
@@ -58,6 +64,9 @@ struct search {
 	double *envelope; /* the baseline so far, which multiplies the added terms */
 	double *scratch;
 	struct candidate best;
+	double plain_sd; /* Of the fraction with the first baseline, over that of the residuals. */
+	struct candidate *tried;
+	size_t tried_count;
 };
 
 static double span_of(const struct spectrum *spectrum)
@@ -197,6 +206,23 @@ static bool settle_other_gas(const struct search *search, struct voigt_fit *fit,
 	return true;
 }
 
+/*
+ * Twice the logarithm of the odds against one period of the search. A fringe that can pass for the
+ * line is poorly fixed by the data, as the fraction then is, and pays less for its two terms.
+ */
+static double fringe_penalty(const struct search *search, const struct candidate *candidate)
+{
+	const double fringes = candidate->form.fringes;
+	const double prior = FRINGE_PRIOR / (1 - FRINGE_PRIOR) * FRINGE_STEP / fringes /
+			     log(MOST_FRINGES / FEWEST_FRINGES);
+	const double looseness = fmax(
+		candidate->voigt.fraction_sd / candidate->voigt.residual_sd / search->plain_sd, 1);
+	const double room =
+		2 * pow(looseness / FRINGE_NOISES, 2) / (double)search->spectrum->points;
+
+	return fringes > 0 ? -2 * log(prior * fmin(room, 1)) : 0;
+}
+
 static double score_of(const struct search *search, const struct candidate *candidate)
 {
 	const double points = (double)search->spectrum->points;
@@ -204,9 +230,40 @@ static double score_of(const struct search *search, const struct candidate *cand
 	const double squares = pow(candidate->voigt.residual_sd, 2) * (points - unknowns);
 
 	return points * log(squares / points + LEAST_NOISE * LEAST_NOISE) +
-	       candidate->form.degree * log(points) +
-	       (candidate->form.fringes > 0) * FRINGE_PENALTY +
+	       candidate->form.degree * log(points) + fringe_penalty(search, candidate) +
 	       candidate->form.free_weak_lines * WEAK_PENALTY;
+}
+
+static void remember(struct search *search, const struct candidate *candidate)
+{
+	struct candidate *at = search->tried, *end = at + search->tried_count;
+
+	while (at < end && (at->form.degree != candidate->form.degree ||
+			    at->form.fringes != candidate->form.fringes ||
+			    at->form.free_weak_lines != candidate->form.free_weak_lines))
+		at++;
+	*(at < end ? at : array_append(search->tried, search->tried_count)) = *candidate;
+}
+
+/* A fringe at the size of the noise cannot be ruled in or out, so each baseline has its say. */
+static void average(const struct search *search, struct spectrum_fit *fit)
+{
+	const double best = search->best.voigt.parameter[VOIGT_FRACTION];
+	double total = 0, mean = 0, squares = 0;
+
+	for (const struct candidate *at = search->tried; at < search->tried + search->tried_count;
+	     at++) {
+		const double weight = fmin(exp((search->best.score - at->score) / 2), 1);
+		const double off = at->voigt.parameter[VOIGT_FRACTION] - best;
+
+		if (!(weight > 0) || !isfinite(at->voigt.fraction_sd))
+			continue;
+		total += weight;
+		mean += weight * off;
+		squares += weight * (off * off + pow(at->voigt.fraction_sd, 2));
+	}
+	fit->fraction = best + mean / total;
+	fit->fraction_sd = sqrt(squares / total - pow(mean / total, 2));
 }
 
 /* Fits from the best so far, and becomes the best if it is better. Returns its score. */
@@ -225,6 +282,8 @@ static double try_form(struct search *search, struct form form)
 	    settle_other_gas(search, fit, &candidate))
 		candidate.score = score_of(search, &candidate);
 	voigt_fit_free(fit);
+	if (!form.is_refinement)
+		remember(search, &candidate);
 	if (candidate.score < search->best.score)
 		search->best = candidate;
 	return candidate.score;
@@ -245,6 +304,9 @@ static void try_fringes(struct search *search, int degree)
 		const struct form form = { degree, FEWEST_FRINGES + i * FRINGE_STEP };
 		const double score = try_form(search, form);
 
+		/* A slow fringe can stand in for a bend of the baseline. */
+		if (form.fringes < BASELINE_MAX_DEGREE)
+			try_form(search, (struct form){ LEAST_DEGREE, form.fringes });
 		if (score < least) {
 			least = score;
 			fringes = form.fringes;
@@ -256,7 +318,8 @@ static void try_fringes(struct search *search, int degree)
 		step /= 2;
 		for (int side = -1; side <= 1; side += 2) {
 			const double score =
-				try_form(search, (struct form){ degree, middle + side * step });
+				try_form(search, (struct form){ degree, middle + side * step,
+								.is_refinement = true });
 
 			if (score < least) {
 				least = score;
@@ -322,6 +385,7 @@ static bool find_lines(struct search *search)
 	found = voigt_search(fit, fmin(1, 0.7 * span_of(search->spectrum)), &search->prior,
 			     &best->voigt) &&
 		settle_other_gas(search, fit, best);
+	search->plain_sd = best->voigt.fraction_sd / best->voigt.residual_sd;
 	best->score = score_of(search, best);
 	voigt_fit_free(fit);
 	return found;
@@ -370,6 +434,8 @@ bool spectrum_fit_find(const struct spectrum *spectrum, struct spectrum_fit *fit
 	if (!find_lines(&search))
 		return false;
 	choose_form(&search, fit);
+	average(&search, fit);
+	free(search.tried);
 	evaluate(&search, fit->model, fit->baseline, fit);
 	for (size_t i = 0; i < points; i++)
 		search.scratch[i] = spectrum->light[i] - fit->model[i];
@@ -386,7 +452,7 @@ bool spectrum_fit_find(const struct spectrum *spectrum, struct spectrum_fit *fit
 				fit->voigt.parameter[VOIGT_FRACTION];
 	if (search.best.form.fringes > 0)
 		fit->fringe_period_per_cm = span_of(spectrum) / search.best.form.fringes;
-	return isfinite(search.best.score);
+	return isfinite(search.best.score) && isfinite(fit->fraction);
 }
 
 void spectrum_fit_clear(struct spectrum_fit *fit)

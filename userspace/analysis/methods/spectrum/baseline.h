@@ -18,7 +18,8 @@ struct spectrum {
 };
 
 struct spectrum_fit {
-	struct voigt_result voigt;
+	double fraction, fraction_sd; /* Over all the baselines tried, each by how likely it is. */
+	struct voigt_result voigt; /* This and the rest are of the likeliest. */
 	int degree;
 	double fringe_period_per_cm; /* 0 without a fringe */
 	enum absorber other_gas; /* ABSORBER_COUNT when no other's lines matter */

@@ -14,6 +14,7 @@
 
 #define PER_CM 100.0
 
+/* The limits below are our choices. A fit has up to 14 unknowns, and needs twice as many points. */
 #define FEWEST_POINTS 30
 
 /* A spectrum must reach this many half widths to each side of a line, and have points within it. */
@@ -35,7 +36,9 @@
 
 static const struct signal_spec signals[] = {
 	{ "wavenumber", "1/cm", .required = true, .help = "Vacuum wavenumber" },
-	{ "intensity", "", .required = true, .help = "Transmitted light, in any unit" },
+	{ "intensity", "", .help = "Transmitted light, in any unit; this or absorbance is needed" },
+	{ "absorbance", "", .help = "The logarithm of the light lost, to absorbance_base",
+	  .table_only = true },
 	{ 0 },
 };
 
@@ -51,13 +54,22 @@ static int take_points(const struct trial *trial, struct points *points, struct 
 {
 	const double *wavenumber = trial_signal(trial, "wavenumber");
 	const double *intensity = trial_signal(trial, "intensity");
+	const double *absorbance = trial_signal(trial, "absorbance");
+	const double log_base = settings_is(&trial->settings, "absorbance_base", "10") ? M_LN10 : 1;
 	const double offset = settings_number(&trial->settings, "offset");
 
+	if (!intensity && !absorbance)
+		return refuse(
+			error,
+			"there is no column for intensity or absorbance: name one with --column intensity=HEADER");
 	for (size_t i = 0; i < trial->count; i++) {
-		if (!isfinite(wavenumber[i]) || !isfinite(intensity[i]))
+		const double light = intensity ? intensity[i] - offset :
+						 exp(-log_base * absorbance[i]);
+
+		if (!isfinite(wavenumber[i]) || !isfinite(light))
 			continue;
 		points->wavenumber_per_cm[points->count] = wavenumber[i] / PER_CM;
-		points->light[points->count++] = intensity[i] - offset;
+		points->light[points->count++] = light;
 	}
 	if (points->count < FEWEST_POINTS)
 		return refuse(error, "the spectrum has %zu points; a fit needs %d", points->count,
@@ -201,6 +213,11 @@ static void add_warnings(const struct trial *trial, const struct spectrum *spect
 	    !settings_given(&trial->settings, "mirror_separation_mm"))
 		result_warn(result, "assumed_path", "path_cm was not given: %g cm is assumed",
 			    spectrum->path_cm);
+	if (!trial_signal(trial, "intensity") &&
+	    !settings_given(&trial->settings, "absorbance_base"))
+		result_warn(
+			result, "assumed_base",
+			"absorbance_base was not given: e is assumed, and 10 would make the fraction 2.3 times as large");
 	if (!settings_given(&trial->settings, "temperature_K"))
 		result_warn(result, "assumed_temperature",
 			    "temperature_K was not given: %g K is assumed",
@@ -209,7 +226,7 @@ static void add_warnings(const struct trial *trial, const struct spectrum *spect
 		result_warn(result, "extrapolated",
 			    "the partition sums are extrapolated beyond %g to %g K",
 			    LINES_COLDEST_K, LINES_WARMEST_K);
-	if (fit->voigt.parameter[VOIGT_FRACTION] < 3 * fit->voigt.fraction_sd)
+	if (fit->fraction < 3 * fit->fraction_sd)
 		result_warn(result, "not_detected",
 			    "no %s is seen: the fraction is within the noise",
 			    absorber_name(spectrum->gas));
@@ -252,13 +269,12 @@ static void add_values(const struct spectrum *spectrum, const struct spectrum_fi
 {
 	const double *parameter = fit->voigt.parameter;
 	const double half =
-		stats_t95((double)spectrum->points - fit->degree - 4) * fit->voigt.fraction_sd;
-	struct value *fraction = result_add_headline(result, "fraction", "Mole fraction", "ppm",
-						     parameter[VOIGT_FRACTION]);
+		stats_t95((double)spectrum->points - fit->degree - 4) * fit->fraction_sd;
+	struct value *fraction =
+		result_add_headline(result, "fraction", "Mole fraction", "ppm", fit->fraction);
 
-	value_set_uncertainty(fraction, fit->voigt.fraction_sd);
-	value_set_interval(fraction, parameter[VOIGT_FRACTION] - half,
-			   parameter[VOIGT_FRACTION] + half);
+	value_set_uncertainty(fraction, fit->fraction_sd);
+	value_set_interval(fraction, fit->fraction - half, fit->fraction + half);
 	result_add_finding(result, "gas", "Gas", "%s", absorber_name(spectrum->gas));
 	result_add_headline(result, "detection_limit", "Detection limit", "ppm",
 			    detection_limit(spectrum, fit, line));
@@ -317,8 +333,9 @@ static void add_residuals(const struct points *points, const struct spectrum_fit
 	plot_add_curve(plot, "", CURVE_LINE, axis, residual, count);
 }
 
-static int analyse(const struct trial *trial, struct result *result, struct error *error)
+static int measure(const struct prepared *prepared, struct result *result, struct error *error)
 {
+	const struct trial *trial = &prepared->trial;
 	const struct settings *given = &trial->settings;
 	const double degree = settings_number(given, "baseline_degree");
 	autofree double *memory = xcalloc(2 * trial->count + 1, sizeof(*memory));
@@ -368,5 +385,6 @@ const struct method spectrum_method = {
 	.signals = signals,
 	.settings = spectrum_settings,
 	.sampling = SAMPLING_UNTIMED,
-	.analyse = analyse,
+	.measure = measure,
+	.rules = { .same_findings = "gas" },
 };

@@ -59,27 +59,30 @@ static void hold_breaths(struct voc_course *course, const struct replay *replay)
 /* By the shutter's rule, so that it is what the daemon sends out. */
 static int take_ventilation(struct voc_course *course, struct result *result, struct error *error)
 {
-	struct trial trial = *course->timeline.main;
-	struct breath_list list;
+	const struct prepared *prepared = course->prepared;
+	const double tidal_m3 = prepared->breaths.tidal_m3;
+	struct trial trial = prepared->raw->is_recording ? *prepared->raw : prepared->trial;
 	struct replay replay;
 	struct error why;
 	int status;
 
 	if (!trial_signal(&trial, "flow"))
 		return 0;
-	if (breath_list_of_trial(&list, &trial, &why)) {
+	if (breath_list_check(&prepared->breaths, &why)) {
 		result_warn(result, "no_ventilation", "the flow gives no ventilation: %s",
 			    why.text);
 		return 0;
 	}
+	/* A table had no live rule, and its prepared flow needs no mark of a zero. */
+	if (!trial.is_recording)
+		trial.event_count = 0;
 	settings_declare(&trial.settings, shutter_settings);
-	status = replay_shutter(
-		&replay, &trial,
-		!trial.is_recording && list.tidal_m3 < SMALL_TIDAL_M3 ? list.tidal_m3 : NAN, error);
+	status = replay_shutter(&replay, &trial,
+				!trial.is_recording && tidal_m3 < SMALL_TIDAL_M3 ? tidal_m3 : NAN,
+				error);
 	if (!status)
 		hold_breaths(course, &replay);
 	replay_clear(&replay);
-	breath_list_clear(&list);
 	return status;
 }
 
@@ -179,7 +182,7 @@ static int take_profile(struct voc_course *course, const struct product *product
 	return 0;
 }
 
-/* A table on its own has nothing to be late for. */
+/* Count rates that come with no other signal need no delay. */
 static double choose_delay_s(const struct voc_course *course)
 {
 	bool is_alone = !trial_signal(course->timeline.main, "flow");
@@ -191,13 +194,14 @@ static double choose_delay_s(const struct voc_course *course)
 	return course->exhalations.count || is_alone ? 0 : LINE_DELAY_S;
 }
 
-int voc_course_build(struct voc_course *course, const struct trial *trials, size_t count,
+int voc_course_build(struct voc_course *course, const struct prepared *prepared,
 		     struct result *result, struct error *error)
 {
-	const struct trial *with_ions = NULL;
+	const struct trial *trials = prepared->parts, *with_ions = NULL;
+	const size_t count = prepared->part_count;
 	size_t width;
 
-	*course = (struct voc_course){ .dead_space_m3 = NAN };
+	*course = (struct voc_course){ prepared, .dead_space_m3 = NAN };
 	for (size_t i = 0; i < count; i++)
 		if (ions_present(&trials[i]))
 			with_ions = &trials[i];

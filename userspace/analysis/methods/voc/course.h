@@ -6,6 +6,7 @@
 #include "analysis/methods/voc/exhalations.h"
 #include "analysis/methods/voc/ions.h"
 #include "analysis/methods/voc/timeline.h"
+#include "analysis/prepare/prepare.h"
 
 enum body_signal {
 	BODY_LOAD,
@@ -35,6 +36,7 @@ struct profile {
 };
 
 struct voc_course {
+	const struct prepared *prepared;
 	struct timeline timeline;
 	const struct settings *settings;
 	struct ions ions;
@@ -47,7 +49,7 @@ struct voc_course {
 };
 
 /* Clear the course afterwards, even on failure. */
-int voc_course_build(struct voc_course *course, const struct trial *trials, size_t count,
+int voc_course_build(struct voc_course *course, const struct prepared *prepared,
 		     struct result *result, struct error *error);
 void voc_course_clear(struct voc_course *course);
 

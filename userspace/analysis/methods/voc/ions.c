@@ -23,6 +23,20 @@
 #define LEAST_PEAK_CPS 0.01
 #define MOST_POINTS    32
 
+/*
+ * Our bounds on H3O+. Quadrupoles count 1e6 to 3e7 a second, and the newest time-of-flight
+ * instruments about 1e8 once their transmission is allowed for.
+ */
+#define LEAST_PRIMARY_CPS      1e4
+#define MOST_PRIMARY_CPS       2e8
+#define IMPOSSIBLE_PRIMARY_CPS 1e9
+
+/* What a breath's higher readings lie between, with a margin of about five on the published ranges. */
+static const struct {
+	const char *name;
+	double least, most;
+} in_breath[] = { { "isoprene", 2 * PPB, 3 * PPM }, { "acetone", 30 * PPB, 500 * PPM } };
+
 /* A condition of the drift tube: its signal, or else its setting. */
 struct condition {
 	const double *values;
@@ -134,6 +148,30 @@ static double condition_at(struct condition condition, size_t row)
 	return condition.values ? condition.values[row] : condition.fixed;
 }
 
+/* Some software writes m/z 21 multiplied up to the primary ion, which no source could give twice. */
+static double isotope_ratio(const struct tube *tube, const struct trial *trial,
+			    struct result *result)
+{
+	const double cps = tube->isotope_cps ? stats_median(tube->isotope_cps, trial->count) : NAN;
+	double ratio = settings_number(&trial->settings, "isotope_ratio"), primary_cps;
+
+	if (isnan(tube->fixed_primary_cps) && !settings_given(&trial->settings, "isotope_ratio") &&
+	    cps * ratio > IMPOSSIBLE_PRIMARY_CPS) {
+		ratio = 1;
+		result_warn(
+			result, "primary_multiplied",
+			"m/z 21 reads %.2g cps, so it is taken for the primary ion itself, multiplied up already; isotope_ratio overrules this",
+			cps);
+	}
+	primary_cps = isnan(tube->fixed_primary_cps) ? cps * ratio : tube->fixed_primary_cps;
+	if (primary_cps > MOST_PRIMARY_CPS || (primary_cps > 0 && primary_cps < LEAST_PRIMARY_CPS))
+		result_warn(
+			result, "odd_primary",
+			"a primary ion of %.2g cps is unlike any instrument's, and every concentration is in inverse proportion to it: check isotope_ratio, which is 1 if m/z 21 is multiplied up already",
+			primary_cps);
+	return ratio;
+}
+
 static int read_tube(struct tube *tube, const struct trial *trial, struct result *result,
 		     struct error *error)
 {
@@ -154,8 +192,7 @@ static int read_tube(struct tube *tube, const struct trial *trial, struct result
 	tube->voltage_v = condition(trial, "drift_voltage", "drift_voltage_V", &assumed);
 	if (read_transmission(tube, settings_text(settings, "transmission"), error))
 		return -1;
-	tube->isotope_weight =
-		settings_number(settings, "isotope_ratio") / transmission(tube, ISOTOPE_MZ);
+	tube->isotope_weight = isotope_ratio(tube, trial, result) / transmission(tube, ISOTOPE_MZ);
 	tube->cluster_weight =
 		settings_number(settings, "cluster_weight") / transmission(tube, CLUSTER_MZ);
 	if (!tube->isotope_cps && isnan(tube->fixed_primary_cps))
@@ -334,6 +371,19 @@ static void take_medians(struct ions *ions, const struct tube *tube, const doubl
 	ions->field_v_m2 = stats_median(values, count);
 }
 
+static void check_plausible(const struct product *product, size_t count, struct result *result)
+{
+	const double high = stats_quantile(product->fraction, count, 0.9);
+
+	for (size_t i = 0; i < ARRAY_SIZE(in_breath); i++)
+		if (text_equal(in_breath[i].name, product->compound.name) &&
+		    (high < in_breath[i].least || high > in_breath[i].most))
+			result_warn(
+				result, "odd_concentration",
+				"%s reaches %.3g ppb, which is unlike any breath's: check the primary ion, the transmission and the column",
+				product->compound.name, high / PPB);
+}
+
 int ions_convert(struct ions *ions, const struct trial *trial, struct result *result,
 		 struct error *error)
 {
@@ -361,6 +411,8 @@ int ions_convert(struct ions *ions, const struct trial *trial, struct result *re
 	warn_of_parasite(trial, &tube, AMMONIUM_MZ, "NH4+", result);
 	warn_of_parasite(trial, &tube, OXYGEN_MZ, "O2+", result);
 	take_medians(ions, &tube, per_cps);
+	for (size_t i = 0; i < ions->count; i++)
+		check_plausible(&ions->products[i], trial->count, result);
 	return 0;
 }
 

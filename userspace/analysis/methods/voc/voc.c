@@ -20,12 +20,11 @@ static int check_usable(const struct voc_course *course, const struct result *re
 	return -1;
 }
 
-static int analyse_parts(const struct trial *trials, size_t count, struct result *result,
-			 struct error *error)
+static int measure(const struct prepared *prepared, struct result *result, struct error *error)
 {
 	struct window windows[STATES];
 	struct voc_course course;
-	int status = voc_course_build(&course, trials, count, result, error) ||
+	int status = voc_course_build(&course, prepared, result, error) ||
 		     check_usable(&course, result, error) ||
 		     windows_choose(windows, &course, result, error);
 
@@ -37,19 +36,14 @@ static int analyse_parts(const struct trial *trials, size_t count, struct result
 	return status ? -1 : 0;
 }
 
-static int analyse(const struct trial *trial, struct result *result, struct error *error)
-{
-	return analyse_parts(trial, 1, result, error);
-}
-
-/* Each has its own count rates, and all or none have a flow. */
-static bool are_repeats(const struct trial *trials, size_t count)
+/* Repeated trials each have their own count rates, and all or none have a flow. */
+static bool are_parts(const struct trial *trials, size_t count)
 {
 	for (size_t i = 0; i < count; i++)
 		if (!ions_present(&trials[i]) ||
 		    !trial_signal(&trials[i], "flow") != !trial_signal(trials, "flow"))
-			return false;
-	return true;
+			return true;
+	return false;
 }
 
 static const struct signal_spec signals[] = {
@@ -82,7 +76,7 @@ const struct method voc_method = {
 	.signals = signals,
 	.settings = voc_settings,
 	.sampling = SAMPLING_UNIFORM_IF_FLOW,
-	.analyse = analyse,
-	.analyse_trials = analyse_parts,
-	.are_repeats = are_repeats,
+	.preparation = { SEGMENTS_BREATHS_IF_ANY },
+	.measure = measure,
+	.are_parts = are_parts,
 };

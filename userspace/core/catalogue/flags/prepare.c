@@ -15,6 +15,7 @@ const struct flag_spec prepare_flags[] = {
 	  "The flow read other than zero at rest, and that was taken off" },
 	{ "apparatus_differs", FLAG_CAUTION,
 	  "More or less is breathed back than the apparatus should hold" },
+	{ "dead_channel", FLAG_CAUTION, "A gas never changes, and is left out" },
 	{ "dry_gas", FLAG_NOTE, "The gas fractions are read as of dried gas" },
 	{ "flow_offset", FLAG_DOUBT, "The flow may have an offset, which would move a main value" },
 	{ "frozen", FLAG_WRONG, "A signal stood still while the subject breathed" },

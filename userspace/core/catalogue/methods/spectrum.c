@@ -14,6 +14,8 @@ const struct setting_spec spectrum_settings[] = {
 	  .help = "Temperature of the gas" },
 	{ "offset", SETTING_NUMBER, "", -1e30, 1e30, .fallback = "0",
 	  .help = "The intensity with this laser off, which is subtracted first" },
+	{ "absorbance_base", SETTING_CHOICE, .choices = "e|10", .fallback = "e",
+	  .help = "Whether a column of absorbance is a natural or a decimal logarithm" },
 	{ "baseline_degree", SETTING_INTEGER, "", 0, BASELINE_MAX_DEGREE, .choices = "auto",
 	  .fallback = "auto", .help = "Degree of the baseline; auto also looks for a fringe" },
 	{ "at_s", SETTING_NUMBER, "s", 0, 1e6,
@@ -24,6 +26,7 @@ const struct setting_spec spectrum_settings[] = {
 };
 
 const struct flag_spec spectrum_flags[] = {
+	{ "assumed_base", FLAG_DOUBT, "The absorbance is assumed to be a natural logarithm" },
 	{ "assumed_path", FLAG_DOUBT, "The path length is assumed" },
 	{ "assumed_temperature", FLAG_DOUBT, "The temperature is assumed" },
 	{ "extrapolated", FLAG_DOUBT, "The temperature is beyond the table of partition sums" },
