@@ -5,6 +5,9 @@
 
 #include "analysis/prepare/prepare.h"
 
+/* Standard, of an analyser's gain: a certified span gas is within 1 % of its value. */
+#define SPAN_GAS_ERROR 0.006
+
 /* Sets prepared->was_dry, from the setting gas_basis or from the inspired oxygen. */
 void conditions_find_basis(struct prepared *prepared);
 

@@ -16,6 +16,10 @@
 /* A 10 to 90 % rise time is this many time constants: ln 9. */
 #define RISE_TIME_CONSTANTS 2.1972245773362196
 
+/* Why a method refuses when a secondary signal that it needs after all could not be timed. */
+#define UNTIMED_GAS \
+	"cannot measure the gas delay: the gas shows no clear step as inspiration starts; check the sampling line, or set gas_delay_s"
+
 struct gas_lag {
 	double delay_s;
 	double time_constant_s;

@@ -183,9 +183,21 @@ static void later_samples_leave_finished_breaths_alone(void **state)
 	trial_clear(&trial);
 }
 
+/* A ventilator's flow with an offset; its authors' marks give the rate. */
+static void a_real_last_breath_that_is_cut_is_not_whole(void **state)
+{
+	struct result *result = analyse_file(
+		"breaths", shared_path("data/field/last-breath-cut.csv"), "inspiration=positive");
+
+	assert_int_equal(whole_breaths(result), 25);
+	assert_near(result_number(result, "rate"), 26.1, 0.1);
+	result_free(result);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
+		cmocka_unit_test(a_real_last_breath_that_is_cut_is_not_whole),
 		cmocka_unit_test(each_breath_of_a_restless_subject_is_found),
 		cmocka_unit_test(a_file_keeps_its_first_last_or_only_breath),
 		cmocka_unit_test(volume_will_do_for_flow),

@@ -76,6 +76,8 @@ static void the_slopes_are_those_of_the_curve(void **state)
 	assert_within_percent(result_number(result, "phase2_slope"), 0.5 * 101.325, 1);
 	assert_within_percent(result_number(result, "phase3_slope"), 0.01 * 101.325, 1);
 	assert_near(result_number(result, "fowler_dead_space"), 150, 1);
+	/* 23.3 mL of CO2 would fill 431.5 of the 600 mL at the plateau's last 5.4 %. */
+	assert_near(result_number(result, "bohr_dead_space"), 168.5, 1);
 	assert_near(result_number(result, "molar_mass_dead_space"), 150, 1);
 	assert_within_percent(result_number(result, "molar_mass_phase3_slope"), 0.11, 1);
 	result_free(result);
@@ -141,6 +143,52 @@ static void a_recorded_child_with_heartbeats_gives_the_truth(void **state)
 	assert_near(result_number(result, "gas_delay"), 0.35, 0.01);
 	result_free(result);
 	result_free(truth);
+}
+
+/* Blood with a fifth more CO2 than the plateau: a sixth of the 450 mL of alveolar gas is wasted. */
+static void a_blood_sample_gives_the_alveolar_dead_space(void **state)
+{
+	struct result *result =
+		analysed((struct plug_lung){ ADULT }, "paco2_kPa=6.0795 apparatus_mL=30");
+
+	assert_near(result_number(result, "enghoff_dead_space"), 225, 2);
+	assert_near(result_number(result, "alveolar_dead_space"), 75, 2);
+	assert_near(result_number(result, "functional_dead_space"), 100 * 195 / 600.0, 0.4);
+	assert_false(result_flagged(result, "blood_gas"));
+	result_free(result);
+	result = analysed((struct plug_lung){ ADULT }, "paco2_kPa=4.4");
+	assert_true(result_flagged(result, "blood_gas"));
+	result_free(result);
+}
+
+static void rebreathed_gas_is_not_taken_for_a_delay(void **state)
+{
+	struct result *result = analyse_file("capnography",
+					     shared_path("data/hard/rest-rebreathed-25mL.csv"),
+					     "gas_delay_s=auto");
+
+	assert_within_percent(result_number(result, "vco2"), 244, 3);
+	assert_within_percent(result_number(result, "fowler_dead_space"), 150, 10);
+	result_free(result);
+}
+
+/* Spiroware's mean dead space over the whole test is 161 mL. */
+static void real_dried_gas_gives_one_co2_output(void **state)
+{
+	static const char *const settings[] = { NULL, "gas_delay_s=auto" };
+	const char *path = shared_path("data/field/spiroware-air-breaths.txt");
+
+	for (size_t i = 0; i < ARRAY_SIZE(settings); i++) {
+		struct result *result = analyse_file("capnography", path, settings[i]);
+		struct result *exercise = analyse_file("exercise", path, settings[i]);
+		const struct value *fowler = result_value(result, "fowler_dead_space");
+
+		assert_within_percent(result_number(result, "vco2"),
+				      result_number(exercise, "vco2"), 1);
+		assert_near(fowler->value, 161, fmax(16.1, 1.96 * fowler->uncertainty));
+		result_free(result);
+		result_free(exercise);
+	}
 }
 
 struct score {
@@ -215,6 +263,9 @@ int main(void)
 		cmocka_unit_test(an_expiration_that_the_flow_lost_is_timed_by_co2),
 		cmocka_unit_test(a_delay_that_leaves_no_dead_space_gives_nothing_by_volume),
 		cmocka_unit_test(a_recorded_child_with_heartbeats_gives_the_truth),
+		cmocka_unit_test(a_blood_sample_gives_the_alveolar_dead_space),
+		cmocka_unit_test(rebreathed_gas_is_not_taken_for_a_delay),
+		cmocka_unit_test(real_dried_gas_gives_one_co2_output),
 		cmocka_unit_test(real_breaths_agree_with_their_raters),
 	};
 

@@ -179,7 +179,7 @@ static void an_unstated_lag_is_noticed(void **state)
 					    "exercise", NULL, NULL);
 	struct result *result = analyse_trial("exercise", &trial);
 
-	assert_true(result_flagged(result, "gas_lag"));
+	assert_true(result_flagged(result, "gas_misaligned"));
 	result_free(result);
 	trial_clear(&trial);
 }
@@ -194,6 +194,80 @@ static void what_cannot_be_analysed_is_refused(void **state)
 		       NULL, "h:mm");
 	assert_refused("exercise", scratch_file("c.csv", "time_s,VO2\n0,0.9\n3,1.1\n6,1.2\n"), NULL,
 		       "names no unit");
+}
+
+/* 0.8 L/min at STPD in 24 L/min at BTPS is 3.835 kPa; 100 mL of each 1.2 L is apparatus. */
+static void blood_gases_give_the_textbook_s_values(void **state)
+{
+	autofree char *text = xstrdup("time_s,vo2_L_min,vco2_L_min,ve_L_min,tidal_volume_L\n");
+	const char *path;
+	struct result *result;
+
+	for (int s = 0; s <= 120; s += 3)
+		text_append(&text, "%d,1,0.8,24,1.2\n", s);
+	path = scratch_file("blood.csv", text);
+	result = analyse_file("exercise", path, "pao2_kPa=12 paco2_kPa=5.3 apparatus_mL=100");
+	assert_near(number(result, "aado2"),
+		    0.2095 * (101.325 - 6.28) - 5.3 * (0.2095 + 0.7905 / 0.8) - 12, 0.01);
+	assert_near(number(result, "functional_dead_space"), 100 * (1 - 3.835 / 5.3 - 1 / 12.0),
+		    0.05);
+	assert_int_equal(result->warning_count, 0);
+	result_free(result);
+	result = analyse_file("exercise", path, "pao2_kPa=16 paco2_kPa=5.3");
+	assert_true(result_flagged(result, "blood_gas"));
+	result_free(result);
+	result = analyse_file("exercise", path, "paco2_kPa=5.3 blood_at_s=500");
+	assert_true(result_flagged(result, "blood_gas"));
+	assert_null(result_value(result, "functional_dead_space"));
+	result_free(result);
+	assert_refused("exercise", path, "pao2_kPa=12", "needs paco2_kPa");
+}
+
+/* VO2 levels off at 200 W while the load goes on to 240 W. The belt sticks at 150 W. */
+static void the_load_outlasts_the_uptake_and_a_belt_freezes(void **state)
+{
+	autofree char *text = xstrdup("time_s,vo2_mL_min,heart_rate_bpm,work_rate_W\n");
+	struct result *result;
+
+	for (int s = 0; s <= 840; s += 3)
+		text_append(&text, "%d,%g,%g,%d\n", s, 2400 - fabs(s - 600.0) * 3.3,
+			    70 + fmin(s, 300) / 6, s <= 720 ? s / 3 : 0);
+	result = analyse_file("exercise", scratch_file("stuck.csv", text), "to_s=740");
+	assert_near(number(result, "work_rate_peak"), 240, 0);
+	assert_near(number(result, "work_rate_at_peak"), 200, 1);
+	assert_true(result_flagged(result, "heart_rate_lost"));
+	assert_true(isnan(number(result, "o2_pulse_peak")));
+	result_free(result);
+}
+
+static void a_real_cart_s_peak_load_is_found(void **state)
+{
+	struct result *result =
+		analyse_file("exercise", shared_path("data/field/cosmed-peak-load.csv"), NULL);
+
+	assert_near(number(result, "work_rate_peak"), 199, 0);
+	result_free(result);
+}
+
+static void a_real_dead_belt_gives_no_oxygen_pulse(void **state)
+{
+	struct result *result = analyse_file(
+		"exercise", shared_path("data/field/parvo-flattened-dead-belt.csv"), NULL);
+
+	assert_true(result_flagged(result, "heart_rate_lost"));
+	assert_true(isnan(number(result, "o2_pulse_peak")));
+	assert_true(isnan(number(result, "heart_rate_peak")));
+	result_free(result);
+}
+
+static void rebreathed_gas_is_not_taken_for_a_delay(void **state)
+{
+	struct result *result = analyse_file(
+		"exercise", shared_path("data/hard/rest-rebreathed-25mL.csv"), "gas_delay_s=auto");
+
+	assert_within_percent(number(result, "vo2"), 308, 3);
+	assert_within_percent(number(result, "vco2"), 244, 3);
+	result_free(result);
 }
 
 static struct result *published(const char *name)
@@ -255,6 +329,11 @@ int main(void)
 		cmocka_unit_test(a_recording_gives_the_subjects_truth),
 		cmocka_unit_test(an_unstated_lag_is_noticed),
 		cmocka_unit_test(what_cannot_be_analysed_is_refused),
+		cmocka_unit_test(blood_gases_give_the_textbook_s_values),
+		cmocka_unit_test(the_load_outlasts_the_uptake_and_a_belt_freezes),
+		cmocka_unit_test(a_real_cart_s_peak_load_is_found),
+		cmocka_unit_test(a_real_dead_belt_gives_no_oxygen_pulse),
+		cmocka_unit_test(rebreathed_gas_is_not_taken_for_a_delay),
 		cmocka_unit_test(zan_gives_the_published_peaks),
 		cmocka_unit_test(cosmed_gives_the_published_peak_and_nine_panels),
 		cmocka_unit_test(cortex_gives_its_own_first_breath),

@@ -107,6 +107,28 @@ static void a_leak_is_flagged(void **state)
 	trial_clear(&trial);
 }
 
+static void an_offset_of_the_flow_is_taken_off_or_warned_of(void **state)
+{
+	for (int run = 0; run < 6; run++) {
+		autofree char *subject =
+			xasprintf(SHORT "seed=%d load_W=%d", run + 1, run / 4 * 75);
+		struct trial trial =
+			simulate_trial("rebreathing", subject, "rebreathing", NULL, NULL);
+		struct result *clean = analyse_trial("rebreathing", &trial), *result;
+		double *flow = (double *)trial_signal(&trial, "flow");
+
+		for (size_t i = 0; i < trial.count; i++)
+			flow[i] += (run % 2 ? 20 : -20) * MILLILITRE;
+		result = analyse_trial("rebreathing", &trial);
+		if (!result_flagged(result, "flow_offset"))
+			assert_within_percent(result_number(result, "cardiac_output"),
+					      result_number(clean, "cardiac_output"), 3);
+		result_free(result);
+		result_free(clean);
+		trial_clear(&trial);
+	}
+}
+
 static void a_test_without_enough_of_the_bag_is_refused(void **state)
 {
 	assert_refused("rebreathing", simulate_file("tidal", "table_rate_Hz=50", "air.csv", NULL),
@@ -124,6 +146,7 @@ int main(void)
 		cmocka_unit_test(a_blood_sample_and_haemoglobin_are_used),
 		cmocka_unit_test(a_poor_bag_is_flagged),
 		cmocka_unit_test(a_leak_is_flagged),
+		cmocka_unit_test(an_offset_of_the_flow_is_taken_off_or_warned_of),
 		cmocka_unit_test(a_test_without_enough_of_the_bag_is_refused),
 	};
 

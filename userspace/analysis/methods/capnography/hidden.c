@@ -6,7 +6,10 @@
 #include "core/base/memory.h"
 #include "core/numeric/statistics.h"
 
-/* Shares of the way from inspired to alveolar CO2: a rise is timed at one, and counts at the other. */
+/*
+ * Our choices, made on four CapnoBase cases. The shares are of the way from inspired to alveolar
+ * CO2: a rise is timed at one, and counts at the other.
+ */
 #define FOOT_SHARE 0.25
 #define TOP_SHARE  0.6
 

@@ -5,7 +5,7 @@
 
 #include "core/base/memory.h"
 
-/* A dead space beyond this share of a breath leaves no plateau to measure it against. */
+/* Our choice: a dead space beyond this share of a breath leaves no plateau to measure it against. */
 #define LARGEST_DEAD_SHARE 0.7
 
 #define DRAWN_BREATHS 12
@@ -30,9 +30,8 @@ struct capnogram capnogram_of(const struct breath_list *list, const struct breat
 	if (!(shape.dead_space_m3 < LARGEST_DEAD_SHARE * curve.expired_m3))
 		return found;
 
-	/* Alveolar gas is the middle of phase III (Tusman et al. 2011). */
-	alveolar = shape.phase3.intercept +
-		   shape.phase3.slope * (shape.dead_space_m3 + curve.expired_m3) / 2;
+	/* With the middle of phase III for alveolar gas, Bohr's volume would be Fowler's by algebra. */
+	alveolar = shape.phase3.intercept + shape.phase3.slope * curve.expired_m3;
 	found.fowler_m3 = shape.dead_space_m3;
 	found.bohr_share = (alveolar - found.mixed_expired) / (alveolar - found.inspired);
 	found.bohr_m3 = found.bohr_share * curve.expired_m3;

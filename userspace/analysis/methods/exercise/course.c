@@ -6,6 +6,7 @@
 #include "core/base/memory.h"
 #include "core/numeric/statistics.h"
 
+/* Our choices: a mean needs most of its seconds, and nobody at work breathes so seldom. */
 #define LEAST_PRESENT 0.8
 #define GAP_S	      20.0 /* Or GAP_STEPS of the usual step, if that is longer. */
 #define GAP_STEPS     3.0

@@ -3,24 +3,27 @@
 
 #include <math.h>
 
+#include "analysis/prepare/conditions.h"
 #include "analysis/prepare/gas.h"
-#include "analysis/prepare/lag.h"
+#include "analysis/prepare/one-way.h"
 #include "core/base/memory.h"
-#include "core/catalogue/settings.h"
+
 #include "core/numeric/series.h"
 #include "core/numeric/statistics.h"
-#include "core/physics/gas.h"
 
-#define INSPIRED_BREATHS  7 /* on each side, for the median of the inspired gas */
-#define DRY_AIR_TOLERANCE (0.4 * PERCENT) /* Saturated air has 1.3 % less oxygen. */
-#define RICH_O2		  0.4 /* Beyond it, the nitrogen balance magnifies every error. */
-#define MOST_O2		  0.8
-#define UNSTATED_LAG_S	  0.06
-#define ONE_WAY_SHARE	  0.1 /* Of the expired volume, the most that a one-way valve lets back. */
-#define ONE_WAY_MEAN_S	  10.0
-#define FLUSHED		  0.97
-#define LEAK_BREATHS	  20
-#define LEAK_SHARE	  0.15 /* The inspired volume's departure from the expired. */
+/* Our choices. So many breaths on each side give the median of the inspired gas. */
+#define INSPIRED_BREATHS 7
+
+/* The nitrogen balance magnifies every error by 1 / (1 - FIO2). */
+#define RICH_O2 0.4
+#define MOST_O2 0.8
+
+/* A chamber within this share of its usual CO2 has lost its air. */
+#define FLUSHED 0.97
+
+/* Over so many breaths a change of lung volume cannot part inspired and expired by that share. */
+#define LEAK_BREATHS 20
+#define LEAK_SHARE   0.15
 
 struct air {
 	double o2, co2;
@@ -69,32 +72,27 @@ static struct moment read_signals(const struct trial *trial, size_t index)
 	return row;
 }
 
-static struct moment read_breath(const struct trial *trial, const struct breath *breath,
-				 double expired_m3)
+static struct moment read_breath(const struct trial *trial, const struct breath *breath)
 {
 	double middle = (breath->inspiration_start + breath->end) / 2;
 	struct moment row = read_signals(trial, (size_t)fmax(middle, 0));
 
 	row.of[Q_TIME] = trial_time(trial, middle);
 	row.of[Q_RATE] = trial->rate_hz / (breath->end - breath->inspiration_start);
-	row.of[Q_TIDAL] = expired_m3;
-	row.of[Q_VE] = expired_m3 * row.of[Q_RATE];
+	row.of[Q_TIDAL] = breath->expired_m3;
+	row.of[Q_VE] = breath->expired_m3 * row.of[Q_RATE];
 	return row;
-}
-
-static double to_stpd(const struct trial *trial)
-{
-	return volume_factor(BTPS(settings_number(&trial->settings, "pressure_kPa")), STPD);
 }
 
 static void fill_from_chamber(struct moment *row, const struct trial *trial, struct air mixed)
 {
 	struct air inspired = { settings_number(&trial->settings, "inspired_o2_pct"),
 				settings_number(&trial->settings, "inspired_co2_pct") };
-	struct air share = exchanged(1, mixed, inspired);
+	const struct air share = exchanged(1, mixed, inspired);
+	const double dry_m3_s = row->of[Q_VE] * gas_dry_share(trial) * gas_to_stpd(trial);
 
-	row->of[Q_VO2] = row->of[Q_VE] * to_stpd(trial) * share.o2;
-	row->of[Q_VCO2] = row->of[Q_VE] * to_stpd(trial) * share.co2;
+	row->of[Q_VO2] = dry_m3_s * share.o2;
+	row->of[Q_VCO2] = dry_m3_s * share.co2;
 }
 
 static void measure_rows(struct course *breaths, const struct trial *trial, bool from_chamber)
@@ -116,40 +114,20 @@ static double mean_between(const double *values, size_t count, const struct brea
 	       (breath->end - breath->inspiration_start);
 }
 
-/* Behind a one-way valve, breaths show as swings about the mean flow. NULL for flow both ways. */
-static double *one_way_swings(const struct trial *trial, const double *flow)
+static void measure_chamber(struct course *breaths, const struct prepared *prepared)
 {
-	double out = 0, in = 0, *swings;
-
-	for (size_t i = 0; i < trial->count; i++) {
-		out += fmax(flow[i], 0);
-		in += fmax(-flow[i], 0);
-	}
-	if (in > ONE_WAY_SHARE * out)
-		return NULL;
-	swings = series_smooth(flow, trial->count, (size_t)(ONE_WAY_MEAN_S * trial->rate_hz));
-	for (size_t i = 0; i < trial->count; i++)
-		swings[i] = flow[i] - swings[i];
-	return swings;
-}
-
-static void measure_chamber(struct course *breaths, const struct trial *trial)
-{
+	const struct trial *trial = &prepared->trial;
 	const double *o2 = trial_signal(trial, "mixed_o2"), *co2 = trial_signal(trial, "mixed_co2");
-	const double *flow = trial_signal(trial, "flow");
-	autofree double *swings = one_way_swings(trial, flow);
+
 	double usual_co2 = stats_median(co2, trial->count);
 	bool is_flushed = !(co2[0] < usual_co2 / 2);
-	struct breath_list list;
+	struct breath_list valved = { 0 };
+	const struct breath_list *list = breath_list_one_way(&valved, trial) ? &valved :
+									       &prepared->breaths;
 
-	breath_list_find(&list, swings ? swings : flow, trial->count, trial->rate_hz);
-	for (const struct breath *breath = list.breaths; breath < list.breaths + list.count;
+	for (const struct breath *breath = list->breaths; breath < list->breaths + list->count;
 	     breath++) {
-		double passed_m3 = series_integral(flow, trial->count, breath->inspiration_start,
-						   breath->end) /
-				   trial->rate_hz;
-		struct moment row =
-			read_breath(trial, breath, swings ? passed_m3 : breath->expired_m3);
+		struct moment row = read_breath(trial, breath);
 		struct air mixed = { mean_between(o2, trial->count, breath),
 				     mean_between(co2, trial->count, breath) };
 
@@ -159,43 +137,7 @@ static void measure_chamber(struct course *breaths, const struct trial *trial)
 		if (is_flushed)
 			course_append(breaths, &row);
 	}
-	breath_list_clear(&list);
-}
-
-static void check_alignment(const struct trial *trial, const struct breath_list *list,
-			    const char *name, struct result *result)
-{
-	struct error ignored;
-	struct gas_lag lag;
-
-	if (trial->is_recording || settings_given(&trial->settings, "gas_delay_s") ||
-	    gas_lag_measure(&lag, list, trial_signal(trial, name),
-			    settings_number(&trial->settings, "reinspired_mL"), &ignored))
-		return;
-	if (lag.delay_s + lag.time_constant_s > UNSTATED_LAG_S)
-		result_warn(
-			result, "gas_lag",
-			"%s changes %.2f s after inspiration starts; unless that is rebreathed gas (reinspired_mL), gas exchange reads low: set gas_delay_s=auto",
-			name, lag.delay_s + lag.time_constant_s);
-}
-
-/* Each analyser has its own lag. NULL after an error. */
-static double *aligned_gas(const struct trial *trial, const struct breath_list *list,
-			   const char *name, struct result *result, struct error *error)
-{
-	autofree char *key = xasprintf("%s_lag", name);
-	autofree char *label = xasprintf("Lag of the %s analyser", *name == 'o' ? "O2" : "CO2");
-	const double *gas = trial_signal(trial, name);
-	struct gas_lag lag;
-
-	if (gas_lag_of_trial(&lag, trial, list, gas, error)) {
-		error_prefix(error, "%s", name);
-		return NULL;
-	}
-	check_alignment(trial, list, name, result);
-	if (lag.breaths)
-		result_add_value(result, key, label, "s", lag.delay_s + lag.time_constant_s);
-	return gas_lag_correct(&lag, gas, trial->count, trial->rate_hz);
+	breath_list_clear(&valved);
 }
 
 /* For each breath, the median of those around it: it follows an analyser's drift. */
@@ -214,23 +156,6 @@ static double *inspired_levels(const struct breath_list *list, const double *gas
 		levels[i] = stats_median(own + first, last - first);
 	}
 	return levels;
-}
-
-/* The share of the gas at body conditions that the fractions refer to. */
-static double basis_share(const struct trial *trial, double inspired_o2, struct result *result)
-{
-	const struct settings *settings = &trial->settings;
-	double dry = 1 - conditions_water_fraction(BTPS(settings_number(settings, "pressure_kPa")));
-
-	if (!settings_is(settings, "gas_basis", "auto"))
-		return settings_is(settings, "gas_basis", "dry") ? dry : 1;
-	if (trial->is_recording || !(fabs(inspired_o2 - AIR_O2) < DRY_AIR_TOLERANCE))
-		return 1;
-	result_warn(
-		result, "dry_gas",
-		"Inspired oxygen is %.2f %%, as in dry air, so the fractions are read as of dried gas; gas_basis=wet overrules this",
-		inspired_o2 / PERCENT);
-	return dry;
 }
 
 static void check_balance(const struct trial *trial, const struct breath_list *list,
@@ -254,18 +179,19 @@ static void check_balance(const struct trial *trial, const struct breath_list *l
 	}
 }
 
-static int integrate_breaths(struct course *breaths, const struct trial *trial,
-			     const struct breath_list *list, const double *o2, const double *co2,
-			     struct result *result, struct error *error)
+static int integrate_breaths(struct exercise_test *test, struct result *result, struct error *error)
 {
+	const struct trial *trial = &test->prepared->trial;
+	const struct breath_list *list = &test->prepared->breaths;
+	const double *o2 = trial_signal(trial, "o2"), *co2 = trial_signal(trial, "co2");
 	autofree double *inspired_o2 = inspired_levels(list, o2);
 	autofree double *inspired_co2 = inspired_levels(list, co2);
 	double usual_o2 = stats_median(inspired_o2, list->count);
 	double pressure_pa = settings_number(&trial->settings, "pressure_kPa");
-	double share = basis_share(trial, usual_o2, result);
-	double to_standard =
-		share * to_stpd(trial) / (1 - conditions_water_fraction(BTPS(pressure_pa)));
+	double to_standard = gas_to_stpd(trial);
 
+	test->inspired_o2 = usual_o2 / gas_dry_share(trial);
+	test->is_by_breath = true;
 	if (usual_o2 > MOST_O2)
 		return refuse(
 			error,
@@ -279,7 +205,7 @@ static int integrate_breaths(struct course *breaths, const struct trial *trial,
 	for (size_t i = 0; i < list->count; i++) {
 		const struct breath *breath = &list->breaths[i];
 		double from = breath->inspiration_start, to = breath->end;
-		struct moment row = read_breath(trial, breath, breath->expired_m3);
+		struct moment row = read_breath(trial, breath);
 		struct air net = { breath_gas_volume(list, o2, from, to),
 				   breath_gas_volume(list, co2, from, to) };
 		struct air moved = exchanged(breath_list_volume(list, from, to), net,
@@ -287,29 +213,34 @@ static int integrate_breaths(struct course *breaths, const struct trial *trial,
 
 		row.of[Q_VO2] = moved.o2 * to_standard * row.of[Q_RATE];
 		row.of[Q_VCO2] = moved.co2 * to_standard * row.of[Q_RATE];
-		row.of[Q_PETO2] = breath_end_tidal(list, breath, o2) * share * pressure_pa;
-		row.of[Q_PETCO2] = breath_end_tidal(list, breath, co2) * share * pressure_pa;
-		course_append(breaths, &row);
+		row.of[Q_PETO2] = breath_end_tidal(list, breath, o2) * pressure_pa;
+		row.of[Q_PETCO2] = breath_end_tidal(list, breath, co2) * pressure_pa;
+		course_append(&test->breaths, &row);
 	}
 	check_balance(trial, list, result);
 	return 0;
 }
 
-static int measure_mouth(struct course *breaths, const struct trial *trial, struct result *result,
-			 struct error *error)
+/* The two analysers differ too much for oxygen to take the lag of CO2. */
+static const char *untimed_gas(const struct prepared *prepared)
 {
-	autofree double *co2 = NULL;
-	autofree double *o2 = NULL;
-	struct breath_list list;
-	int status;
+	const struct gas_lag o2 = prepared_lag(prepared, "o2"), co2 = prepared_lag(prepared, "co2");
 
-	if (breath_list_of_trial(&list, trial, error))
+	if (!trial_signal(&prepared->trial, "co2"))
+		return "co2";
+	if (!trial_signal(&prepared->trial, "o2") ||
+	    (co2.breaths && !o2.breaths && o2.uncertainty_s == co2.uncertainty_s))
+		return "o2";
+	return NULL;
+}
+
+static int measure_mouth(struct exercise_test *test, struct result *result, struct error *error)
+{
+	if (breath_list_check(&test->prepared->breaths, error))
 		return -1;
-	co2 = aligned_gas(trial, &list, "co2", result, error);
-	o2 = co2 ? aligned_gas(trial, &list, "o2", result, error) : NULL;
-	status = o2 ? integrate_breaths(breaths, trial, &list, o2, co2, result, error) : -1;
-	breath_list_clear(&list);
-	return status;
+	if (untimed_gas(test->prepared))
+		return refuse(error, "%s: " UNTIMED_GAS, untimed_gas(test->prepared));
+	return integrate_breaths(test, result, error);
 }
 
 static bool may_use(const struct trial *trial, const char *source, const char *first,
@@ -321,20 +252,22 @@ static bool may_use(const struct trial *trial, const char *source, const char *f
 	       trial_signal(trial, third);
 }
 
-int exchange_measure(struct course *breaths, const struct trial *trial, struct result *result,
-		     struct error *error)
+int exchange_measure(struct exercise_test *test, struct result *result, struct error *error)
 {
+	const struct trial *trial = &test->prepared->trial;
+	struct course *breaths = &test->breaths;
 	const char *source = "mixing chamber";
 	int status = 0;
 
-	if (may_use(trial, "mouth", "flow", "o2", "co2")) {
+	test->inspired_o2 = settings_number(test->settings, "inspired_o2_pct");
+	if (may_use(test->prepared->raw, "mouth", "flow", "o2", "co2")) {
 		source = "breath by breath";
-		status = measure_mouth(breaths, trial, result, error);
+		status = measure_mouth(test, result, error);
 	} else if (may_use(trial, "table", "vo2", "vo2", "vo2")) {
 		source = "as the file lists it";
 		measure_rows(breaths, trial, false);
 	} else if (may_use(trial, "chamber", "flow", "mixed_o2", "mixed_co2")) {
-		measure_chamber(breaths, trial);
+		measure_chamber(breaths, test->prepared);
 	} else if (may_use(trial, "chamber", "ve", "mixed_o2", "mixed_co2")) {
 		measure_rows(breaths, trial, true);
 	} else {

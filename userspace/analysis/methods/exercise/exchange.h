@@ -4,10 +4,9 @@
 
 /* Gas exchange, breath by breath, from whichever signals a trial has. */
 
-#include "analysis/methods/exercise/course.h"
+#include "analysis/methods/exercise/report.h"
 
-/* Appends to an empty course, and adds the finding "source" and any warnings to the result. */
-int exchange_measure(struct course *breaths, const struct trial *trial, struct result *result,
-		     struct error *error);
+/* Fills the test's breaths, and adds the finding "source" and any warnings to the result. */
+int exchange_measure(struct exercise_test *test, struct result *result, struct error *error);
 
 #endif

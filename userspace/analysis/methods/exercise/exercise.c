@@ -2,21 +2,26 @@
 /* Ergospirometry: Schlegelmilch and Kramme (2011), section 8.2.5. */
 #include <math.h>
 
+#include "analysis/methods/exercise/blood.h"
 #include "analysis/methods/exercise/exchange.h"
+#include "analysis/methods/exercise/heart.h"
 #include "analysis/methods/exercise/panels.h"
 #include "analysis/methods/exercise/report.h"
 #include "analysis/methods/method.h"
-#include "analysis/prepare/lag.h"
+
 #include "core/base/units.h"
-#include "core/catalogue/settings.h"
+
 #include "core/numeric/series.h"
 
-#define FEWEST_BREATHS	 3
-#define LONGEST_TEST_S	 (48 * 3600.0)
-#define LONGEST_STEP_S	 90.0 /* between rows, on average */
-#define SHORTEST_STEP_S	 0.005
-#define INCREMENTAL_RISE 1.8 /* The peak over the lowest VO2 before it. */
-#define LEAST_VO2_M3_S	 (5 * MILLILITRE / MINUTE)
+/* Our choices: what lies beyond these is a wrong unit or no test. Steps are between rows, on average. */
+#define FEWEST_BREATHS	3
+#define LONGEST_TEST_S	(48 * 3600.0)
+#define LONGEST_STEP_S	90.0
+#define SHORTEST_STEP_S 0.005
+#define LEAST_VO2_M3_S	(5 * MILLILITRE / MINUTE)
+
+/* The peak over the lowest VO2 before it. Our choice: unloaded cycling nearly doubles it. */
+#define INCREMENTAL_RISE 1.8
 
 /* Keeps from_s to to_s. A load or speed that is zero throughout was not connected. */
 static void select_span(struct course *breaths, const struct settings *settings)
@@ -93,19 +98,20 @@ static bool is_incremental(const struct exercise_test *test)
 	return vo2[test->peak] > INCREMENTAL_RISE * vo2[series_argmin(vo2, test->peak + 1)];
 }
 
-static int run_test(struct exercise_test *test, const struct trial *trial, struct result *result,
-		    struct error *error)
+static int run_test(struct exercise_test *test, struct result *result, struct error *error)
 {
 	size_t outliers = 0;
+	struct moment usual;
 	bool incremental;
 
-	if (exchange_measure(&test->breaths, trial, result, error))
+	if (exchange_measure(test, result, error))
 		return -1;
 	select_span(&test->breaths, test->settings);
 	if (check_span(&test->breaths, error))
 		return -1;
 	if (settings_flag(test->settings, "reject_outliers"))
 		outliers = course_reject_outliers(&test->breaths);
+	heart_rate_check(&test->breaths, result);
 	test->seconds = course_by_second(&test->breaths);
 	if (find_peak(test, result, error))
 		return -1;
@@ -119,22 +125,26 @@ static int run_test(struct exercise_test *test, const struct trial *trial, struc
 		exercise_report_incremental(test, result);
 	}
 	exercise_report_means(test, !incremental, result);
+	usual = incremental ? course_row(&test->moving, test->peak) : exercise_mean(test);
+	if (exercise_report_blood(test, &usual, result, error))
+		return -1;
 	result_add_value(result, "outliers", "Stray breaths left out", "", (double)outliers);
 	exercise_report_tables(test, result);
 	panels_add(result, &test->seconds, &test->thresholds, exercise_mvv(test->settings));
 	return 0;
 }
 
-static int analyse(const struct trial *trial, struct result *result, struct error *error)
+static int measure(const struct prepared *prepared, struct result *result, struct error *error)
 {
 	struct exercise_test test = {
-		.settings = &trial->settings,
+		.prepared = prepared,
+		.settings = &prepared->trial.settings,
 		.thresholds = { .v_slope.x = NAN,
 				.compensation.x = NAN,
 				.first = moment_unknown(),
 				.second = moment_unknown() },
 	};
-	int status = run_test(&test, trial, result, error);
+	int status = run_test(&test, result, error);
 
 	course_clear(&test.breaths);
 	course_clear(&test.seconds);
@@ -163,6 +173,11 @@ static const struct signal_spec signals[] = {
 	{ 0 },
 };
 
+/* A test by the mixing chamber needs neither. */
+static const struct alignment alignments[] = { { "co2", .is_secondary = true },
+					       { "o2", .is_secondary = true },
+					       { 0 } };
+
 const struct method exercise_method = {
 	.name = "exercise",
 	.title = "Exercise test",
@@ -172,5 +187,7 @@ const struct method exercise_method = {
 	.signals = signals,
 	.settings = exercise_settings,
 	.sampling = SAMPLING_UNIFORM_IF_FLOW,
-	.analyse = analyse,
+	.preparation = { SEGMENTS_BREATHS_IF_ANY, alignments, .counts_calibration = true },
+	.measure = measure,
+	.rules = { .same_findings = "test|source" },
 };

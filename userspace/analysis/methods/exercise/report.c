@@ -15,12 +15,28 @@
 /* ERS statement, Eur Respir Rev 28:180101 (2019). */
 #define MAXIMAL_RER 1.05
 
-#define LEAK_FALL	   0.2
-#define LEAST_REST_S	   60
-#define REST_MEAN_S	   300
-#define STEADY_CV	   0.1 /* of one-minute means */
+/* Our choices. VO2 and ventilation do not both fall so far at a load that holds. */
+#define LEAK_FALL 0.2
+
+/* Rest is the last five minutes before the load, if there is one. */
+#define LEAST_REST_S 60
+#define REST_MEAN_S  300
+
+/* Of one-minute means: the usual limit of indirect calorimetry. */
+#define STEADY_CV 0.1
+
+/* Fat gives 0.7, and exhaustion up to about 1.4. */
 #define PLAUSIBLE_RER_LOW  0.6
 #define PLAUSIBLE_RER_HIGH 1.6
+
+/* A load that falls by this share has ended the increase. */
+#define LOAD_FALL 0.1
+
+/* Fewer rows, as in a table of means, do not show their scatter. */
+#define FEWEST_IN_PEAK 4
+
+/* Standard, beside the fit's own: the lung's stores of gas delay and round a bend. */
+#define THRESHOLD_ERROR 0.02
 
 double exercise_mvv(const struct settings *settings)
 {
@@ -39,11 +55,32 @@ static double rer_of(const struct moment *moment)
 	return moment->of[Q_VCO2] / moment->of[Q_VO2];
 }
 
+/* The standard error of the rows in the peak's window, from the differences of those around it. */
+static double peak_error(const struct exercise_test *test)
+{
+	const double *vo2 = test->breaths.of[Q_VO2], *time_s = test->breaths.of[Q_TIME];
+	double squares = 0, steps = 0, within = 0;
+
+	for (size_t i = 1; i < test->breaths.count; i++) {
+		const double away = fabs(time_s[i] - test->moving.of[Q_TIME][test->peak]) /
+				    (double)test->window;
+
+		if (away > 1 || isnan(vo2[i] - vo2[i - 1]))
+			continue;
+		squares += pow(vo2[i] - vo2[i - 1], 2);
+		steps++;
+		within += away <= 0.5;
+	}
+	return within >= FEWEST_IN_PEAK ? sqrt(squares / steps / 2 / within) : NAN;
+}
+
 void exercise_report_peak(const struct exercise_test *test, struct result *result)
 {
 	struct moment peak = course_row(&test->moving, test->peak);
 
-	result_add_headline(result, "vo2_peak", "Peak VO2", "mL/min", peak.of[Q_VO2]);
+	value_set_uncertainty(result_add_headline(result, "vo2_peak", "Peak VO2", "mL/min",
+						  peak.of[Q_VO2]),
+			      peak_error(test));
 	result_add_value(result, "vo2_peak_per_kg", "Peak VO2 by weight", "mL/min/kg",
 			 peak.of[Q_VO2] / settings_number(test->settings, "weight_kg"));
 	result_add_value(result, "vco2_peak", "Peak VCO2", "mL/min",
@@ -78,8 +115,8 @@ static void add_named(struct result *result, const char *prefix, const char *key
 	result_add_value(result, full_key, full_label, unit, value);
 }
 
-static void add_threshold(const struct exercise_test *test, const struct moment *at, int number,
-			  struct result *result)
+static void add_threshold(const struct exercise_test *test, const struct moment *at,
+			  const struct bend *bend, int number, struct result *result)
 {
 	autofree char *key = xasprintf("vt%d", number);
 	autofree char *name = xasprintf(" at VT%d", number);
@@ -89,7 +126,8 @@ static void add_threshold(const struct exercise_test *test, const struct moment 
 
 	if (isnan(at->of[Q_VO2]))
 		return;
-	result_add_headline(result, key, label, "mL/min", at->of[Q_VO2]);
+	value_set_uncertainty(result_add_headline(result, key, label, "mL/min", at->of[Q_VO2]),
+			      hypot(bend->x_error / bend->x, THRESHOLD_ERROR) * at->of[Q_VO2]);
 	add_named(result, key, "_share", name, "Share of peak VO2", "%",
 		  at->of[Q_VO2] / test->moving.of[Q_VO2][test->peak]);
 	add_named(result, key, "_time", name, "Time", "s", at->of[Q_TIME]);
@@ -144,12 +182,20 @@ static void check_leak(const struct exercise_test *test, struct result *result)
 	}
 }
 
-/* The highest load up to the end of the peak's seconds. */
+/* VO2 may level off, or fall, while the load still rises: this is the last load before recovery. */
 static double peak_load(const struct exercise_test *test)
 {
-	const double *work = test->seconds.of[Q_WORK];
+	const double *work = test->breaths.of[Q_WORK], *time_s = test->breaths.of[Q_TIME];
+	const double peak_s = test->moving.of[Q_TIME][test->peak];
+	double highest_w = NAN, latest_w = NAN;
 
-	return work[series_argmax(work, test->peak + test->window)];
+	for (size_t i = 0; i < test->breaths.count; i++) {
+		if (time_s[i] > peak_s && work[i] < (1 - LOAD_FALL) * latest_w)
+			break;
+		latest_w = time_s[i] > peak_s ? fmax(latest_w, work[i]) : work[i];
+		highest_w = fmax(highest_w, work[i]);
+	}
+	return highest_w;
 }
 
 void exercise_report_incremental(const struct exercise_test *test, struct result *result)
@@ -159,9 +205,11 @@ void exercise_report_incremental(const struct exercise_test *test, struct result
 	double reserve = 1 - highest(&test->moving, Q_VE) / exercise_mvv(test->settings);
 
 	result_add_value(result, "work_rate_peak", "Peak work rate", "W", peak_load(test));
+	result_add_value(result, "work_rate_at_peak", "Work rate at peak VO2", "W",
+			 test->moving.of[Q_WORK][test->peak]);
 	result_add_value(result, "breathing_reserve", "Breathing reserve", "%", reserve);
-	add_threshold(test, &thresholds->first, 1, result);
-	add_threshold(test, &thresholds->second, 2, result);
+	add_threshold(test, &thresholds->first, &thresholds->v_slope, 1, result);
+	add_threshold(test, &thresholds->second, &thresholds->compensation, 2, result);
 	value_set_uncertainty(result_add_headline(result, "ve_vco2_slope", "VE/VCO2 slope", "",
 						  thresholds->efficiency.slope),
 			      thresholds->efficiency.slope_error);
@@ -226,10 +274,30 @@ static void check_steady(const struct exercise_test *test, struct result *result
 	course_clear(&minutes);
 }
 
+/* Each breath counts for as long as it lasts, so that the mean is all the gas over all the time. */
+struct moment exercise_mean(const struct exercise_test *test)
+{
+	const struct course *breaths = &test->breaths;
+	struct moment mean = course_mean(&test->seconds, 0, test->seconds.count);
+
+	for (int q = Q_VO2; q <= Q_VE && test->is_by_breath && !isnan(mean.of[q]); q++) {
+		double volume_m3 = 0, time_s = 0;
+
+		for (size_t i = 0; i < breaths->count; i++) {
+			if (isnan(breaths->of[q][i]))
+				continue;
+			volume_m3 += breaths->of[q][i] / breaths->of[Q_RATE][i];
+			time_s += 1 / breaths->of[Q_RATE][i];
+		}
+		mean.of[q] = volume_m3 / time_s;
+	}
+	return mean;
+}
+
 void exercise_report_means(const struct exercise_test *test, bool is_steady, struct result *result)
 {
 	const struct course *seconds = &test->seconds;
-	struct moment mean = course_mean(seconds, 0, seconds->count);
+	struct moment mean = exercise_mean(test);
 	size_t rest = rest_length(seconds);
 
 	add_means(test, &mean, "", ", mean", is_steady, result);

@@ -8,6 +8,7 @@
 #include "core/numeric/fit.h"
 #include "core/numeric/series.h"
 
+/* Our choices, but for the two from the paper. They were made on simulated ramps. */
 #define BIN_S	     10
 #define TREND_S	     60
 #define SETTLING_S   60 /* After the load starts to rise, the body's CO2 stores still fill. */
@@ -31,7 +32,7 @@
 #define EQUIVALENT_RISE	      1.04
 #define EARLIEST_COMPENSATION 0.55 /* of the highest VCO2 */
 
-static const struct bend no_bend = { NAN, NAN, NAN, NAN };
+static const struct bend no_bend = { NAN, NAN, NAN, NAN, NAN };
 
 /* The middle second of the last long trough before the peak. A short pause is no trough. */
 static size_t find_trough(const struct course *seconds, size_t peak)
@@ -98,6 +99,7 @@ static struct bend fit_bend(const double *x, const double *y, size_t count)
 	double low = stats_quantile(x, count, outer), high = stats_quantile(x, count, 1 - outer);
 	double freedom = (double)count - 4, least = INFINITY, straight;
 	autofree double *design = xcalloc(3 * count, sizeof(*design));
+	double squares[BEND_TRIES + 1], weight = 0, moment = 0;
 	struct bend best = no_bend;
 	struct fit fit;
 
@@ -109,7 +111,9 @@ static struct bend fit_bend(const double *x, const double *y, size_t count)
 			design[3 * i + 1] = fmin(x[i] - at, 0) / high;
 			design[3 * i + 2] = fmax(x[i] - at, 0) / high;
 		}
-		if (fit_linear(design, y, count, 3, &fit) && fit.sum_of_squares < least) {
+		squares[try] = fit_linear(design, y, count, 3, &fit) ? fit.sum_of_squares :
+								       INFINITY;
+		if (squares[try] < least) {
 			least = fit.sum_of_squares;
 			best = (struct bend){ at, fit.parameters[0], fit.parameters[1] / high,
 					      fit.parameters[2] / high };
@@ -119,6 +123,15 @@ static struct bend fit_bend(const double *x, const double *y, size_t count)
 	if (!((straight - least) / 2 >
 	      gsl_cdf_fdist_Qinv(SIGNIFICANCE, 2, freedom) * least / freedom))
 		return no_bend;
+	/* Each place for the bend counts by its likelihood. */
+	for (int try = 0; try <= BEND_TRIES; try++) {
+		const double likelihood =
+			squares[try] > least ? pow(least / squares[try], freedom / 2) : 1;
+
+		weight += likelihood;
+		moment += likelihood * pow(low + (high - low) * try / BEND_TRIES - best.x, 2);
+	}
+	best.x_error = sqrt(moment / weight);
 	return best;
 }
 

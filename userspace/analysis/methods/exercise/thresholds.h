@@ -11,6 +11,7 @@
 struct bend {
 	double x, y;
 	double lower_slope, upper_slope;
+	double x_error; /* Standard. */
 };
 
 struct thresholds {

@@ -4,33 +4,43 @@
 
 #include "analysis/methods/method.h"
 #include "analysis/methods/rebreathing/balance.h"
+#include "analysis/prepare/bag.h"
+#include "analysis/prepare/conditions.h"
 #include "analysis/prepare/gas.h"
-#include "analysis/prepare/lag.h"
 #include "core/base/memory.h"
-#include "core/catalogue/settings.h"
-#include "core/numeric/series.h"
+
 #include "core/numeric/statistics.h"
 #include "core/physics/blood-co2.h"
 #include "core/physics/gas.h"
 
-#define BAG_CO2		   (2.5 * PERCENT) /* The least that is inspired from a bag. */
+/* Our choices: the last minute on air, and the fewest breaths that fix the balance's unknowns. */
 #define AIR_S		   60.0
 #define FEWEST_AIR_BREATHS 5
 #define FEWEST_BAG_BREATHS 3
-#define FAR_FROM_PLATEAU   0.3 /* of the venous to arterial difference */
-#define UNSTEADY	   0.3 /* of the same: a drift of alveolar CO2 on air */
-#define UNEVEN		   0.1 /* of the same: arterial above alveolar */
-#define UNCERTAIN	   0.1
-#define LEAK_SHARE	   0.25 /* of the volume breathed on the bag */
-#define USUAL_BASE_M3_S	   (5 * LITRE / MINUTE) /* With USUAL_PER_CO2, a usual cardiac output. */
-#define USUAL_PER_CO2	   6.0
-#define HIGH_OUTPUT	   1.4
-#define MOST_FLOW_M3_S	   (50 * LITRE / MINUTE)
+
+/* Shares of the venous to arterial difference: the plateau's miss, and a drift on air. */
+#define FAR_FROM_PLATEAU 0.3
+#define UNSTEADY	 0.3
+
+/* The method's target: an uneven lung or a poor fit that moves the result further is warned of. */
+#define TOLERATED 0.1
+
+/* Of the volume breathed on the bag. Deeper breaths and oxygen uptake explain less. */
+#define LEAK_SHARE 0.25
+
+/* Cardiac output is about 5 L/min and six times the gas exchange; no athlete's reaches the most. */
+#define USUAL_BASE_M3_S (5 * LITRE / MINUTE)
+#define USUAL_PER_CO2	6.0
+#define HIGH_OUTPUT	1.4
+#define MOST_FLOW_M3_S	(50 * LITRE / MINUTE)
+
+/* Standard, measured on simulated subjects: what the balance leaves open of the difference in PCO2. */
+#define DIFFERENCE_ERROR_PA (0.04 * KILOPASCAL)
 
 struct test {
 	const struct trial *trial;
-	struct breath_list list;
-	double *co2; /* aligned */
+	const struct breath_list *list;
+	const double *co2;
 	size_t first_bag; /* in the list */
 	struct bag_breath *breaths;
 	struct balance balance;
@@ -47,39 +57,9 @@ static double content(double pco2_pa, const void *context)
 				 settings_number(settings, "base_excess_mmol_L"));
 }
 
-/* The lag is measured on air, before the first breath in which CO2 never falls. */
-static int align(struct test *test, struct result *result, struct error *error)
-{
-	const double *co2 = trial_signal(test->trial, "co2");
-	struct breath_list air = test->list;
-	struct gas_lag lag;
-
-	for (air.count = 0; air.count < test->list.count; air.count++) {
-		const struct breath *breath = &air.breaths[air.count];
-		size_t first = (size_t)fmax(breath->inspiration_start, 0);
-
-		if (co2[first + series_argmin(co2 + first, (size_t)breath->end - first + 1)] >
-		    BAG_CO2)
-			break;
-	}
-	if (air.count == test->list.count)
-		return refuse(error,
-			      "there is no rebreathing: in every breath CO2 falls below %.1f %%",
-			      BAG_CO2 / PERCENT);
-	if (air.count < FEWEST_AIR_BREATHS)
-		return refuse(error,
-			      "%zu breaths of air come before the bag, and CO2 output needs %d",
-			      air.count, FEWEST_AIR_BREATHS);
-	if (gas_lag_of_trial(&lag, test->trial, &air, co2, error))
-		return -1;
-	gas_lag_report(&lag, result);
-	test->co2 = gas_lag_correct(&lag, co2, test->trial->count, test->trial->rate_hz);
-	return 0;
-}
-
 static bool is_on_bag(const struct test *test, size_t index)
 {
-	return breath_inspired_level(&test->list, &test->list.breaths[index], test->co2) > BAG_CO2;
+	return breath_inspired_level(test->list, &test->list->breaths[index], test->co2) > BAG_CO2;
 }
 
 /* On air, the gas in the middle of phase III left the alveoli when they were at their mean. */
@@ -88,7 +68,7 @@ static double mean_alveolar(const struct test *test, const struct breath *breath
 	struct expirogram_shape shape;
 	struct expirogram curve;
 
-	if (!expirogram_of(&curve, &test->list, breath, test->co2))
+	if (!expirogram_of(&curve, test->list, breath, test->co2))
 		return NAN;
 	shape = expirogram_shape(&curve, inspired, NAN);
 	return shape.phase3.intercept +
@@ -97,7 +77,7 @@ static double mean_alveolar(const struct test *test, const struct breath *breath
 
 static struct bag_breath describe(const struct test *test, size_t index)
 {
-	const struct breath_list *list = &test->list;
+	const struct breath_list *list = test->list;
 	const struct breath *breath = &list->breaths[index];
 	struct bag_breath row = {
 		.start_s = trial_time(test->trial, breath->inspiration_start),
@@ -125,21 +105,28 @@ static struct bag_breath describe(const struct test *test, size_t index)
 
 static double seconds_between(const struct test *test, size_t first, size_t last)
 {
-	return (test->list.breaths[last].end - test->list.breaths[first].inspiration_start) /
-	       test->list.rate_hz;
+	return (test->list->breaths[last].end - test->list->breaths[first].inspiration_start) /
+	       test->list->rate_hz;
 }
 
 static int choose_breaths(struct test *test, struct error *error)
 {
-	const struct breath_list *list = &test->list;
+	const struct breath_list *list = test->list;
 	double longest_s = settings_number(&test->trial->settings, "recirculation_s");
 	size_t bag = 0, first, last;
 
 	while (bag < list->count && !is_on_bag(test, bag))
 		bag++;
+	if (bag == list->count)
+		return refuse(error,
+			      "there is no rebreathing: in every breath CO2 falls below %.1f %%",
+			      BAG_CO2 / PERCENT);
+	if (bag < FEWEST_AIR_BREATHS)
+		return refuse(error,
+			      "%zu breaths of air come before the bag, and CO2 output needs %d",
+			      bag, FEWEST_AIR_BREATHS);
 	for (last = bag;
-	     last < list->count && last && is_on_bag(test, last) &&
-	     breath_list_follows(list, last) &&
+	     last < list->count && is_on_bag(test, last) && breath_list_follows(list, last) &&
 	     (last - bag < FEWEST_BAG_BREATHS || seconds_between(test, bag, last) <= longest_s);)
 		last++;
 	if (last - bag < FEWEST_BAG_BREATHS)
@@ -204,7 +191,7 @@ static void check_quality(const struct test *test, const struct fick *fick, stru
 
 	for (size_t i = 0; i < balance->bag_count; i++) {
 		net_m3 += bag[i].net_m3;
-		moved_m3 += test->list.breaths[test->first_bag + i].inspired_m3;
+		moved_m3 += test->list->breaths[test->first_bag + i].inspired_m3;
 	}
 	if (fabs(fick->plateau_pa - fick->venous_pa) > FAR_FROM_PLATEAU * difference_pa)
 		result_warn(
@@ -213,7 +200,7 @@ static void check_quality(const struct test *test, const struct fick *fick, stru
 			fabs(fick->plateau_pa - fick->venous_pa) / KILOPASCAL,
 			fick->plateau_pa < fick->venous_pa ? "more" : "less");
 	if (settings_given(&test->trial->settings, "paco2_kPa") &&
-	    test->arterial_pa - fick->alveolar_pa > UNEVEN * difference_pa)
+	    test->output_m3_s > (1 + TOLERATED) * fick->flow_m3_s)
 		result_warn(
 			result, "uneven_lung",
 			"Arterial PCO2 is %.2f kPa above the alveolar. If slowly ventilated regions cause that, they have not reached equilibrium, and cardiac output lies between this result and %.1f L/min",
@@ -236,17 +223,32 @@ static void check_quality(const struct test *test, const struct fick *fick, stru
 		result_warn(
 			result, "high_output",
 			"Cardiac output is far above what is usual for this CO2 output; a leak at the mouthpiece does that, so repeat the test");
-	if (fick->flow_error_m3_s > UNCERTAIN * fick->flow_m3_s)
+	if (fick->flow_error_m3_s > TOLERATED * fick->flow_m3_s)
 		result_warn(
 			result, "poor_fit",
 			"The breaths on the bag fit the lung's balance poorly: repeat the test");
+}
+
+/* With a blood sample above the alveolar gas, the interval reaches down to the result without it. */
+static void add_output(const struct test *test, const struct fick *fick, struct result *result)
+{
+	const double share =
+		hypot(DIFFERENCE_ERROR_PA / (fick->venous_pa - test->arterial_pa), SPAN_GAS_ERROR);
+	const double lowest = settings_given(&test->trial->settings, "paco2_kPa") ?
+				      fmin(fick->flow_m3_s, test->output_m3_s) :
+				      test->output_m3_s;
+	struct value *value = result_add_headline(result, "cardiac_output", "Cardiac output",
+						  "L/min", test->output_m3_s);
+
+	value_set_interval(value, lowest * exp(-1.96 * share),
+			   test->output_m3_s * exp(1.96 * share));
 }
 
 static void add_values(const struct test *test, const struct fick *fick, struct result *result)
 {
 	const struct settings *settings = &test->trial->settings;
 
-	result_add_headline(result, "cardiac_output", "Cardiac output", "L/min", test->output_m3_s);
+	add_output(test, fick, result);
 	result_add_value(result, "stroke_volume", "Stroke volume", "mL",
 			 test->output_m3_s / settings_number(settings, "heart_bpm"));
 	result_add_headline(result, "vco2", "CO2 output", "mL/min", fick->co2_m3_s);
@@ -288,7 +290,7 @@ static void add_table(const struct test *test, struct result *result)
 
 static void add_plot(const struct test *test, const struct fick *fick, struct result *result)
 {
-	const struct breath *bag = &test->list.breaths[test->first_bag];
+	const struct breath *bag = &test->list->breaths[test->first_bag];
 	size_t first = (size_t)bag[1 - FEWEST_AIR_BREATHS].inspiration_start;
 	size_t count = (size_t)bag[test->balance.bag_count - 1].end - first;
 	double ends_s[] = { trial_time(test->trial, (double)first),
@@ -300,7 +302,7 @@ static void add_plot(const struct test *test, const struct fick *fick, struct re
 	for (size_t i = 0; i < count; i++)
 		pco2_pa[i] = test->co2[first + i] * test->balance.pressure_pa;
 	plot->wide = true;
-	plot_add_samples(plot, "At the mouth", CURVE_LINE, ends_s[0], 1 / test->list.rate_hz,
+	plot_add_samples(plot, "At the mouth", CURVE_LINE, ends_s[0], 1 / test->list->rate_hz,
 			 pco2_pa, count);
 	plot_add_curve(plot, "Mixed venous", CURVE_DASHED, ends_s,
 		       (double[]){ fick->venous_pa, fick->venous_pa }, 2);
@@ -312,7 +314,7 @@ static int run_test(struct test *test, struct result *result, struct error *erro
 {
 	struct fick fick;
 
-	if (align(test, result, error) || choose_breaths(test, error))
+	if (choose_breaths(test, error))
 		return -1;
 
 	if (!balance_solve(&test->balance, &fick) || fick.flow_m3_s > MOST_FLOW_M3_S ||
@@ -335,22 +337,20 @@ static int run_test(struct test *test, struct result *result, struct error *erro
 	return 0;
 }
 
-static int analyse(const struct trial *trial, struct result *result, struct error *error)
+static int measure(const struct prepared *prepared, struct result *result, struct error *error)
 {
+	const struct trial *trial = &prepared->trial;
 	struct test test = {
 		.trial = trial,
+		.list = &prepared->breaths,
+		.co2 = trial_signal(trial, "co2"),
 		.balance = { .pressure_pa = settings_number(&trial->settings, "pressure_kPa"),
 			     .rer = settings_number(&trial->settings, "rer"),
 			     .content = content,
 			     .blood = &trial->settings },
 	};
-	int status;
+	const int status = run_test(&test, result, error);
 
-	if (breath_list_of_trial(&test.list, trial, error))
-		return -1;
-	status = run_test(&test, result, error);
-	breath_list_clear(&test.list);
-	free(test.co2);
 	free(test.breaths);
 	return status;
 }
@@ -361,6 +361,8 @@ static const struct signal_spec signals[] = {
 	{ 0 },
 };
 
+static const struct alignment alignments[] = { { "co2" }, { 0 } };
+
 const struct method rebreathing_method = {
 	.name = "rebreathing",
 	.title = "Cardiac output by CO2 rebreathing",
@@ -368,5 +370,7 @@ const struct method rebreathing_method = {
 	.example = "bag.bcr --set hb_g_dL=13.5",
 	.signals = signals,
 	.settings = rebreathing_settings,
-	.analyse = analyse,
+	.preparation = { SEGMENTS_BREATHS, alignments, .timing_span = span_before_bag },
+	.measure = measure,
+	.rules = { .spoiling_flags = "leak|high_output" },
 };

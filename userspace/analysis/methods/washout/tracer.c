@@ -166,10 +166,7 @@ int tracer_find(struct tracer *tracer, const struct prepared *prepared,
 		tracer_clear(tracer);
 	}
 	if (untimed)
-		return refuse(
-			error,
-			"%s: cannot measure the gas delay: the gas shows no clear step as inspiration starts; check the sampling line, or set gas_delay_s",
-			untimed);
+		return refuse(error, "%s: " UNTIMED_GAS, untimed);
 	if (!offered)
 		return refuse(
 			error,

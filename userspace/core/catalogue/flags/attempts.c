@@ -5,6 +5,7 @@ const struct flag_spec attempts_flags[] = {
 	{ "closed_glottis", FLAG_WRONG, "The glottis closed during an attempt" },
 	{ "cough", FLAG_DOUBT, "A cough disturbed an attempt" },
 	{ "few_trials", FLAG_DOUBT, "There are fewer attempts than the standard asks for" },
+	{ "blood_gas", FLAG_DOUBT, "The blood gases do not fit the breathing" },
 	{ "leak", FLAG_WRONG, "Gas leaked" },
 	{ "left_out", FLAG_CAUTION, "An attempt is left out" },
 	{ "no_plateau", FLAG_DOUBT, "An expiration reaches no plateau" },

@@ -3,6 +3,8 @@
 #include "core/catalogue/methods.h"
 
 const struct setting_spec capnography_settings[] = {
+	{ "paco2_kPa", SETTING_NUMBER, "kPa", 1.5, 15,
+	  .help = "Arterial PCO2, for Enghoff's and the alveolar dead space" },
 	{ 0 },
 };
 

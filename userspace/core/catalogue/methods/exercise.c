@@ -25,6 +25,13 @@ const struct setting_spec exercise_settings[] = {
 	  .help = "Maximal voluntary ventilation, for the breathing reserve" },
 	{ "fev1_L", SETTING_NUMBER, "L", 0.1, 10,
 	  .help = "FEV1, which gives the MVV where that was not measured" },
+	{ "pao2_kPa", SETTING_NUMBER, "kPa", 2, 90, .help = "Arterial PO2, for AaDO2" },
+	{ "paco2_kPa", SETTING_NUMBER, "kPa", 1.5, 15,
+	  .help = "Arterial PCO2, for AaDO2 and the functional dead space" },
+	{ "blood_at_s", SETTING_NUMBER, "s", -1e10, 1e10,
+	  .help = "When the blood was drawn (default: at the peak, or throughout a steady test)" },
+	{ "ergometer", SETTING_CHOICE, .choices = "auto|cycle|treadmill", .fallback = "auto",
+	  .help = "For predicted values; auto takes a treadmill if the file has a speed" },
 	{ "urinary_nitrogen_g_d", SETTING_NUMBER, "g/d", 0, 60, .fallback = "0",
 	  .help = "Nitrogen excreted in a day, to allow for protein" },
 	{ "inspired_o2_pct", SETTING_NUMBER, "%", 5, 80, .fallback = "20.95",
@@ -35,7 +42,7 @@ const struct setting_spec exercise_settings[] = {
 };
 
 const struct flag_spec exercise_flags[] = {
-	{ "gas_lag", FLAG_WRONG, "A gas lags the flow" },
+	{ "heart_rate_lost", FLAG_CAUTION, "The heart rate cannot be believed, and is left out" },
 	{ "implausible_rer", FLAG_WRONG,
 	  "The ratio of CO2 output to oxygen uptake is implausible" },
 	{ "interrupted", FLAG_DOUBT, "The work pauses during the ramp" },
