@@ -207,21 +207,6 @@ static void fit_together(struct prepared *prepared, struct gas_fronts *gases, si
 	report_volume(prepared, &problem, &fit);
 }
 
-static struct breath_list timed_breaths(const struct prepared *prepared)
-{
-	struct breath_list list = prepared->breaths;
-	struct span span;
-
-	if (!prepared->preparation->timing_span)
-		return list;
-	span = prepared->preparation->timing_span(prepared);
-	for (; list.count && list.breaths->inspiration_start < (double)span.from; list.count--)
-		list.breaths++;
-	while (list.count && list.breaths[list.count - 1].end > (double)span.to)
-		list.count--;
-	return list;
-}
-
 static int check_sign(const struct prepared *prepared, const struct aligned_signal *channel,
 		      const struct gas_lag *lag, struct error *error)
 {
@@ -243,7 +228,7 @@ static int check_sign(const struct prepared *prepared, const struct aligned_sign
 int fronts_time(struct prepared *prepared, struct timed_gas *timed, struct error *error)
 {
 	autofree struct gas_fronts *gases = xcalloc(prepared->channel_count + 1, sizeof(*gases));
-	const struct breath_list list = timed_breaths(prepared);
+	const struct breath_list list = prepared_steady_breaths(prepared);
 	size_t count = 0;
 
 	for (size_t i = 0; i < prepared->channel_count; i++) {

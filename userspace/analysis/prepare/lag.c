@@ -15,6 +15,9 @@
 /* A delay beyond this may be no delay at all, but half a breath. */
 #define SUSPECT_DELAY_S 0.9
 
+/* Our choice: a gas changes little in this time at the start of a file, where flow is low. */
+#define HELD_S 0.1
+
 #define SLOW_RISE_S 0.25
 
 /* Steps that scatter by less tell nothing of their cause. */
@@ -132,6 +135,16 @@ void gas_lag_report(const struct gas_lag *lag, struct result *result)
 			lag->time_constant_s * RISE_TIME_CONSTANTS);
 }
 
+/* A delay comes out a little negative for an aligned gas, which must not cost the first breath. */
+static double *advanced(const double *gas, size_t count, double samples, double rate_hz)
+{
+	double *shifted = series_advance(gas, count, samples);
+
+	for (size_t i = 0; - samples < HELD_S * rate_hz && (double)i < -samples && i < count; i++)
+		shifted[i] = gas[0];
+	return shifted;
+}
+
 double *gas_lag_correct(const struct gas_lag *lag, const double *gas, size_t count, double rate_hz)
 {
 	double samples = lag->time_constant_s * rate_hz;
@@ -139,10 +152,10 @@ double *gas_lag_correct(const struct gas_lag *lag, const double *gas, size_t cou
 
 	/* A response shorter than a sample cannot be told from a delay. */
 	if (samples < 1)
-		return series_advance(gas, count, lag->delay_s * rate_hz + samples);
+		return advanced(gas, count, lag->delay_s * rate_hz + samples, rate_hz);
 
 	quick = series_slope(gas, count, 1, (size_t)ceil(SLOPE_SHARE * samples));
 	for (size_t i = 0; i < count; i++)
 		quick[i] = gas[i] + samples * quick[i];
-	return series_advance(quick, count, lag->delay_s * rate_hz);
+	return advanced(quick, count, lag->delay_s * rate_hz, rate_hz);
 }

@@ -48,6 +48,21 @@ struct gas_lag prepared_lag(const struct prepared *prepared, const char *signal)
 	return (struct gas_lag){ 0 };
 }
 
+struct breath_list prepared_steady_breaths(const struct prepared *prepared)
+{
+	struct breath_list list = prepared->breaths;
+	struct span span;
+
+	if (!prepared->preparation->timing_span)
+		return list;
+	span = prepared->preparation->timing_span(prepared);
+	for (; list.count && list.breaths->inspiration_start < (double)span.from; list.count--)
+		list.breaths++;
+	while (list.count && list.breaths[list.count - 1].end > (double)span.to)
+		list.count--;
+	return list;
+}
+
 static bool has_breaths(const struct prepared *prepared)
 {
 	return prepared->preparation->segments == SEGMENTS_BREATHS ||

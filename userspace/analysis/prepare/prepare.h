@@ -64,7 +64,7 @@ struct preparation {
 	/* Asked when the trial has no CO2 that tells. For a wrong sign, *why says how that shows. */
 	enum flow_sign (*check_sign)(const struct prepared *prepared, const char **why);
 
-	/* The samples whose breaths are fit for timing a gas, if not all are. */
+	/* The samples whose breaths are fit for timing a gas and for balancing the volumes, if not all are. */
 	struct span (*timing_span)(const struct prepared *prepared);
 
 	/* Adds signals that are worked out from the aligned ones, with prepared_put(). */
@@ -134,6 +134,9 @@ int prepare_again(struct prepared *prepared, const struct prepared *first, enum 
 
 /* Takes over an array on the heap, in place of any signal of that name. NULL removes the signal. */
 void prepared_put(struct prepared *prepared, const char *signal, double *values);
+
+/* The breaths within the timing span. All is borrowed. */
+struct breath_list prepared_steady_breaths(const struct prepared *prepared);
 
 /* The lag that was undone; all zero for a signal that was not aligned. */
 struct gas_lag prepared_lag(const struct prepared *prepared, const char *signal);

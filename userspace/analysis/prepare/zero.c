@@ -128,17 +128,20 @@ bool zero_by_rest(struct prepared *prepared)
 
 bool zero_by_breathing(struct prepared *prepared)
 {
+	const struct breath_list steady = prepared_steady_breaths(prepared);
+
 	if (!trial_signal(&prepared->trial, "flow"))
 		return false;
 	if (prepared->preparation->find_zero)
 		prepared->preparation->find_zero(&prepared->zero, prepared);
 	else
-		zero_by_balance(&prepared->zero, &prepared->breaths);
+		zero_by_balance(&prepared->zero, &steady);
 	return prepared->zero.is_known;
 }
 
 void zero_review(struct prepared *prepared)
 {
+	const struct breath_list steady = prepared_steady_breaths(prepared);
 	struct flow_zero *zero = &prepared->zero;
 	struct imbalance imbalance;
 
@@ -146,9 +149,9 @@ void zero_review(struct prepared *prepared)
 		result_warn(prepared->notes, "zero_offset",
 			    "the flow reads %.1f mL/s at rest; that was taken off",
 			    zero->drift.last_m3_s / MILLILITRE);
-	if (prepared->breaths.count < LEAST_BREATHS || prepared->preparation->find_zero)
+	if (steady.count < LEAST_BREATHS || prepared->preparation->find_zero)
 		return;
-	imbalance = imbalance_of(&prepared->breaths);
+	imbalance = imbalance_of(&steady);
 	if (is_clear(&imbalance))
 		zero->suspected_m3_s = imbalance.m3_s;
 }

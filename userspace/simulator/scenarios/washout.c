@@ -53,19 +53,23 @@ static bool step(void *subject, const struct stimulus *stimulus, struct mouth *m
 	return true;
 }
 
-/* What was expired from that breath to the end point, less the apparatus; NaN if it never came. */
-static double volume_to_end_point(const struct washout *washout, size_t first)
+/* As the consensus defines it, from exact signals; NaN if the end point never came. */
+static double clearance_index(const struct washout *washout, size_t first)
 {
 	const struct true_breath *breaths = washout->log.breaths;
-	double limit = END_SHARE * breaths[first - 1].end_tidal.of[washout->tracer];
-	double expired = 0, at_end = NAN;
+	const struct lung_shape *shape = &washout->person.lung.shape;
+	const double start = breaths[first - 1].end_tidal.of[washout->tracer];
+	double expired = 0, tracer = 0, at_end = NAN;
 	size_t below = 0;
 
 	for (size_t i = first; i < washout->log.count && below < END_BREATHS; i++) {
-		expired += breaths[i].expired_m3 - washout->person.lung.shape.apparatus_m3;
-		below = breaths[i].end_tidal.of[washout->tracer] < limit ? below + 1 : 0;
+		const double level = breaths[i].end_tidal.of[washout->tracer];
+
+		expired += breaths[i].expired_m3 - shape->apparatus_m3 - shape->reinspired_m3;
+		tracer += breaths[i].net_m3.of[washout->tracer];
+		below = level < END_SHARE * start ? below + 1 : 0;
 		if (below == 1)
-			at_end = expired;
+			at_end = expired / (tracer / (start - level) - shape->apparatus_m3);
 	}
 	return below == END_BREATHS ? at_end : NAN;
 }
@@ -104,7 +108,7 @@ static void truth(const void *subject, struct result *result)
 	/* The level wanders from breath to breath; a washout measures the one that it starts from. */
 	frc = log->breaths[first].start_volume_m3;
 	result_add_headline(result, "frc", "FRC", "L", frc);
-	result_add_headline(result, "lci", "LCI", "", volume_to_end_point(washout, first) / frc);
+	result_add_headline(result, "lci", "LCI", "", clearance_index(washout, first));
 	for (size_t i = 0; i < first; i++) {
 		if (log->breaths[i].test_gas) {
 			result_add_value(result, "frc_washin", "FRC, wash-in", "L",

@@ -27,6 +27,8 @@ void breath_log_step(struct breath_log *log, const struct person *person,
 			.start_volume_m3 = lung_volume(&person->lung) + volume,
 		};
 	}
+	for (int gas = 0; gas < GAS_COUNT; gas++)
+		breath->net_m3.of[gas] += volume * mouth->gas.of[gas];
 	if (!person->breathing.expiring) {
 		breath->inspired_m3 -= volume;
 		log->test_gas_m3 -= stimulus->gas ? volume : 0;

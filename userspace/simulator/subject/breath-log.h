@@ -11,6 +11,7 @@ struct true_breath {
 	double inspired_m3, expired_m3;
 	double start_volume_m3; /* The lung's, before the inspiration. */
 	struct mixture end_tidal;
+	struct mixture net_m3; /* Of each gas: expired less inspired. */
 	bool test_gas; /* Most of the inspiration came with the gas valve open. */
 };
 

@@ -118,6 +118,9 @@ static const char *reblocked(const char *from, double largest, struct random *ra
 	assert_non_null(recording);
 	recorder = recorder_create(path, &recording->header, &error);
 	assert_non_null(recorder);
+	for (const struct event *event = recording->events;
+	     event < recording->events + recording->event_count; event++)
+		recorder_add_event(recorder, event->time_s, event->type, event->text, event->value);
 	for (size_t stream = 0; stream < recording->header.layout->stream_count; stream++) {
 		const struct stream_source *source = &recording->sources[stream];
 		double left = 0;

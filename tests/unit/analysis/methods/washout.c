@@ -175,6 +175,138 @@ static void two_compartments_are_recovered(void **state)
 	result_free(result);
 }
 
+static void two_compartments_are_found_in_any_lung(void **state)
+{
+	static const double breaths[] = { 3, 5, 7, 10 }, ratios[] = { 3, 6, 12 };
+
+	for (size_t run = 0; run < ARRAY_SIZE(breaths) * ARRAY_SIZE(ratios); run++) {
+		const struct plug_lung lung = { breaths[run / 3] * 700e-6,
+						150e-6,
+						700e-6,
+						.slow_share =
+							0.3 + 0.2 * (double)((run + run / 3) % 3),
+						.slow_ratio = ratios[run % 3],
+						.irregularity = 0.15,
+						.breaths_before = 2,
+						.rate_hz = 50,
+						.noise = 0.0005,
+						.seed = run + 1 };
+		struct result *result = analysed(lung, NULL, NULL);
+
+		assert_near(result_number(result, "compartments"), 2, 0);
+		assert_near(result_number(result, "slow_share"), 100 * lung.slow_share, 10);
+		result_free(result);
+	}
+}
+
+/* Half of the lung gets 5/6 of each breath, and the other half 1/6. */
+static void both_curves_and_the_distribution_show_two_units(void **state)
+{
+	const struct plug_lung lung = { 3e-3,
+					5e-6,
+					600e-6,
+					.slow_share = 0.5,
+					.slow_ratio = 5,
+					.breaths_before = 2,
+					.period_s = 4.0031 };
+	const double fast = 0.5 / 1.4975, slow = 0.1 / 1.4975;
+	struct plug_truth truth;
+	struct result *result = analysed(lung, NULL, &truth);
+	const double turnover = lung.tidal_m3 / truth.frc_m3;
+
+	assert_within_percent(result_number(result, "mixed_fast_rate"), log(1 + fast) / turnover,
+			      2);
+	assert_within_percent(result_number(result, "mixed_slow_rate"), log(1 + slow) / turnover,
+			      2);
+	assert_near(result_number(result, "mixed_fast_share"), 50, 5);
+	assert_within_percent(result_number(result, "specific_ventilation"),
+			      pow(fast, 5 / 6.0) * pow(slow, 1 / 6.0), 3);
+	assert_near(result_number(result, "ventilation_log_sd"), log(5) * sqrt(5) / 6, 0.06);
+	result_free(result);
+	result = analysed((struct plug_lung){ ADULT, .breaths_before = 2 }, NULL, NULL);
+	assert_within_percent(result_number(result, "specific_ventilation"), 0.75 / 2.85, 3);
+	assert_true(result_number(result, "ventilation_log_sd") < 0.2);
+	assert_false(result_value(result, "scond")->headline ||
+		     result_value(result, "sacin")->headline);
+	result_free(result);
+}
+
+/* A tracer that swings by a fifth from breath to breath is no lung's. */
+static void breaths_that_fit_no_model_get_no_compartments(void **state)
+{
+	struct trial trial = adult_trial(NULL);
+	struct result *result;
+
+	for (int breath = 4; breath < 20; breath++)
+		scale(&trial, "he", 4.0031 * breath, 4.0031 * (breath + 1), breath % 2 ? 0.8 : 1.2);
+	result = analyse_trial("washout", &trial);
+	assert_true(result_flagged(result, "no_compartments"));
+	assert_null(result_value(result, "compartments"));
+	assert_null(result_value(result, "ventilation_log_sd"));
+	result_free(result);
+	trial_clear(&trial);
+}
+
+static void spirometry_s_volumes_give_rv_and_tlc(void **state)
+{
+	const struct plug_lung lung = { ADULT, .breaths_before = 2 };
+	struct result *result = analysed(lung, "erv_L=1.2 vc_L=4.2", NULL);
+
+	assert_near(result_number(result, "rv"), 1.8, 0.01);
+	assert_near(result_number(result, "tlc"), 6, 0.01);
+	assert_near(result_number(result, "rv_tlc"), 30, 0.2);
+	result_free(result);
+	result = analysed(lung, "erv_L=3.2", NULL);
+	assert_true(result_flagged(result, "no_capacities"));
+	assert_null(result_value(result, "rv"));
+	result_free(result);
+}
+
+/* The last breath before the washout stops 0.3 L short. */
+static void a_start_from_an_odd_level_spoils_the_trial(void **state)
+{
+	struct trial trial = adult_trial(NULL);
+	struct result *result;
+
+	scale(&trial, "flow", 9.8, 12, 0.6);
+	result = analyse_trial("washout", &trial);
+	assert_near(result_number(result, "start_level"), 40, 1);
+	assert_true(attempt_has(result->attempts[0], "unsteady"));
+	assert_int_equal(attempt_verdict(result->attempts[0], NULL), ATTEMPT_USABLE);
+	result_free(result);
+	trial_clear(&trial);
+}
+
+static struct result *beside_an_adult(struct plug_lung other, struct error *error)
+{
+	struct plug_truth truth;
+	struct trial trials[] = { adult_trial(NULL),
+				  plug_lung_trial(&other, "washout", NULL, &truth) };
+	struct result *result =
+		analysis_run_trials(method_find("washout", error), trials, 2, error);
+
+	trial_clear(&trials[0]);
+	trial_clear(&trials[1]);
+	return result;
+}
+
+static void trials_that_are_not_one_test_do_not_merge_silently(void **state)
+{
+	struct result *result;
+	struct error error;
+
+	assert_null(beside_an_adult(
+		(struct plug_lung){ ADULT, .breaths_before = 2, .tracer = "n2" }, &error));
+	assert_contains(error.text, "not one test");
+	result = beside_an_adult((struct plug_lung){ ADULT, .breaths_before = 2, .slow_share = 0.5,
+						     .slow_ratio = 6 },
+				 &error);
+	assert_true(result_flagged(result, "not_repeatable"));
+	assert_true(result_flagged(result, "few_trials"));
+	assert_true(result_number(result, "lci_cv") > 20);
+	result_free(result);
+}
+
 static void an_unfinished_washout_gives_no_number(void **state)
 {
 	const struct plug_lung lung = { ADULT, .wash_in_breaths = 40, .washout_breaths = 12 };
@@ -243,6 +375,8 @@ static void the_odd_trial_is_left_out(void **state)
 	assert_non_null(result);
 	assert_within_percent(result_number(result, "frc"), 3 * 1.02, 0.2);
 	assert_true(result_flagged(result, "trial_left_out"));
+	assert_near(result_number(result, "frc_cv"), 100 * 0.04 / M_SQRT2 / 1.02, 0.05);
+	assert_int_equal(attempt_verdict(result->attempts[1], NULL), ATTEMPT_REJECTED);
 	result_free(result);
 	for (size_t i = 0; i < ARRAY_SIZE(gains); i++)
 		trial_clear(&trials[i]);
@@ -269,6 +403,10 @@ static void a_slow_space_is_missed_by_the_standard_sum_alone(void **state)
 		      *all = analysed(lung, "frc_breaths=all", NULL);
 
 	assert_true(result_flagged(standard, "slow_space"));
+	assert_within_percent(
+		result_number(standard, "frc") + result_number(standard, "frc_missed"), 3, 1);
+	assert_near(result_number(standard, "frc"), 3,
+		    1.96 * result_value(standard, "frc")->uncertainty);
 	assert_within_percent(result_number(standard, "frc_fitted"), 3, 1);
 	assert_within_percent(result_number(all, "frc"), 3, 1.5);
 	result_free(standard);
@@ -287,6 +425,37 @@ static void another_group_s_model_gives_its_published_values(void **state)
 	assert_refused("washout", path, NULL, "set inspiration=positive");
 }
 
+static void assert_file(const char *name, const char *settings, double frc_l, double lci)
+{
+	struct result *result = analyse_file("washout", shared_path("data/%s", name), settings);
+
+	assert_within_percent(result_number(result, "frc"), frc_l, 3);
+	assert_within_percent(result_number(result, "lci"), lci, 3);
+	assert_false(result_flagged(result, "leak"));
+	result_free(result);
+}
+
+static void a_real_washout_gives_its_vendor_s_values(void **state)
+{
+	assert_file("field/spiroware-b-file.txt", NULL, 3.745, 6.979);
+}
+
+static void other_models_with_a_lagging_gas_give_their_truth(void **state)
+{
+	assert_file("hard/rebreathed-25mL.csv", "gas_delay_s=auto", 2.993, 5.51);
+	assert_file("hard/heartbeat-in-pause.csv", "gas_delay_s=auto", 2.989, 5.50);
+}
+
+static void another_model_s_two_halves_are_found(void **state)
+{
+	struct result *result =
+		analyse_file("washout", shared_path("data/hard/two-compartments.csv"), NULL);
+
+	assert_near(result_number(result, "slow_share"), 50, 10);
+	assert_within_percent(result_number(result, "ventilation_ratio"), 4, 20);
+	result_free(result);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -299,6 +468,15 @@ int main(void)
 		cmocka_unit_test(the_uncertainty_is_what_the_lag_can_do),
 		cmocka_unit_test(apparatus_and_rebreathed_gas_are_taken_off),
 		cmocka_unit_test(two_compartments_are_recovered),
+		cmocka_unit_test(two_compartments_are_found_in_any_lung),
+		cmocka_unit_test(both_curves_and_the_distribution_show_two_units),
+		cmocka_unit_test(breaths_that_fit_no_model_get_no_compartments),
+		cmocka_unit_test(spirometry_s_volumes_give_rv_and_tlc),
+		cmocka_unit_test(a_start_from_an_odd_level_spoils_the_trial),
+		cmocka_unit_test(trials_that_are_not_one_test_do_not_merge_silently),
+		cmocka_unit_test(a_real_washout_gives_its_vendor_s_values),
+		cmocka_unit_test(other_models_with_a_lagging_gas_give_their_truth),
+		cmocka_unit_test(another_model_s_two_halves_are_found),
 		cmocka_unit_test(an_unfinished_washout_gives_no_number),
 		cmocka_unit_test(faults_are_refused_by_their_cause),
 		cmocka_unit_test(expired_gas_that_escapes_is_a_leak),

@@ -151,10 +151,13 @@ static struct capnogram *capnograms(const struct capnography *c, const double *s
 	return all;
 }
 
-/* Net of what is inspired. It is what passed the mouth, and not what the body made in that time. */
+/* Net of what is inspired. The sum wanders about its line as the lung's store of CO2 does. */
 static void add_co2_output(const struct capnography *c, const double *co2)
 {
-	double volume_m3 = 0, samples = 0, output_m3_s;
+	autofree double *time_s = xcalloc(c->list->count + 1, sizeof(*time_s));
+	autofree double *sum_m3 = xcalloc(c->list->count + 1, sizeof(*sum_m3));
+	double output_m3_s, stored;
+	size_t count = 0;
 
 	for (size_t i = 0; i < c->list->count; i++) {
 		const struct breath *breath = &c->list->breaths[i];
@@ -163,13 +166,16 @@ static void add_co2_output(const struct capnography *c, const double *co2)
 
 		if (isnan(net_m3))
 			continue;
-		volume_m3 += net_m3;
-		samples += breath->end - breath->inspiration_start;
+		count++;
+		sum_m3[count] = sum_m3[count - 1] + net_m3;
+		time_s[count] = time_s[count - 1] +
+				(breath->end - breath->inspiration_start) / c->list->rate_hz;
 	}
-	output_m3_s = volume_m3 / samples * c->list->rate_hz * gas_to_stpd(c->trial);
+	output_m3_s = sum_m3[count] / time_s[count] * gas_to_stpd(c->trial);
+	stored = M_SQRT2 * stats_line(time_s, sum_m3, count + 1).residual_sd / sum_m3[count];
 	value_set_uncertainty(result_add_headline(c->result, "vco2", "CO2 output, STPD", "mL/min",
 						  output_m3_s),
-			      SPAN_GAS_ERROR * output_m3_s);
+			      hypot(SPAN_GAS_ERROR, stored) * output_m3_s);
 }
 
 /* Each kind takes in more of the wasted ventilation than the one before (Fletcher et al. 1981). */

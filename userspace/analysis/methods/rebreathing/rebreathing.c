@@ -37,6 +37,9 @@
 /* Standard, measured on simulated subjects: what the balance leaves open of the difference in PCO2. */
 #define DIFFERENCE_ERROR_PA (0.04 * KILOPASCAL)
 
+/* The same, for a minute of CO2 output: the body's stores, and the sensors' calibration. */
+#define OUTPUT_ERROR 0.02
+
 struct test {
 	const struct trial *trial;
 	const struct breath_list *list;
@@ -251,9 +254,13 @@ static void add_values(const struct test *test, const struct fick *fick, struct 
 	add_output(test, fick, result);
 	result_add_value(result, "stroke_volume", "Stroke volume", "mL",
 			 test->output_m3_s / settings_number(settings, "heart_bpm"));
-	result_add_headline(result, "vco2", "CO2 output", "mL/min", fick->co2_m3_s);
-	result_add_headline(result, "venous_pco2", "Mixed venous PCO2, oxygenated", "kPa",
-			    fick->venous_pa);
+	value_set_uncertainty(result_add_headline(result, "vco2", "CO2 output", "mL/min",
+						  fick->co2_m3_s),
+			      OUTPUT_ERROR * fick->co2_m3_s);
+	value_set_uncertainty(result_add_headline(result, "venous_pco2",
+						  "Mixed venous PCO2, oxygenated", "kPa",
+						  fick->venous_pa),
+			      hypot(SPAN_GAS_ERROR * fick->venous_pa, DIFFERENCE_ERROR_PA));
 	result_add_value(result, "arterial_pco2", "Arterial PCO2", "kPa", test->arterial_pa);
 	result_add_value(result, "plateau_pco2", "PCO2 on the bag", "kPa", fick->plateau_pa);
 	result_add_value(result, "venous_content", "Mixed venous CO2 content", "mL/dL",

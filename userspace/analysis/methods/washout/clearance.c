@@ -7,23 +7,27 @@
 #include "core/numeric/series.h"
 #include "core/physics/gas.h"
 
+/* The consensus asks for so many in a row below the end point. */
 #define CONFIRMING_BREATHS 3
 
 /* Wang et al. sum the breaths down to 0.1 % of helium, from 79 %. */
 #define PAPER_LOWEST (0.1 / 79)
 
-double clearance_end_tidal(const struct breath_list *list, const struct breath *breath,
-			   const double *excess)
+double clearance_end_tidal(const struct clearance *clearance, const struct breath *breath)
 {
-	return breath_mean_expired(list, breath, excess, 0.87, 0.98);
+	return breath_mean_expired(clearance->list, breath, clearance->excess,
+				   clearance->is_window_wide ? 0.87 : 0.95, 0.98);
 }
 
-static void measure_balance(struct clearance_row *row, const struct breath_list *list,
-			    const double *excess)
+static void measure_balance(struct clearance_row *row, const struct clearance *clearance)
 {
-	row->end_tidal = clearance_end_tidal(list, row->breath, excess);
-	row->inspired_m3 = breath_gas_inspired(list, row->breath, excess);
-	row->net_m3 = breath_gas_expired(list, row->breath, excess) - row->inspired_m3;
+	const double expired_m3 =
+		breath_gas_expired(clearance->list, row->breath, clearance->excess);
+
+	row->end_tidal = clearance_end_tidal(clearance, row->breath);
+	row->mixed = expired_m3 / row->breath->expired_m3;
+	row->inspired_m3 = breath_gas_inspired(clearance->list, row->breath, clearance->excess);
+	row->net_m3 = expired_m3 - row->inspired_m3;
 }
 
 void clearance_measure(struct clearance *clearance, double phase3_from)
@@ -39,7 +43,7 @@ void clearance_measure(struct clearance *clearance, double phase3_from)
 		struct expirogram curve = { 0 };
 
 		row->breath = &breaths[i];
-		measure_balance(row, list, clearance->excess);
+		measure_balance(row, clearance);
 		row->inspired = breath_inspired_level(list, row->breath, clearance->excess);
 		cev_m3 += row->breath->expired_m3 - clearance->apparatus_m3 -
 			  clearance->reinspired_m3;
@@ -77,6 +81,11 @@ static size_t frc_row(const struct clearance *clearance, const struct end_point 
 	       clearance->rows[row + 1].end_tidal > PAPER_LOWEST * clearance->start)
 		row++;
 	return row;
+}
+
+size_t clearance_frc_row(const struct clearance *clearance)
+{
+	return frc_row(clearance, &clearance->end);
 }
 
 static void fill_end_point(const struct clearance *clearance, double target, struct end_point *end)
@@ -165,8 +174,9 @@ static double frc_change_for_lag(const struct clearance *clearance, double lag_s
 			excess[i] = clearance->excess[i];
 	}
 	shifted.rows = rows;
+	shifted.excess = excess;
 	for (size_t i = 0; i <= last; i++)
-		measure_balance(&rows[i], list, excess);
+		measure_balance(&rows[i], &shifted);
 	return frc_at(&shifted, last) / clearance->end.frc_m3 - 1;
 }
 
@@ -194,9 +204,10 @@ void clearance_set_errors(struct clearance *clearance, double lag_error_s, doubl
 	double zero = zero_error / clearance->start;
 	double supply = fmax(clearance->phase->supply_error, 0) / clearance->start;
 	double scatter = fmax(decay.residual_sd, 0), step = clearance->tidal_m3 / end->frc_m3;
-	double lag = (frc_change_for_lag(clearance, lag_error_s) -
-		      frc_change_for_lag(clearance, -lag_error_s)) /
-		     2;
+	double lag = lag_error_s > 0 ? (frc_change_for_lag(clearance, lag_error_s) -
+					frc_change_for_lag(clearance, -lag_error_s)) /
+					       2 :
+				       0;
 	double frc = hypot(hypot(lag, clearance->start_error),
 			   hypot(zero * (end->lci - 1), scatter * END_POINT));
 	/* An error in the last breaths' level moves the crossing by itself over the decay. */

@@ -9,12 +9,13 @@
 #include "analysis/methods/washout/phase.h"
 #include "analysis/prepare/gas.h"
 
+/* Of the start: 1/40 by the consensus, and 1/20 for a shortened test. */
 #define END_POINT	0.025
 #define EARLY_END_POINT 0.05
 
 struct clearance_row {
 	const struct breath *breath;
-	double end_tidal;
+	double end_tidal, mixed; /* The second is the mean of the whole expiration. */
 	double inspired; /* The mean of the inspiration's second half and more. */
 	double inspired_m3, net_m3; /* Of tracer: breathed in, and breathed out less that. */
 	double cev_m3; /* Expired so far, less the apparatus. */
@@ -40,6 +41,7 @@ struct clearance {
 	double apparatus_m3; /* Between the lips and the sampling point. */
 	double reinspired_m3; /* Beyond it. */
 	bool counts_tissue; /* The rows' tissue nitrogen is taken to be real. */
+	bool is_window_wide; /* End-tidal gas is read from 87 % of the volume on, not from 95 %. */
 	bool frc_from_all; /* The sum for FRC goes on past the end point. */
 	double tidal_m3; /* The median. */
 
@@ -49,9 +51,11 @@ struct clearance {
 	double frc_error_m3, lci_error; /* Standard uncertainties. */
 };
 
-/* Centred like the usual 90 to 95 % of the volume, but twice as wide: the end point is in the noise. */
-double clearance_end_tidal(const struct breath_list *list, const struct breath *breath,
-			   const double *excess);
+/* The mean from 95 to 98 % of the expired volume, as the consensus has it. */
+double clearance_end_tidal(const struct clearance *clearance, const struct breath *breath);
+
+/* The last row that the sum for FRC takes in. Needs the end point. */
+size_t clearance_frc_row(const struct clearance *clearance);
 
 /* Fills the rows from the fields above them, and the tidal volume. Phase III as expirogram_shape(). */
 void clearance_measure(struct clearance *clearance, double phase3_from);

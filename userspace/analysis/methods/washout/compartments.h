@@ -9,8 +9,11 @@
 
 #include "analysis/methods/washout/clearance.h"
 
-/* A compartment that is this much slower than the other cannot be told from a leak. */
+/* Our choice: a compartment that is this much slower than the other cannot be told from a leak. */
 #define SLOWEST_RATIO 15.0
+
+/* Our choice: a model that misses the breaths by more, as a root mean square, describes no lung. */
+#define WORST_MISFIT 0.08
 
 enum {
 	FAST,
@@ -18,7 +21,7 @@ enum {
 };
 
 struct compartments {
-	size_t count; /* 1 or 2; 0 when nothing could be fitted. */
+	size_t count; /* 1 or 2; 0 when neither describes the breaths. */
 	double volume_share[2], ventilation_share[2];
 	double alveolar_m3, dead_space_m3;
 	double start; /* The tracer before the first breath. */
@@ -29,6 +32,14 @@ struct compartments {
 
 /* A clearance whose start is NaN has it fitted too. Two are reported only if the data need them. */
 struct compartments compartments_fit(const struct clearance *clearance);
+
+/* What makes a row's residual relative; 0 for a breath too small to reach alveolar gas. */
+double compartments_weight(const struct compartments *model, const struct clearance *clearance,
+			   size_t row);
+
+/* The share of the lung that FRC misses, because slow lung still holds tracer at that row. */
+double compartments_missed(const struct compartments *model, const struct clearance *clearance,
+			   size_t row);
 
 /* The model's phase III for each fitted row. */
 void compartments_predict(const struct compartments *model, const struct clearance *clearance,

@@ -10,6 +10,7 @@
 #define RESTING_SLOPE	 1.2
 #define RESTING_SLOPE_SD 0.15
 
+/* Our choices: shares of a breath that hold alveolar gas, and the CO2 that shows it to be that. */
 #define PLATEAU_FROM 0.6
 #define PLATEAU_TO   0.95
 #define LEAST_CO2    0.01

@@ -7,10 +7,11 @@
 #include "core/base/memory.h"
 #include "core/numeric/series.h"
 
-/* Shares of the tracer's whole range. */
+/* Our choices, as shares of the tracer's range: a supply goes from end to end, and a lung by steps. */
 #define SWITCH_SHARE  0.5
 #define OPENING_SHARE 0.3
 
+/* The range of noise alone is under half of this many SD. */
 #define NOISE_MULTIPLE 10
 
 /* The tracer in each breath. */

@@ -5,16 +5,30 @@
 
 #include "core/base/memory.h"
 
-/* Shares of the starting tracer. */
-#define INSPIRED_LEAK 0.03
-#define RISE_FLOOR    0.004
-
+/*
+ * The consensus names these signs of a leak, but no sizes. Ours are the least that clean simulated
+ * tests stay within. The first two are shares of the starting tracer.
+ */
+#define INSPIRED_LEAK	 0.03
+#define RISE_FLOOR	 0.004
 #define RISE_FACTOR	 1.12
-#define IMBALANCE_SHARE	 0.04
 #define LEVEL_SHIFT	 0.7 /* of a tidal volume */
 #define DEAD_SPACE_SHIFT 0.09
-#define SIGH_FACTOR	 1.75
-#define IRREGULAR_CV	 0.20
+
+/* A sound commercial washout was 4 % out of balance. Less than this is left to flow_offset. */
+#define IMBALANCE_SHARE 0.08
+
+/* Our choices for the consensus's "regular breathing", and its "small breath" before the start. */
+#define SIGH_FACTOR  1.75
+#define IRREGULAR_CV 0.20
+#define SMALL_BREATH 0.5
+
+/* The consensus: the first level lies within 10 % of a breath of the five before. */
+#define LEVEL_BREATHS 5
+#define STEADY_LEVEL  0.10
+
+/* Its limit for FRC. A level that moves FRC by less is reported, and not warned of. */
+#define FRC_TOLERANCE 0.05
 
 enum {
 	WINDOW = 4 /* The breaths on each side of a lasting change. */
@@ -191,6 +205,37 @@ static void check_breathing(const struct check *check)
 			variation / PERCENT);
 }
 
+/* FRC is the volume at which the phase began, which should be the subject's usual one. */
+static void check_start(const struct check *check)
+{
+	const struct clearance *clearance = check->clearance;
+	const struct breath *first = clearance->rows->breath;
+	double earlier_m3 = 0, above_m3 = 0;
+	size_t count = 0;
+
+	while (count < LEVEL_BREATHS &&
+	       breath_list_follows(clearance->list, clearance->phase->first - count)) {
+		const struct breath *breath = first - ++count;
+
+		earlier_m3 += breath->inspired_m3 - breath->expired_m3;
+		above_m3 += (earlier_m3 - above_m3) / (double)count;
+	}
+	if (count == 0)
+		return;
+	result_add_value(check->result, "start_level", "Starting level over the usual, of a breath",
+			 "%", above_m3 / clearance->tidal_m3);
+	if (fabs(above_m3) >
+	    fmax(STEADY_LEVEL * clearance->tidal_m3, FRC_TOLERANCE * clearance->end.frc_m3))
+		result_warn(
+			check->result, "unsteady",
+			"the test began %.2f L %s the level of the breaths before it, and FRC is as far off",
+			fabs(above_m3) / LITRE, above_m3 > 0 ? "above" : "below");
+	if (first[-1].expired_m3 < SMALL_BREATH * clearance->tidal_m3)
+		result_warn(
+			check->result, "unsteady",
+			"the breath before the test is too small to show the tracer's starting level well");
+}
+
 void quality_check(struct result *result, const struct trial *trial,
 		   const struct clearance *clearance, const struct compartments *model,
 		   const double *co2)
@@ -205,4 +250,5 @@ void quality_check(struct result *result, const struct trial *trial,
 			result, "leak",
 			"leak, or a very slow space: the tracer levels off instead of falling to the supply's");
 	check_breathing(&check);
+	check_start(&check);
 }

@@ -5,35 +5,59 @@
 
 #include "core/base/memory.h"
 
-/* The expirogram's shape is read from the first breaths, which have the most tracer. */
-#define SHAPE_BREATHS	5
+/* Our choice: the expirogram's shape is read from the first breaths, which have the most tracer. */
+#define SHAPE_BREATHS 5
+
+/* Where phase III is usually fitted from. */
 #define EXTENDED_PHASE2 0.5
 
-#define NOTABLE_SHORTFALL 0.06
+/* Our choices, for a slope times the tidal volume: a healthy one, and the least that a lung has. */
+#define HEALTHY_SCOND 0.015
+#define HEALTHY_SACIN 0.07
+#define LEAST_SLOPE   0.005
 
-/* An uncertainty as large as a healthy Scond. */
-#define NOISY_SCOND_PER_M3 (0.015 / LITRE)
-
-static void add_slope(struct result *result, const char *key, const char *label, const char *suffix,
-		      const char *note, double value, double error)
+static struct value *add_slope(struct result *result, const char *key, const char *label,
+			       const char *suffix, const char *note, double value, double error)
 {
 	autofree char *full_key = xasprintf("%s%s", key, suffix);
 	autofree char *full_label = xasprintf("%s%s", label, note);
 	struct value *added = result_add_value(result, full_key, full_label, "1/L", value);
 
 	value_set_uncertainty(added, error);
-	added->headline = !*suffix;
+	return added;
 }
 
-void report_slopes(struct result *result, const struct slopes *slopes, const char *suffix,
-		   const char *note)
+/* Only a slope that stands clear of zero and of its noise is a main value. */
+static void judge_slope(struct result *result, struct value *slope, double tidal_m3, double healthy)
 {
-	add_slope(result, "scond", "Scond", suffix, note, slopes->line.slope,
-		  slopes->line.slope_error);
-	add_slope(result, "sacin", "Sacin", suffix, note, slopes->sacin, slopes->sacin_error);
-	if (!*suffix && slopes->line.slope_error > NOISY_SCOND_PER_M3)
-		result_add_finding(result, "slopes", "Scond and Sacin",
-				   "too noisy to interpret from one trial");
+	const double size = slope->value * tidal_m3 / LITRE,
+		     error = slope->uncertainty * tidal_m3 / LITRE;
+	autofree char *key = xasprintf("%s_reading", slope->key);
+
+	slope->headline = size > fmax(2 * error, LEAST_SLOPE);
+	if (!slope->headline && isfinite(size))
+		result_add_finding(result, key, slope->label, "%s",
+				   error > healthy ? "too noisy to interpret" :
+				   size < -fmax(2 * error, LEAST_SLOPE) ?
+						     "negative, which cannot be interpreted" :
+						     "too near zero to be measured");
+}
+
+void report_slopes(struct result *result, const struct clearance *clearance,
+		   const struct slopes *slopes, const char *suffix, const char *note)
+{
+	struct value *scond = add_slope(result, "scond", "Scond", suffix, note, slopes->line.slope,
+					slopes->line.slope_error);
+	struct value *sacin = add_slope(result, "sacin", "Sacin", suffix, note, slopes->sacin,
+					slopes->sacin_error);
+
+	if (!*suffix) {
+		judge_slope(result, scond, clearance->tidal_m3, HEALTHY_SCOND);
+		judge_slope(result, sacin, clearance->tidal_m3, HEALTHY_SACIN);
+		if (slopes->line.slope_error * clearance->tidal_m3 > HEALTHY_SCOND)
+			result_add_finding(result, "slopes", "Slopes of phase III",
+					   "noisy in this trial: take the mean of several");
+	}
 	if (isnan(slopes->line.slope))
 		result_warn(
 			result, "no_slopes",
@@ -98,21 +122,6 @@ void report_indices(struct result *result, const struct clearance *clearance,
 			    clearance->rows->breath->expired_m3 / clearance->tidal_m3);
 }
 
-/* At the end point a slow compartment holds more tracer than the end-tidal gas shows. */
-static void report_whole_volume(struct result *result, const struct clearance *clearance,
-				const struct compartments *model)
-{
-	double volume_m3 = model->alveolar_m3 + model->dead_space_m3 - clearance->apparatus_m3;
-	double shortfall = 1 - result_number(result, "frc") * LITRE / volume_m3;
-
-	result_add_value(result, "frc_fitted", "FRC of the two compartments", "L", volume_m3);
-	if (shortfall > NOTABLE_SHORTFALL)
-		result_warn(
-			result, "slow_space",
-			"slowly ventilated lung still holds tracer at the end point, so FRC may read %.0f %% low",
-			shortfall / PERCENT);
-}
-
 void report_compartments(struct result *result, const struct clearance *clearance,
 			 const struct compartments *model)
 {
@@ -135,7 +144,8 @@ void report_compartments(struct result *result, const struct clearance *clearanc
 			 compartments_rate(model, clearance, SLOW));
 	result_add_value(result, "ventilation_ratio", "Specific ventilation, fast over slow", "",
 			 compartments_ratio(model));
-	report_whole_volume(result, clearance, model);
+	result_add_value(result, "frc_fitted", "FRC of the two compartments", "L",
+			 model->alveolar_m3 + model->dead_space_m3 - clearance->apparatus_m3);
 }
 
 void report_breaths(struct result *result, const struct trial *trial,
@@ -145,6 +155,7 @@ void report_breaths(struct result *result, const struct trial *trial,
 		{ "inspiration_start", "In at", "s" },
 		{ "expired_volume", "VTe", "L" },
 		{ "end_tidal", "Cet/Cstart", "%" },
+		{ "mixed_expired", "Cmix/Cstart", "%" },
 		{ "net_tracer", "Net tracer", "mL" },
 		{ "turnover", "Turnover", "" },
 		{ "normalised_slope", "SnIII", "1/L" },
@@ -161,6 +172,7 @@ void report_breaths(struct result *result, const struct trial *trial,
 			  trial_time(trial, row->breath->inspiration_start));
 		table_set(table, "expired_volume", row->breath->expired_m3);
 		table_set(table, "end_tidal", row->end_tidal / clearance->start);
+		table_set(table, "mixed_expired", row->mixed / clearance->start);
 		table_set(table, "net_tracer", row->net_m3);
 		table_set(table, "turnover", row->turnover);
 		if (i <= clearance->end.row + 2)

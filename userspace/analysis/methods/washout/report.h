@@ -9,8 +9,8 @@
 #include "core/result/result.h"
 
 /* Scond and Sacin; "suffix" ends their keys, and "note" their labels. */
-void report_slopes(struct result *result, const struct slopes *slopes, const char *suffix,
-		   const char *note);
+void report_slopes(struct result *result, const struct clearance *clearance,
+		   const struct slopes *slopes, const char *suffix, const char *note);
 
 /* LCI at 5 %, the moments, the breathing, and the shape of the expirogram. */
 void report_indices(struct result *result, const struct clearance *clearance,

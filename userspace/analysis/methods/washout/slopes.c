@@ -5,6 +5,7 @@
 
 #include "core/base/memory.h"
 
+/* Our choices: a slope depends on the breath's volume, and a line's error needs three points. */
 #define VOLUME_SHARE  0.25
 #define LEAST_BREATHS 3
 

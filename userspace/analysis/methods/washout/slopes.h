@@ -5,6 +5,7 @@
 
 #include "analysis/methods/washout/clearance.h"
 
+/* Verbanck et al. 1997, and the consensus. */
 #define SCOND_FROM_TURNOVER 1.5
 #define SCOND_TO_TURNOVER   6.0
 

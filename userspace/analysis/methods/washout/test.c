@@ -12,10 +12,11 @@
 /* The standard asks for alignment within 10 ms; a gas that was not timed is trusted so far. */
 #define TRUSTED_LAG_S (0.010 / sqrt(3))
 
-/* Of a start that no whole breath shows. */
+/* Our choices, for a start that no whole breath shows: its error, and how near a glimpse must be. */
 #define EXTRAPOLATION_ERROR 0.02
 #define AGREEMENT	    0.08
 
+/* The end point alone needs so many. */
 #define LEAST_BREATHS 3
 
 /*
@@ -87,8 +88,7 @@ static int set_start(const struct washout_test *test, struct clearance *clearanc
 	if (isfinite(given) && !phase->wash_in)
 		clearance->start = given - phase->supply;
 	else if (breath_list_follows(&test->list, phase->first))
-		clearance->start = clearance_end_tidal(&test->list, clearance->rows->breath - 1,
-						       clearance->excess);
+		clearance->start = clearance_end_tidal(clearance, clearance->rows->breath - 1);
 	if (isfinite(clearance->start))
 		return 0;
 	if (phase->first > 0)
@@ -146,6 +146,7 @@ int washout_test_phase(const struct washout_test *test, const struct phase *phas
 		.phase = phase,
 		.apparatus_m3 = settings_number(settings, "apparatus_mL"),
 		.reinspired_m3 = test->reinspired_m3,
+		.is_window_wide = settings_is(settings, "end_tidal", "wide"),
 		.frc_from_all = settings_is(settings, "frc_breaths", "all"),
 	};
 	if (phase->count < LEAST_BREATHS)

@@ -3,6 +3,8 @@
 #include <math.h>
 
 #include "analysis/methods/method.h"
+#include "analysis/methods/washout/distribution.h"
+#include "analysis/methods/washout/mixed.h"
 #include "analysis/methods/washout/quality.h"
 #include "analysis/methods/washout/report.h"
 #include "analysis/methods/washout/test.h"
@@ -12,12 +14,20 @@
 #include "analysis/reference/reference.h"
 #include "core/base/memory.h"
 
+/* The adult of Lundin's stores of nitrogen. Without a weight, FRC scales them. */
 #define ADULT_KG     70.0
-#define ALVEOLAR_N2  0.74 /* on air, of the moist gas */
 #define ADULT_FRC_M3 (3 * LITRE)
+#define ALVEOLAR_N2  0.74 /* on air, of the moist gas */
 
-#define PHASES_AGREE	 0.10
+/* The consensus's goal for two measurements of FRC, and its limit for the error of one. */
+#define PHASES_AGREE	  0.10
+#define NOTABLE_SHORTFALL 0.05
+
+/* Our choice: a sixth of the end point, which noise alone does not reach. */
 #define WASHIN_OVERSHOOT 0.004
+
+/* The standard uncertainty that stands for the lung which FRC misses, as a share of that. */
+#define MISSED_ERROR 0.7
 
 /* The first washout, unless the setting asks for a wash-in or there is nothing else. */
 static const struct phase *main_phase(const struct washout_test *test, struct error *error)
@@ -121,6 +131,57 @@ static void report_volume(const struct washout_test *test, struct clearance *cle
 			(clearance->start + clearance->phase->supply) / PERCENT);
 }
 
+/* At the end point slow lung holds more tracer than the end-tidal gas shows, so FRC reads low. */
+static void report_slow_space(const struct clearance *clearance, const struct compartments *model,
+			      struct result *result)
+{
+	const double missed = compartments_missed(model, clearance, clearance_frc_row(clearance));
+	struct value *frc = result_value(result, "frc");
+	const double missed_m3 = frc->value * LITRE * missed / (1 - missed);
+
+	if (model->count != 2)
+		return;
+	value_set_uncertainty(frc, hypot(frc->uncertainty * LITRE, MISSED_ERROR * missed_m3));
+	result_add_value(result, "frc_missed", "Slow lung that FRC misses", "L", missed_m3);
+	if (missed > NOTABLE_SHORTFALL)
+		result_warn(
+			result, "slow_space",
+			"slowly ventilated lung still holds tracer at the end point, so FRC reads some %.0f %% low",
+			missed / PERCENT);
+}
+
+/* Schlegelmilch and Kramme (2011): the subdivisions, from a slow vital capacity. */
+static int report_capacities(const struct settings *settings, struct result *result,
+			     struct error *error)
+{
+	const struct value *frc = result_value(result, "frc");
+	const double erv_m3 = settings_number(settings, "erv_L"),
+		     rv_m3 = frc->value * LITRE - erv_m3;
+	const double tlc_m3 = rv_m3 + settings_number(settings, "vc_L");
+	struct value *value;
+
+	if (isnan(erv_m3))
+		return settings_given(settings, "vc_L") ?
+			       wrong_call(error, "TLC needs erv_L beside vc_L") :
+			       0;
+	if (rv_m3 <= 0 || tlc_m3 <= frc->value * LITRE) {
+		result_warn(result, "no_capacities",
+			    "no RV or TLC: erv_L must be less than FRC, and than vc_L");
+		return 0;
+	}
+	value = result_add_value(result, "rv", "RV", "L", rv_m3);
+	value->uncertainty = frc->uncertainty;
+	reference_attach(result, value, settings, "gli2021", "RV");
+	if (isnan(tlc_m3))
+		return 0;
+	value = result_add_value(result, "tlc", "TLC", "L", tlc_m3);
+	value->uncertainty = frc->uncertainty;
+	reference_attach(result, value, settings, "gli2021", "TLC");
+	reference_attach(result, result_add_value(result, "rv_tlc", "RV/TLC", "%", rv_m3 / tlc_m3),
+			 settings, "gli2021", "RVTLC");
+	return 0;
+}
+
 static bool overshoots(const struct clearance *wash_in)
 {
 	return wash_in->rows[wash_in->count - 1].end_tidal < -WASHIN_OVERSHOOT * wash_in->start;
@@ -161,7 +222,7 @@ static void report_wash_in(const struct washout_test *test, const struct clearan
 						       wash_in.end.lci),
 				      wash_in.lci_error);
 		slopes = slopes_fit(&wash_in);
-		report_slopes(result, &slopes, "_washin", ", wash-in");
+		report_slopes(result, &wash_in, &slopes, "_washin", ", wash-in");
 		if (fabs(frc_m3 / washout->end.frc_m3 - 1) > PHASES_AGREE)
 			result_warn(
 				result, "leak",
@@ -189,7 +250,8 @@ static void report_tracer(const struct washout_test *test, struct result *result
 				   test->reinspired_m3 / MILLILITRE);
 }
 
-static void report(const struct washout_test *test, struct clearance *clearance,
+/* A run for a doubt needs no tables, plots or further models. */
+static void report(const struct washout_test *test, struct clearance *clearance, enum doubt doubt,
 		   struct result *result)
 {
 	const struct tracer *tracer = &test->tracer;
@@ -201,10 +263,11 @@ static void report(const struct washout_test *test, struct clearance *clearance,
 	result_add_finding(result, "tracer", "Tracer", "%s, %s", tracer->name, tracer->source);
 	result_add_finding(result, "phase", "Phase", "%s", phase->wash_in ? "wash-in" : "washout");
 	report_volume(test, clearance, result);
-	report_slopes(result, &slopes, "", "");
+	report_slopes(result, clearance, &slopes, "", "");
 	report_indices(result, clearance, &slopes);
 	model = compartments_fit(clearance);
 	report_compartments(result, clearance, &model);
+	report_slow_space(clearance, &model, result);
 	if (!phase->wash_in && phase > tracer->phases.items && phase[-1].wash_in)
 		report_wash_in(test, clearance, result);
 	if (phase->wash_in && overshoots(clearance))
@@ -216,8 +279,12 @@ static void report(const struct washout_test *test, struct clearance *clearance,
 			    "the file holds more than one test, and only the first is analysed");
 	report_tracer(test, result);
 	quality_check(result, test->trial, clearance, &model, tracer->co2);
+	if (doubt != DOUBT_NONE)
+		return;
 	report_breaths(result, test->trial, clearance);
 	report_plots(result, test->trial, tracer, clearance, &model, &slopes);
+	mixed_curve_report(result, clearance, &model);
+	distribution_report(result, clearance, &model);
 }
 
 static int measure(const struct prepared *prepared, struct result *result, struct error *error)
@@ -230,8 +297,8 @@ static int measure(const struct prepared *prepared, struct result *result, struc
 	if (!washout_test_open(&test, prepared, error))
 		phase = main_phase(&test, error);
 	if (phase && !washout_test_phase(&test, phase, &clearance, error)) {
-		report(&test, &clearance, result);
-		status = 0;
+		report(&test, &clearance, prepared->doubt, result);
+		status = report_capacities(&prepared->trial.settings, result, error);
 	}
 	clearance_clear(&clearance);
 	washout_test_clear(&test);
@@ -273,7 +340,8 @@ const struct method washout_method = {
 			 .counts_calibration = true },
 	.measure = measure,
 	.rules = { .same_findings = "tracer|phase",
-		   .spoiling_flags = "leak|wash_in_incomplete",
+		   .spoiling_flags =
+			   "leak|wash_in_incomplete|wash_in_overshoot|end_point_unconfirmed|sigh|unsteady",
 		   .agreements = washout_agreements,
 		   .judge = washout_judge,
 		   .report = washout_report },
