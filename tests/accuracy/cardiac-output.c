@@ -173,6 +173,7 @@ static struct trial record(unsigned long seed, bool uneven, struct truth *truth)
 	} else {
 		text_append(&words, " recirculation=no");
 	}
+	put_pairs(&pairs, "cart=ideal");
 	put_pairs(&pairs, words);
 	method_declare_settings(method, &settings);
 	simulated = simulate_to_file(scenario_find("cardiac-output", &error), &pairs, path, &error);

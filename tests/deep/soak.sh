@@ -21,7 +21,7 @@ watch_memory() {
 record() {
 	local watcher status=0
 	{
-		cat packaging/cart.conf
+		cart_config
 		printf "[device laser-%s]\nsweep_frequency = $SWEEPS\n" herriott vpath oxygen
 	} >/tmp/cart.conf
 	daemon_options=(--recordings /scratch --config /tmp/cart.conf)

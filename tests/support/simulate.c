@@ -48,6 +48,7 @@ const char *simulate_file(const char *scenario, const char *scenario_words, cons
 	struct result *result;
 	struct error error;
 
+	put_pairs(&pairs, "cart=ideal");
 	put_pairs(&pairs, scenario_words);
 	remove(path);
 	result = simulate_to_file(scenario_named(scenario), &pairs, path, &error);

@@ -2,7 +2,7 @@
 /*
  * Running a scenario in a test, in closed loop with its protocol. Settings are given as
  * "key=value key=value", or NULL. Any error fails the test. If "truth" is not NULL it receives a
- * result, which the caller frees.
+ * result, which the caller frees. The cart is the ideal one unless the settings say cart=realistic.
  */
 #ifndef BREATHCART_SUPPORT_SIMULATE_H
 #define BREATHCART_SUPPORT_SIMULATE_H

@@ -6,7 +6,7 @@ source tests/support/chain.sh
 
 record() {
 	{
-		cat packaging/cart.conf
+		cart_config
 		printf '[device laser-%s]\nsweep_frequency = 50\n' herriott vpath oxygen
 	} >/tmp/cart.conf
 	# shellcheck disable=SC2034 # start_daemon reads it

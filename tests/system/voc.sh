@@ -24,7 +24,7 @@ interrupt_the_ptrms() {
 record() {
 	local name
 	mkdir /tmp/lines
-	cp packaging/cart.conf /tmp/cart.conf
+	cart_config >/tmp/cart.conf
 	for name in ptrms monitor ergometer; do
 		: >"/tmp/lines/$name"
 		start_instrument "$name"

@@ -41,11 +41,15 @@ stop() {
 	until has_ended "$1"; do sleep 0.05; done
 }
 
+# The example configuration, with the dead spaces of the virtual subject's cart.
+cart_config() { sed '/^#[a-z]*_mL /s/^#//' packaging/cart.conf; }
+
 # As the user breathcart, with the limits that its service has.
 start_daemon() {
 	is_running daemon || rm -f /run/breathcart/control
+	cart_config >/tmp/standard-cart.conf
 	launch daemon prlimit --rtprio=48 --memlock=unlimited "${as_user[@]}" breathcart-acquire \
-		--config packaging/cart.conf --recordings $recordings \
+		--config /tmp/standard-cart.conf --recordings $recordings \
 		--calibration $cart_folder/calibration.json "${daemon_options[@]}" &&
 		await daemon test -S /run/breathcart/control
 }

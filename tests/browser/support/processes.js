@@ -62,6 +62,7 @@ export async function startDaemon(speed) {
 	const watcher = watch(scratch);
 	const listening = new Promise(resolve => watcher.on('change', () => existsSync(socket) && resolve()));
 	const { child, ended } = start(`${process.env.BUILD ?? 'build'}/tests/virtual/breathcart-acquire`, [
+		'--config', 'tests/virtual/cart.conf',
 		'--recordings', folder, '--socket', socket, '--calibration', `${scratch}/calibration.json`,
 		'--truth', truthFile, '--speed', String(speed)]);
 

@@ -11,7 +11,7 @@
 
 const struct setting_spec realism_settings[] = {
 	{ "cart", SETTING_CHOICE, .choices = "ideal|realistic",
-	  .help = "A realistic cart has the dead spaces and small errors of a real one (default: ideal)" },
+	  .help = "A realistic cart has the dead spaces and small errors of a real one (default: realistic, but ideal for a table)" },
 	{ "apparatus_known", SETTING_FLAG, .fallback = "yes",
 	  .help = "Whether a recording stores apparatus_mL and reinspired_mL" },
 	{ "pressure_known", SETTING_FLAG, .fallback = "yes",
@@ -50,6 +50,8 @@ static const struct fault {
 	{ "pressure_gain_pct", 0, 0.5, 0 },
 	/* A tenth of the noise of a sample that Wang et al. measured, but it does not average out. */
 	{ "fork_wander_Hz", 0.002, 0, 0 },
+	/* The data sheet of the SFM3300. */
+	{ "digital_flow_noise_pct", 2, 0, 0 },
 	/* A pump of constant suction, whose only load is the capillary. */
 	{ "analyser_viscous_pct", 100, 0, 0 },
 };
@@ -69,7 +71,7 @@ void realism_apply(struct settings *settings, bool is_table)
 	double size = 1;
 
 	if (!settings_text(settings, "cart"))
-		settings_put(settings, "cart", "ideal");
+		settings_put(settings, "cart", is_table ? "ideal" : "realistic");
 	if (!settings_is(settings, "cart", "realistic"))
 		return;
 	if (settings_spec(settings, "frc_L"))

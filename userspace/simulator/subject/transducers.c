@@ -66,6 +66,8 @@ const struct setting_spec transducer_settings[] = {
 	{ "cell_temperature_C", SETTING_NUMBER, "°C", 0, 60, .fallback = "30",
 	  .help = "Temperature of the fork's cell" },
 	NOISE("flow_noise_mL_s", "mL/s", 500, "3", "flow"),
+	NOISE("digital_flow_noise_pct", "%", 20, "0",
+	      "the thermal flow sensor, as a further share of its reading"),
 	DRIFT("flow_drift_mL_s_h", "mL/s/h", 1e5, "1", "flow"),
 	NOISE("co2_noise_pct", "%", 5, "0.02", "CO2"),
 	DRIFT("co2_drift_pct_h", "%/h", 50, "0.02", "CO2"),
@@ -133,6 +135,7 @@ static void read_errors(struct transducers *transducers, const struct settings *
 			transducers->drift_per_s[input] =
 				scale * settings_number(settings, errors[input].drift);
 	}
+	transducers->digital_noise_share = settings_number(settings, "digital_flow_noise_pct");
 	transducers->fork_wander_sd_hz = settings_number(settings, "fork_wander_Hz");
 	noise[INPUT_FORK_TEMPERATURE] = thermometer_k / TEMPERATURE_K_PER_V;
 	noise[INPUT_AIRWAY_TEMPERATURE] = thermometer_k / TEMPERATURE_K_PER_V;
@@ -222,6 +225,7 @@ static void sense_flow(struct transducers *transducers, const struct mouth *mout
 	inputs->of[INPUT_DIGITAL_FLOW] = flow * SFM3300_STANDARD_K / screen->temperature_k *
 					 transducers->room.pressure_pa / SFM3300_STANDARD_PA *
 					 (1 + THERMAL_GAIN_PER_HELIUM * gas.of[GAS_HE]);
+	transducers->digital_flow_m3_s = inputs->of[INPUT_DIGITAL_FLOW];
 	inputs->airway_gas = gas;
 	inputs->airway_temperature_k = screen->temperature_k;
 	inputs->airway_pressure_pa = transducers->room.pressure_pa;
@@ -312,6 +316,8 @@ double transducers_noise(struct transducers *transducers, enum cart_input input)
 {
 	double sd = transducers->noise[input];
 
+	if (input == INPUT_DIGITAL_FLOW)
+		sd += transducers->digital_noise_share * fabs(transducers->digital_flow_m3_s);
 	return sd > 0 ? random_normal(&transducers->random, 0, sd) : 0;
 }
 

@@ -54,6 +54,7 @@ struct transducers {
 	double expired_water, reference_viscosity;
 	double flow_gain, flow_nonlinearity, flow_offset_m3_s, flow_response, flow_reading_m3_s;
 	double flow_imbalance, co2_gain, o2_gain, tracer_gain, pressure_gain;
+	double digital_noise_share, digital_flow_m3_s;
 	double fork_wander_hz, fork_wander_sd_hz, fork_wander_kept;
 	double cell_temperature_k, cell_pressure_pa;
 	double noise[INPUT_COUNT], drift_per_s[INPUT_COUNT]; /* In the input's own unit. */

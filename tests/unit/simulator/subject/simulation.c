@@ -161,6 +161,23 @@ static void a_recording_stores_the_apparatus_if_it_is_known(void **state)
 	}
 }
 
+static void only_a_table_is_ideal_by_default(void **state)
+{
+	const struct settings none = { 0 };
+	struct error error;
+
+	for (int is_table = 0; is_table <= 1; is_table++) {
+		struct sitting sitting;
+
+		assert_succeeds(sitting_open(&sitting, scenario_find("tidal", &error), &none,
+					     is_table, &error),
+				&error);
+		assert_near(settings_number(&sitting.settings, "reinspired_mL") / MILLILITRE,
+			    is_table ? 0 : 22, 1e-9);
+		sitting_close(&sitting);
+	}
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -170,6 +187,7 @@ int main(void)
 		cmocka_unit_test(a_replayed_volume_becomes_its_flow),
 		cmocka_unit_test(replayed_gases_are_the_files),
 		cmocka_unit_test(the_true_lci_of_an_ideal_lung),
+		cmocka_unit_test(only_a_table_is_ideal_by_default),
 		cmocka_unit_test(the_gas_beyond_the_sampling_point_is_breathed_again),
 		cmocka_unit_test(a_recording_stores_the_apparatus_if_it_is_known),
 	};
