@@ -11,9 +11,9 @@ maintainers:
 
 description:
   A GPIO and interrupt controller of 32 lines, and the chips wired to it, all
-  made by breathcart-sim.ko for testing. Each child is one chip and the SPI or
-  I2C bus that leads to it. The chip's own node, as a real board would have it,
-  goes on that bus.
+  made by breathcart-sim.ko for testing. A child with a label is a chip. It
+  names the SPI bus that it shares, or else is a bus of its own. The chip's node, as
+  a real board would have it, goes on that bus.
 
 properties:
   compatible:
@@ -34,7 +34,12 @@ properties:
     const: 0
 
 patternProperties:
-  '^(spi-[a-z-]+|i2c-[a-z-]+|solenoids|relay)$':
+  '^supply-[a-z-]+$':
+    description: The switch in a chip's supply, for its vdd-supply.
+    type: object
+    additionalProperties: false
+
+  '^(chip-[a-z-]+|spi-[a-z-]+|i2c-[a-z-]+|solenoids|relay)$':
     type: object
     additionalProperties: false
 
@@ -44,6 +49,7 @@ patternProperties:
           - breathcart,sim-ads131m08
           - breathcart,sim-laser
           - breathcart,sim-sfm3300
+          - breathcart,sim-spi
           - breathcart,sim-tdc7200
           - breathcart,sim-valves
           - breathcart,sim-relay
@@ -53,8 +59,9 @@ patternProperties:
 
       breathcart,lines:
         description:
-          The lines that the chip is wired to. DRDY for an ADS131M08; INTB and
-          ENABLE for a TDC7200; the steering input for a laser; shutter,
+          The lines that the chip is wired to. DRDY and optionally SYNC/RESET for
+          an ADS131M08; INTB and ENABLE for a TDC7200; the steering input and
+          optionally the enable line and the interlock for a laser; shutter,
           occluder and gas for the valves; none for an SFM3300.
           The heartbeat for the relay.
         $ref: /schemas/types.yaml#/definitions/uint32-array
@@ -62,6 +69,22 @@ patternProperties:
         maxItems: 3
         items:
           maximum: 31
+
+      breathcart,bus:
+        description: A shared SPI bus, and the chip select on it.
+        $ref: /schemas/types.yaml#/definitions/phandle-array
+        items:
+          - items:
+              - description: the bus
+              - maximum: 3
+
+      breathcart,clocks-per-point:
+        description: The cycle of the counter of a laser in the paced wiring.
+        $ref: /schemas/types.yaml#/definitions/uint32
+
+      breathcart,supply-switch:
+        description: The switch in the supply of an SFM3300.
+        $ref: /schemas/types.yaml#/definitions/phandle
 
       breathcart,bytes-only:
         description:
@@ -81,7 +104,6 @@ patternProperties:
 
     required:
       - compatible
-      - label
 
 required:
   - compatible

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * An emulated TI ADS131M08, with an 8.192 MHz CLKIN. Its one line is DRDY.
+ * An emulated TI ADS131M08, with an 8.192 MHz CLKIN. Its lines are DRDY and, if
+ * wired, SYNC/RESET. Section numbers are those of its data sheet, SBAS950B.
  *
  * Left out, and counted as protocol errors: words of other than 24 bits, the ANSI
  * CRC, reading several registers at once, and the registers after GAIN2.
@@ -16,6 +17,21 @@
 #define ADS_CODE_BITS	  24
 #define ADS_FIFO_DEPTH	  2
 #define ADS_RESET_NS	  5000
+
+/* SYNC/RESET resets the chip if it is low for 2048 clocks, and otherwise synchronises it. */
+#define ADS_RESET_PULSE_NS 250000
+
+/* The sinc3 filter's own OSR goes no higher; an averager does the rest (8.3.7.1.2). */
+#define ADS_SINC3_OSR 1024
+
+/* After a reset, from a noisier filter (8.3.7.1.1). The sheet has no figure for its noise. */
+#define ADS_FAST_CONVERSIONS 2
+#define ADS_FAST_NOISE_NV    1000000
+
+enum {
+	ADS_DRDY,
+	ADS_SYNC_RESET
+};
 
 #define ADS_WORD_BYTES	3
 #define ADS_FRAME_BYTES (10 * ADS_WORD_BYTES)
@@ -69,7 +85,13 @@ static const u16 ads_defaults[ADS_REGISTERS] = {
  * @answer_is_status: it is
  * @fifo: the results, oldest first; with none unread, the last is read again
  * @unread: how many there are
- * @polled: a frame has been read since the last conversion
+ * @polled: a frame has been read since the last interrupt
+ * @reading: a frame is being read
+ * @second_queued: it has the first of two results
+ * @last_status: STATUS at the start of the last frame
+ * @fast: conversions still to come from the fast-settling filter
+ * @unsettled: conversions still to come before the other filter has settled
+ * @held_since: when SYNC/RESET fell; 0 while it is high
  * @mosi: the frame coming in
  * @miso: the frame going out
  */
@@ -82,6 +104,12 @@ struct ads {
 	s32 fifo[ADS_FIFO_DEPTH][BREATHCART_SIM_ADC_INPUTS];
 	unsigned int unread;
 	bool polled;
+	bool reading;
+	bool second_queued;
+	u16 last_status;
+	unsigned int fast;
+	unsigned int unsettled;
+	ktime_t held_since;
 	u8 mosi[ADS_FRAME_BYTES];
 	u8 miso[ADS_FRAME_BYTES];
 };
@@ -89,12 +117,13 @@ struct ads {
 static u16 ads_crc(const u8 *bytes, unsigned int length)
 {
 	u16 crc = 0xffff;
-	int bit;
+	u8 x;
 
+	/* Eight steps at once of the division by x^16 + x^12 + x^5 + 1. */
 	while (length--) {
-		crc ^= *bytes++ << 8;
-		for (bit = 0; bit < 8; bit++)
-			crc = crc << 1 ^ (crc & 0x8000 ? 0x1021 : 0);
+		x = crc >> 8 ^ *bytes++;
+		x ^= x >> 4;
+		crc = crc << 8 ^ x << 12 ^ x << 5 ^ x;
 	}
 
 	return crc;
@@ -125,15 +154,37 @@ static u16 ads_read_register(const struct ads *ads, unsigned int address)
 	       (ads->unread ? FIELD_GET(ADS_CLOCK_ENABLE, ads->reg[ADS_CLOCK]) : 0);
 }
 
+static u32 ads_oversampling(const struct ads *ads)
+{
+	return 128 << FIELD_GET(ADS_CLOCK_OSR, ads->reg[ADS_CLOCK]);
+}
+
+/* Periods of the modulator, which runs at half of CLKIN. */
+static u64 ads_modulator_ps(u32 periods)
+{
+	return div_u64(2ULL * periods * PSEC_PER_SEC, ADS_CLKIN_HZ);
+}
+
+/* Half the length of the filter: three stages of the sinc3, and the averager's other inputs. */
+static u64 ads_filter_delay_ns(const struct sim_chip *chip)
+{
+	u32 overall = ads_oversampling(chip->state), sinc3 = min_t(u32, overall, ADS_SINC3_OSR);
+
+	return div_u64(sim_clock_scale(chip, ads_modulator_ps(3 * sinc3 + overall - sinc3)), 2000);
+}
+
 static void ads_restart(struct sim_chip *chip)
 {
 	struct ads *ads = chip->state;
-	u64 oversampling = 128 << FIELD_GET(ADS_CLOCK_OSR, ads->reg[ADS_CLOCK]);
+	u32 oversampling = ads_oversampling(ads);
 
-	if (ads->standby || !(ads->reg[ADS_CLOCK] & ADS_CLOCK_ENABLE))
+	/* Those that end before the filter is full. The chip does not hold them back. */
+	ads->unsettled = oversampling > ADS_SINC3_OSR ? 1 : 2;
+
+	if (ads->standby || ads->held_since || !(ads->reg[ADS_CLOCK] & ADS_CLOCK_ENABLE))
 		sim_clock_stop(chip);
 	else
-		sim_clock_start(chip, div_u64(2 * oversampling * PSEC_PER_SEC, ADS_CLKIN_HZ));
+		sim_clock_start(chip, ads_modulator_ps(oversampling));
 }
 
 static void ads_power_on(struct sim_chip *chip)
@@ -144,6 +195,39 @@ static void ads_power_on(struct sim_chip *chip)
 	memcpy(ads->reg, ads_defaults, sizeof(ads->reg));
 	ads->answer = ADS_RESET_DONE;
 	ads->polled = true;
+	ads->fast = ADS_FAST_CONVERSIONS;
+	ads->last_status = ads_read_register(ads, ADS_STATUS);
+	ads_restart(chip);
+
+	/* The board pulls it up. */
+	if (chip->lines > ADS_SYNC_RESET)
+		sim_gpio_drive(chip, ADS_SYNC_RESET, true);
+}
+
+static void ads_reset(struct sim_chip *chip)
+{
+	struct ads *ads = chip->state;
+
+	ads_power_on(chip);
+	ads->ready = ktime_add_ns(ktime_get(), ADS_RESET_NS);
+}
+
+static void ads_line_changed(struct sim_chip *chip)
+{
+	struct ads *ads = chip->state;
+	ktime_t now = ktime_get();
+
+	if (chip->lines <= ADS_SYNC_RESET ||
+	    sim_gpio_level(chip, ADS_SYNC_RESET) == !ads->held_since)
+		return;
+
+	if (ads->held_since && ktime_sub(now, ads->held_since) >= ADS_RESET_PULSE_NS) {
+		ads_reset(chip);
+		return;
+	}
+
+	ads->held_since = ads->held_since ? 0 : now;
+	ads->unread = 0;
 	ads_restart(chip);
 }
 
@@ -167,13 +251,32 @@ static void ads_drop_oldest(struct ads *ads)
 		memcpy(ads->fifo[0], ads->fifo[1], sizeof(ads->fifo[0]));
 }
 
+static void ads_queue_result(struct sim_chip *chip, ktime_t when)
+{
+	struct sim_sample sample = sim_feed_take(chip, when - ads_filter_delay_ns(chip));
+	const struct breathcart_sim_adc *before = sample.before, *after = sample.after;
+	struct ads *ads = chip->state;
+	unsigned int i;
+	s32 input_nv;
+
+	for (i = 0; i < BREATHCART_SIM_ADC_INPUTS; i++) {
+		input_nv = sim_interpolate(before->input_nv[i], after->input_nv[i], sample.weight);
+		if (ads->fast)
+			input_nv += sim_chip_noise(chip, ADS_FAST_NOISE_NV);
+		else if (ads->unsettled)
+			input_nv -= input_nv / 8 * (s32)ads->unsettled;
+		ads->fifo[ads->unread][i] = ads_convert(ads, i, input_nv);
+	}
+
+	ads->fast -= !!ads->fast;
+	ads->unsettled -= !!ads->unsettled;
+	ads->unread++;
+	chip->counter[SIM_CONVERSIONS]++;
+}
+
 static bool ads_tick(struct sim_chip *chip, ktime_t when)
 {
-	u64 filter_delay_ns = div_u64(sim_clock_scale(chip, chip->period_ps) * 3, 2000);
-	const struct breathcart_sim_adc *before, *after;
 	struct ads *ads = chip->state;
-	struct sim_sample sample;
-	unsigned int i;
 
 	if (!sim_chip_converts(chip))
 		return true;
@@ -188,36 +291,44 @@ static bool ads_tick(struct sim_chip *chip, ktime_t when)
 		chip->counter[SIM_OVERRUNS]++;
 		ads_drop_oldest(ads);
 	}
+	ads_queue_result(chip, when);
 
-	sample = sim_feed_take(chip, when - filter_delay_ns);
-	before = sample.before;
-	after = sample.after;
-	for (i = 0; i < BREATHCART_SIM_ADC_INPUTS; i++) {
-		s32 input_nv =
-			sim_interpolate(before->input_nv[i], after->input_nv[i], sample.weight);
-
-		ads->fifo[ads->unread][i] = ads_convert(ads, i, input_nv);
+	/* DRDY is blocked for a conversion that ends during a read (8.5.1.5). */
+	if (ads->reading) {
+		chip->counter[SIM_BLOCKED_INTERRUPTS]++;
+		return true;
 	}
-	ads->unread++;
+
 	ads->polled = false;
-	chip->counter[SIM_CONVERSIONS]++;
 	sim_chip_interrupt(chip, true);
 
 	return true;
 }
 
+/* The sheet does not settle which frame STATUS describes. */
+static u16 ads_first_word(struct sim_chip *chip)
+{
+	struct ads *ads = chip->state;
+	u16 status = ads_read_register(ads, ADS_STATUS), late = ads->last_status;
+
+	ads->last_status = status;
+	if (!ads->answer_is_status)
+		return ads->answer;
+
+	return sim_chip_has_quirk(chip, SIM_LATE_STATUS) ? late : status;
+}
+
 static bool ads_select(struct sim_chip *chip)
 {
 	struct ads *ads = chip->state;
-	u16 answer = ads->answer_is_status ? ads_read_register(ads, ADS_STATUS) : ads->answer;
 	unsigned int i;
 
-	if (ktime_before(ktime_get(), ads->ready)) {
-		sim_chip_protocol_error(chip, "frame within 5 us of a reset");
+	if (ads->held_since || ktime_before(ktime_get(), ads->ready)) {
+		sim_chip_protocol_error(chip, "frame during a reset, or within 5 us of it");
 		return false;
 	}
 
-	ads_put_word(ads->miso, 0, answer << 8);
+	ads_put_word(ads->miso, 0, ads_first_word(chip) << 8);
 	for (i = 0; i < BREATHCART_SIM_ADC_INPUTS; i++)
 		ads_put_word(ads->miso, 1 + i, ads->fifo[0][i]);
 	ads_put_word(ads->miso, 1 + i, ads_crc(ads->miso, ADS_CRC_OFFSET) << 8);
@@ -231,6 +342,8 @@ static bool ads_select(struct sim_chip *chip)
 			ads->miso[ADS_WORD_BYTES] ^= BIT(6);
 		ads_drop_oldest(ads);
 	}
+	ads->second_queued = ads->unread;
+	ads->reading = true;
 	ads->polled = true;
 	sim_chip_interrupt(chip, false);
 	sim_clock_resume(chip);
@@ -314,8 +427,7 @@ static void ads_execute(struct sim_chip *chip, u16 command)
 	case ADS_NULL:
 		return;
 	case ADS_RESET:
-		ads_power_on(chip);
-		ads->ready = ktime_add_ns(ktime_get(), ADS_RESET_NS);
+		ads_reset(chip);
 		return;
 	case ADS_STANDBY:
 	case ADS_WAKEUP:
@@ -364,6 +476,13 @@ static void ads_deselect(struct sim_chip *chip, unsigned int length)
 	struct ads *ads = chip->state;
 	u16 command = ads_get_word(ads->mosi, 0);
 
+	/* DRDY rises for an instant between two queued results (8.5.1.9.1). */
+	if (ads->second_queued && !sim_chip_has_quirk(chip, SIM_UNSEEN_PULSE)) {
+		sim_gpio_drive(chip, ADS_DRDY, false);
+		WRITE_ONCE(chip->interrupt_due, true);
+	}
+
+	ads->reading = false;
 	ads->answer_is_status = true;
 	if (length != ADS_FRAME_BYTES) {
 		sim_chip_protocol_error(chip, "frame is not ten words");
@@ -388,6 +507,8 @@ static const struct sim_spi_ops ads_spi = {
 const struct sim_model sim_ads131m08 = {
 	.state_size = sizeof(struct ads),
 	.lines = 1,
+	.optional_lines = 1,
+	.quirks = BIT(SIM_LATE_STATUS) | BIT(SIM_UNSEEN_PULSE),
 	.has_crc = true,
 	.has_interrupt = true,
 	.record_size = sizeof(struct breathcart_sim_adc),
@@ -398,4 +519,5 @@ const struct sim_model sim_ads131m08 = {
 	.spi = &ads_spi,
 	.power_on = ads_power_on,
 	.tick = ads_tick,
+	.line_changed = ads_line_changed,
 };

@@ -11,7 +11,8 @@
  *	fork			write struct breathcart_sim_fork
  *	laser-herriott,
  *	laser-vpath,
- *	laser-oxygen		write struct breathcart_sim_laser
+ *	laser-oxygen,
+ *	laser-unpaced		write struct breathcart_sim_laser
  *	valves			read struct breathcart_sim_valves
  *	relay			nothing: it has only these attributes
  *		opened_ns	when it last opened, 250 ms after an edge of the heartbeat
@@ -55,9 +56,25 @@
  *			has the chip open.
  * protocol_errors (ro)	Accesses that the silicon would not have understood:
  *			wrong SPI mode, speed, frame length or order.
+ * blocked_interrupts (ro)
+ *			Conversions of an ADC that ended during a read, and so had no DRDY.
+ * emulation_ns (ro)	Processor time spent on emulating an SPI chip and its bus.
  * queued (ro)		Records not yet reached.
  * frame_gap_ns (rw)	How long an SPI controller idles after each frame, 0 to
  *			1000000. 18000 slows a laser to 52 thousand words a second.
+ * stall_ns, stall_every (rw)
+ *			An SPI controller stalls for stall_ns, with the chip selected,
+ *			before one in stall_every transfers. 0 is never.
+ * jitter_ps (rw)	Standard deviation of the time between any two edges of the
+ *			forks' oscillators.
+ * quirks (rw)		Write one of the words below to add it, or "none".
+ *
+ *	late-status	STATUS describes the frame before its own. adc.
+ *	unseen-pulse	The narrow pulse on DRDY makes no interrupt. adc.
+ *	early-reads	A read within 100 ms of the start is answered, with half
+ *			of the flow. flow.
+ *	noisy		It adds the noise of its data sheet. flow.
+ *
  * fault (rw)		Write one of the lines below, as in
  *			"echo crc 3 > fault". Reads as the fault in force, with
  *			what is left of its count, or "none" once it is spent. A
@@ -75,9 +92,14 @@
  *	absent		The chip is unplugged: SPI reads all ones, I2C is not
  *			acknowledged, no interrupt comes. Leaving this state is a
  *			power-on reset.
+ *	lockup		It acknowledges nothing until its supply is switched. flow.
+ *	slow		SCLK runs at 40 % of what the controller reports.
  *	none		Ends any fault.
  *
  * The counters only grow; take differences.
+ *
+ * A laser also has enabled (ro), the level of its enable line; code (ro), its DAC's
+ * output; and interlock (rw), "closed" or "open", which only moves the interlock's line.
  */
 #ifndef _UAPI_BREATHCART_SIM_H
 #define _UAPI_BREATHCART_SIM_H
@@ -98,14 +120,18 @@
 #define BREATHCART_SIM_LASERS	    2
 #define BREATHCART_SIM_CURVE_POINTS 1024
 
+/* The standard pace: the time from one point of a sweep to the next. */
+#define BREATHCART_SIM_POINT_NS 3200
+
 /**
  * struct breathcart_sim_adc - voltages at an ADS131M08
  * @time_ns: CLOCK_MONOTONIC, or BREATHCART_SIM_NEXT
  * @input_nv: differential voltage at each input
  *
  * The code is input_nv * gain * 2^23 / 1.2e9, rounded to nearest and clipped to
- * 24 bits. Timed records are sampled 1.5 periods before DRDY falls: the delay of
- * the sinc3 filter is emulated, its roll-off is not.
+ * 24 bits. Timed records are sampled the filter's delay before DRDY falls, which
+ * is 1.25 ms at 500 Hz. Its roll-off is not emulated. The first one or two conversions
+ * after a reset or a start are wrong.
  */
 struct breathcart_sim_adc {
 	__s64 time_ns;
@@ -118,7 +144,7 @@ struct breathcart_sim_adc {
  * @flow_ul_min: standard microlitres a minute, as the thermal sensor feels them
  * @reserved: zero
  *
- * The code is 32768 + flow_ul_min * 120 / 1e6, rounded to nearest, and saturates
+ * The code is 32768 + flow_ul_min * 120 / 1e6, rounded to a multiple of 4, and saturates
  * at 250 standard L/min either way. The sensor has a new result every 0.5 ms; a
  * stepped record is taken by each read that returns one.
  */
@@ -178,6 +204,10 @@ struct breathcart_sim_curve {
  * An SPI message of more than two words, which is one sweep of one laser, counts
  * as one conversion: it takes one stepped record, or the timed curves as they are
  * when it starts.
+ *
+ * Timed curves are those of a lone sweep at the standard pace. At any other, and after
+ * a stall, the diode's thermal lag moves the lines along the ramp. Stepped curves are
+ * given as they are.
  */
 struct breathcart_sim_laser {
 	__s64 time_ns;

@@ -92,6 +92,21 @@ void sim_chip_protocol_error(struct sim_chip *chip, const char *what)
 	dev_warn_ratelimited(chip->board, "%s: protocol error: %s\n", chip->name, what);
 }
 
+/* The sum of twelve uniform numbers from 0 to 1 has a variance of 1, and is nearly normal. */
+s64 sim_chip_noise(struct sim_chip *chip, u32 deviation)
+{
+	s32 sum = -6 * U8_MAX;
+	unsigned int i;
+	u32 bits;
+
+	for (i = 0; i < 3; i++) {
+		bits = prandom_u32_state(&chip->random);
+		sum += (bits & 0xff) + (bits >> 8 & 0xff) + (bits >> 16 & 0xff) + (bits >> 24);
+	}
+
+	return (s64)sum * deviation / 256;
+}
+
 static void sim_chip_power_on(struct sim_chip *chip)
 {
 	if (chip->model->has_interrupt)
@@ -184,6 +199,8 @@ int sim_chip_init(struct sim_chip *chip)
 	ret = sim_gpio_wire(chip);
 	if (ret)
 		return ret;
+
+	prandom_seed_state(&chip->random, chip->line[0]);
 
 	spin_lock_irq(&chip->lock);
 	sim_chip_power_on(chip);

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The emulated cart: makes a chip, its bus and its character device for each
- * child of the simulator's node.
+ * The emulated cart: makes the chips that the simulator's node describes, their
+ * character devices and their buses.
  */
 #include <linux/fs.h>
 #include <linux/mod_devicetable.h>
@@ -66,40 +66,60 @@ static int sim_add_device(struct sim_chip *chip, dev_t number)
 	return devm_add_action_or_reset(chip->board, sim_remove_device, dev);
 }
 
-static int sim_add_chip(struct device *board, struct sim_gpio *gpio, struct device_node *node,
-			dev_t number)
+/* A chip that names no bus has one of its own. */
+static int sim_find_bus(struct sim_chip *chip)
+{
+	struct fwnode_reference_args bus;
+	int ret;
+
+	chip->bus = chip->node;
+	if (!fwnode_property_present(chip->node, "breathcart,bus"))
+		return 0;
+
+	ret = fwnode_property_get_reference_args(chip->node, "breathcart,bus", NULL, 1, 0, &bus);
+	if (ret)
+		return ret;
+
+	chip->bus = bus.fwnode;
+	chip->select = bus.args[0];
+	/* It is a child of the simulator's node, which outlasts the chip. */
+	fwnode_handle_put(bus.fwnode);
+
+	return 0;
+}
+
+static int sim_add_chip(struct sim_chip *chip, struct device_node *node, dev_t number)
 {
 	const struct of_device_id *id = of_match_node(sim_models, node);
-	struct sim_chip *chip;
 	int ret;
 
 	if (!id)
 		return -ENODEV;
 
-	chip = devm_kzalloc(board, sizeof(*chip), GFP_KERNEL);
-	if (!chip)
-		return -ENOMEM;
-
 	chip->model = id->data;
-	chip->board = board;
 	chip->node = of_fwnode_handle(node);
-	chip->gpio = gpio;
 	ret = fwnode_property_read_string(chip->node, "label", &chip->name);
 	if (ret)
 		return ret;
 
-	ret = sim_chip_init(chip);
-	if (ret)
-		return ret;
+	return sim_find_bus(chip) ?: sim_chip_init(chip) ?: sim_add_device(chip, number);
+}
 
-	ret = sim_add_device(chip, number);
-	if (ret)
-		return ret;
+static int sim_add_buses(struct sim_chip *chip, unsigned int count)
+{
+	int ret = 0;
 
-	if (chip->model->spi)
-		return sim_spi_add(chip);
+	for (; count; chip++, count--) {
+		if (chip->model->spi && !chip->on_bus)
+			ret = sim_spi_add(chip, count);
+		else if (chip->model->i2c_message)
+			ret = sim_i2c_add(chip);
+		if (ret)
+			return dev_err_probe(chip->board, ret, "cannot add the bus of %s\n",
+					     chip->name);
+	}
 
-	return chip->model->i2c_message ? sim_i2c_add(chip) : 0;
+	return 0;
 }
 
 static void sim_free_numbers(void *first)
@@ -111,15 +131,18 @@ static int sim_probe(struct platform_device *pdev)
 {
 	struct device *board = &pdev->dev;
 	struct device_node *node;
+	unsigned int count = 0;
+	struct sim_chip *chips;
 	struct sim_gpio *gpio;
-	dev_t *first, number;
+	dev_t *first;
 	int ret;
 
 	if (device_get_child_node_count(board) > SIM_MAX_CHIPS)
 		return dev_err_probe(board, -EINVAL, "more than %d chips\n", SIM_MAX_CHIPS);
 
 	first = devm_kzalloc(board, sizeof(*first), GFP_KERNEL);
-	if (!first)
+	chips = devm_kcalloc(board, SIM_MAX_CHIPS, sizeof(*chips), GFP_KERNEL);
+	if (!first || !chips)
 		return -ENOMEM;
 
 	ret = alloc_chrdev_region(first, 0, SIM_MAX_CHIPS, sim_class.name);
@@ -134,17 +157,23 @@ static int sim_probe(struct platform_device *pdev)
 	if (IS_ERR(gpio))
 		return dev_err_probe(board, PTR_ERR(gpio), "cannot add the GPIO controller\n");
 
-	number = *first;
 	for_each_available_child_of_node(board->of_node, node) {
-		ret = sim_add_chip(board, gpio, node, number++);
+		/* Buses and supplies, which have no label, are made for the chips that name them. */
+		if (!of_get_property(node, "label", NULL))
+			continue;
+
+		chips[count].board = board;
+		chips[count].gpio = gpio;
+		ret = sim_add_chip(&chips[count], node, *first + count);
 		if (ret) {
 			dev_err_probe(board, ret, "cannot emulate %pOFn\n", node);
 			of_node_put(node);
 			return ret;
 		}
+		count++;
 	}
 
-	return 0;
+	return sim_add_buses(chips, count);
 }
 
 static const struct of_device_id sim_of_match[] = {

@@ -180,6 +180,10 @@ int sim_gpio_wire(struct sim_chip *chip)
 	if (!pins)
 		return 0;
 
+	ret = fwnode_property_count_u32(chip->node, "breathcart,lines");
+	pins = clamp_t(int, ret, pins, pins + chip->model->optional_lines);
+	chip->lines = pins;
+
 	ret = fwnode_property_read_u32_array(chip->node, "breathcart,lines", chip->line, pins);
 	if (ret)
 		return ret;

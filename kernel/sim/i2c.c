@@ -1,16 +1,23 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * An emulated I2C controller with one chip.
+ * An emulated I2C controller with one chip, at 400 kHz.
  */
+#include <linux/delay.h>
 #include <linux/i2c.h>
 #include <linux/module.h>
 #include <linux/property.h>
 
 #include "sim.h"
 
+#define SIM_I2C_BIT_NS 2500
+
+/* A start, nine bits for the address and for each byte, and a stop. */
+#define SIM_I2C_MESSAGE_NS(bytes) ((2 + 9 * (1 + (bytes))) * SIM_I2C_BIT_NS)
+
 static int sim_i2c_transfer(struct i2c_adapter *adapter, struct i2c_msg *msgs, int count)
 {
 	struct sim_chip *chip = i2c_get_adapdata(adapter);
+	unsigned long wire_ns = 0;
 	int i, ret;
 
 	ret = sim_chip_begin_message(chip);
@@ -21,8 +28,11 @@ static int sim_i2c_transfer(struct i2c_adapter *adapter, struct i2c_msg *msgs, i
 			ret = -ENXIO;
 		else
 			ret = chip->model->i2c_message(chip, &msgs[i]);
+		wire_ns += SIM_I2C_MESSAGE_NS(ret ? 0 : msgs[i].len);
 	}
 	spin_unlock_irq(&chip->lock);
+
+	usleep_range(wire_ns / NSEC_PER_USEC, wire_ns / NSEC_PER_USEC + 1);
 
 	return ret ?: count;
 }

@@ -10,6 +10,7 @@
 #include <linux/device.h>
 #include <linux/hrtimer.h>
 #include <linux/mutex.h>
+#include <linux/prandom.h>
 #include <linux/spinlock.h>
 #include <linux/wait.h>
 #include <linux/workqueue.h>
@@ -20,6 +21,8 @@
 #define SIM_LINES      32
 #define SIM_CHIP_LINES 3
 #define SIM_MAX_CHIPS  32
+
+#define SIM_CHIP_SELECTS 4
 
 /* The share of the later record in an interpolation is in units of 2^-SIM_WEIGHT_BITS. */
 #define SIM_WEIGHT_BITS 24
@@ -37,6 +40,23 @@ enum sim_fault {
 	SIM_FAULT_RESET,
 	SIM_FAULT_SILENT,
 	SIM_FAULT_ABSENT,
+	SIM_FAULT_LOCKUP,
+	SIM_FAULT_SLOW,
+};
+
+enum sim_quirk {
+	SIM_LATE_STATUS,
+	SIM_UNSEEN_PULSE,
+	SIM_EARLY_READS,
+	SIM_NOISY,
+};
+
+enum sim_setting {
+	SIM_FRAME_GAP_NS,
+	SIM_STALL_NS,
+	SIM_STALL_EVERY,
+	SIM_JITTER_PS,
+	SIM_SETTINGS,
 };
 
 enum sim_counter {
@@ -45,6 +65,8 @@ enum sim_counter {
 	SIM_OVERRUNS,
 	SIM_UNDERRUNS,
 	SIM_PROTOCOL_ERRORS,
+	SIM_BLOCKED_INTERRUPTS,
+	SIM_EMULATION_NS,
 	SIM_COUNTERS,
 };
 
@@ -70,6 +92,9 @@ struct sim_spi_ops {
  * struct sim_model - a kind of chip; callbacks but @is_valid and @probe hold its lock
  * @state_size: bytes of the chip's state
  * @lines: GPIO lines that it is wired to
+ * @optional_lines: further ones that it may be wired to
+ * @quirks: a bit for each enum sim_quirk that it can have
+ * @has_jitter: it has oscillators that can jitter
  * @has_crc: it can have the fault "crc"
  * @has_interrupt: its first line is an active-low interrupt output
  * @record_size: bytes of the records that it is fed, or 0 if it is not fed
@@ -90,6 +115,9 @@ struct sim_spi_ops {
 struct sim_model {
 	size_t state_size;
 	unsigned int lines;
+	unsigned int optional_lines;
+	unsigned long quirks;
+	bool has_jitter;
 	bool has_crc;
 	bool has_interrupt;
 	size_t record_size;
@@ -148,9 +176,13 @@ struct sim_sample {
  * struct sim_chip - one emulated chip
  * @model: its kind
  * @board: the simulator's device, which owns all resources
- * @node: its firmware node, which is also that of its bus
+ * @node: its firmware node
+ * @bus: that of its bus, which is @node unless the bus is shared
+ * @select: its chip select there
+ * @on_bus: the bus has been added
  * @name: its label
  * @gpio: the controller of its lines
+ * @lines: how many it is wired to
  * @line: their numbers
  * @cdev: its character device
  * @lock: protects all below; never held while an interrupt is delivered
@@ -166,7 +198,12 @@ struct sim_sample {
  * @strict: the mode
  * @held_up: the fault "overrun" is holding up a message
  * @interrupt_due: the interrupt line has fallen, and the board has not been told
- * @frame_gap_ns: how long the SPI controller idles after each frame
+ * @wire_time: when the SPI byte or edge that it is being given comes
+ * @byte_ns: how long such a byte takes
+ * @transfers: since the last stall
+ * @quirks: a bit for each enum sim_quirk that it has
+ * @setting: what sysfs has set
+ * @random: the source of noise, which is the same in every run
  * @fault: the fault in force
  * @fault_count: what is left of it
  * @counter: what sysfs shows
@@ -175,8 +212,12 @@ struct sim_chip {
 	const struct sim_model *model;
 	struct device *board;
 	struct fwnode_handle *node;
+	struct fwnode_handle *bus;
+	u32 select;
+	bool on_bus;
 	const char *name;
 	struct sim_gpio *gpio;
+	unsigned int lines;
 	u32 line[SIM_CHIP_LINES];
 	struct cdev cdev;
 	spinlock_t lock; /* also taken in hard interrupts */
@@ -192,7 +233,12 @@ struct sim_chip {
 	bool strict;
 	bool held_up;
 	bool interrupt_due;
-	u32 frame_gap_ns;
+	ktime_t wire_time;
+	u32 byte_ns;
+	u32 transfers;
+	unsigned long quirks;
+	u32 setting[SIM_SETTINGS];
+	struct rnd_state random;
 	enum sim_fault fault;
 	u32 fault_count;
 	u64 counter[SIM_COUNTERS];
@@ -215,6 +261,7 @@ void sim_chip_set_fault(struct sim_chip *chip, enum sim_fault fault, u32 count);
 bool sim_chip_spend_fault(struct sim_chip *chip, enum sim_fault fault);
 void sim_chip_protocol_error(struct sim_chip *chip, const char *what);
 void sim_chip_interrupt(struct sim_chip *chip, bool asserted);
+s64 sim_chip_noise(struct sim_chip *chip, u32 deviation);
 u64 sim_clock_scale(const struct sim_chip *chip, u64 nominal);
 void sim_clock_start(struct sim_chip *chip, u64 period_ps);
 void sim_clock_stop(struct sim_chip *chip);
@@ -223,6 +270,11 @@ void sim_clock_resume(struct sim_chip *chip);
 static inline bool sim_chip_is_patient(const struct sim_chip *chip)
 {
 	return !chip->strict && !chip->held_up;
+}
+
+static inline bool sim_chip_has_quirk(const struct sim_chip *chip, enum sim_quirk quirk)
+{
+	return chip->quirks & BIT(quirk);
 }
 
 static inline bool sim_chip_converts(const struct sim_chip *chip)
@@ -245,6 +297,7 @@ static inline s32 sim_interpolate(s32 before, s32 after, u32 weight)
 }
 
 /* sysfs.c */
+extern const struct attribute_group sim_chip_group;
 extern const struct attribute_group *sim_chip_groups[];
 
 /* gpio.c */
@@ -255,7 +308,7 @@ void sim_gpio_drive(struct sim_chip *chip, unsigned int pin, bool level);
 void sim_gpio_falling_edge(struct sim_chip *chip, unsigned int pin);
 
 /* spi.c, i2c.c */
-int sim_spi_add(struct sim_chip *chip);
+int sim_spi_add(struct sim_chip *first, unsigned int count);
 int sim_i2c_add(struct sim_chip *chip);
 
 #endif

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The attributes of a chip that is fed: its mode, counters and faults.
+ * The attributes of a chip that is fed: its mode, settings, counters and faults.
  */
 #include <linux/string.h>
 #include <linux/sysfs.h>
@@ -8,10 +8,16 @@
 #include "sim.h"
 
 #define SIM_MAX_CLOCK_ERROR_PPM 100000
-#define SIM_MAX_FRAME_GAP_NS	1000000
 #define SIM_MAX_HOLD_MS		60000
 
 static const char *const sim_modes[] = { "patient", "strict" };
+
+static const char *const sim_quirks[] = {
+	[SIM_LATE_STATUS] = "late-status",
+	[SIM_UNSEEN_PULSE] = "unseen-pulse",
+	[SIM_EARLY_READS] = "early-reads",
+	[SIM_NOISY] = "noisy",
+};
 
 /* A fault whose default count is 0 takes none. */
 static const struct {
@@ -22,6 +28,7 @@ static const struct {
 	[SIM_FAULT_TRANSFER] = { "transfer", 1 }, [SIM_FAULT_INTERRUPT] = { "interrupt", 1 },
 	[SIM_FAULT_OVERRUN] = { "overrun", 50 },  [SIM_FAULT_RESET] = { "reset", 0 },
 	[SIM_FAULT_SILENT] = { "silent", 0 },	  [SIM_FAULT_ABSENT] = { "absent", 0 },
+	[SIM_FAULT_LOCKUP] = { "lockup", 0 },	  [SIM_FAULT_SLOW] = { "slow", 0 },
 };
 
 static ssize_t mode_show(struct device *dev, struct device_attribute *attr, char *buf)
@@ -75,30 +82,81 @@ static ssize_t clock_error_ppm_store(struct device *dev, struct device_attribute
 }
 static DEVICE_ATTR_RW(clock_error_ppm);
 
-static ssize_t frame_gap_ns_show(struct device *dev, struct device_attribute *attr, char *buf)
+static ssize_t quirks_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
 	struct sim_chip *chip = dev_get_drvdata(dev);
+	unsigned long quirks = READ_ONCE(chip->quirks);
+	int quirk, length = 0;
 
-	return sysfs_emit(buf, "%u\n", READ_ONCE(chip->frame_gap_ns));
+	for_each_set_bit(quirk, &quirks, ARRAY_SIZE(sim_quirks))
+		length += sysfs_emit_at(buf, length, "%s%s", length ? " " : "", sim_quirks[quirk]);
+
+	return length + sysfs_emit_at(buf, length, quirks ? "\n" : "none\n");
 }
 
-static ssize_t frame_gap_ns_store(struct device *dev, struct device_attribute *attr,
-				  const char *buf, size_t len)
+static ssize_t quirks_store(struct device *dev, struct device_attribute *attr, const char *buf,
+			    size_t len)
 {
 	struct sim_chip *chip = dev_get_drvdata(dev);
-	u32 gap_ns;
+	int quirk = sysfs_match_string(sim_quirks, buf);
 
-	if (!chip->model->spi)
+	if (quirk < 0 && !sysfs_streq(buf, "none"))
+		return quirk;
+
+	if (quirk >= 0 && !(chip->model->quirks & BIT(quirk)))
 		return -EOPNOTSUPP;
 
-	if (kstrtou32(buf, 10, &gap_ns) || gap_ns > SIM_MAX_FRAME_GAP_NS)
-		return -EINVAL;
-
-	WRITE_ONCE(chip->frame_gap_ns, gap_ns);
+	spin_lock_irq(&chip->lock);
+	chip->quirks = quirk < 0 ? 0 : chip->quirks | BIT(quirk);
+	spin_unlock_irq(&chip->lock);
 
 	return len;
 }
-static DEVICE_ATTR_RW(frame_gap_ns);
+static DEVICE_ATTR_RW(quirks);
+
+struct sim_setting_attribute {
+	struct device_attribute attr;
+	enum sim_setting setting;
+	u32 max;
+};
+
+static ssize_t sim_setting_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	struct sim_setting_attribute *which = container_of(attr, typeof(*which), attr);
+	struct sim_chip *chip = dev_get_drvdata(dev);
+
+	return sysfs_emit(buf, "%u\n", READ_ONCE(chip->setting[which->setting]));
+}
+
+static ssize_t sim_setting_store(struct device *dev, struct device_attribute *attr, const char *buf,
+				 size_t len)
+{
+	struct sim_setting_attribute *which = container_of(attr, typeof(*which), attr);
+	struct sim_chip *chip = dev_get_drvdata(dev);
+	u32 value;
+
+	if (which->setting == SIM_JITTER_PS ? !chip->model->has_jitter : !chip->model->spi)
+		return -EOPNOTSUPP;
+
+	if (kstrtou32(buf, 10, &value) || value > which->max)
+		return -EINVAL;
+
+	spin_lock_irq(&chip->lock);
+	chip->setting[which->setting] = value;
+	spin_unlock_irq(&chip->lock);
+
+	return len;
+}
+
+#define SIM_SETTING(_name, _setting, _max) \
+	[_setting] = { __ATTR(_name, 0644, sim_setting_show, sim_setting_store), _setting, _max }
+
+static struct sim_setting_attribute sim_settings[] = {
+	SIM_SETTING(frame_gap_ns, SIM_FRAME_GAP_NS, NSEC_PER_MSEC),
+	SIM_SETTING(stall_ns, SIM_STALL_NS, 100 * NSEC_PER_MSEC),
+	SIM_SETTING(stall_every, SIM_STALL_EVERY, U32_MAX),
+	SIM_SETTING(jitter_ps, SIM_JITTER_PS, 1000000),
+};
 
 static ssize_t queued_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
@@ -158,7 +216,9 @@ static ssize_t fault_store(struct device *dev, struct device_attribute *attr, co
 		return fault;
 
 	if ((fault == SIM_FAULT_CRC && !chip->model->has_crc) ||
-	    (fault == SIM_FAULT_INTERRUPT && !chip->model->has_interrupt))
+	    (fault == SIM_FAULT_INTERRUPT && !chip->model->has_interrupt) ||
+	    (fault == SIM_FAULT_LOCKUP && !chip->model->i2c_message) ||
+	    (fault == SIM_FAULT_SLOW && !chip->model->spi))
 		return -EOPNOTSUPP;
 
 	spin_lock_irq(&chip->lock);
@@ -193,12 +253,18 @@ static struct sim_counter_attribute sim_counters[] = {
 	{ __ATTR(overruns, 0444, sim_counter_show, NULL), SIM_OVERRUNS },
 	{ __ATTR(underruns, 0444, sim_counter_show, NULL), SIM_UNDERRUNS },
 	{ __ATTR(protocol_errors, 0444, sim_counter_show, NULL), SIM_PROTOCOL_ERRORS },
+	{ __ATTR(blocked_interrupts, 0444, sim_counter_show, NULL), SIM_BLOCKED_INTERRUPTS },
+	{ __ATTR(emulation_ns, 0444, sim_counter_show, NULL), SIM_EMULATION_NS },
 };
 
 static struct attribute *sim_chip_attrs[] = {
 	&dev_attr_mode.attr,
 	&dev_attr_clock_error_ppm.attr,
-	&dev_attr_frame_gap_ns.attr,
+	&dev_attr_quirks.attr,
+	&sim_settings[SIM_FRAME_GAP_NS].attr.attr,
+	&sim_settings[SIM_STALL_NS].attr.attr,
+	&sim_settings[SIM_STALL_EVERY].attr.attr,
+	&sim_settings[SIM_JITTER_PS].attr.attr,
 	&dev_attr_queued.attr,
 	&dev_attr_fault.attr,
 	&sim_counters[SIM_CONVERSIONS].attr.attr,
@@ -206,10 +272,12 @@ static struct attribute *sim_chip_attrs[] = {
 	&sim_counters[SIM_OVERRUNS].attr.attr,
 	&sim_counters[SIM_UNDERRUNS].attr.attr,
 	&sim_counters[SIM_PROTOCOL_ERRORS].attr.attr,
+	&sim_counters[SIM_BLOCKED_INTERRUPTS].attr.attr,
+	&sim_counters[SIM_EMULATION_NS].attr.attr,
 	NULL,
 };
 
-static const struct attribute_group sim_chip_group = {
+const struct attribute_group sim_chip_group = {
 	.attrs = sim_chip_attrs,
 };
 

@@ -22,11 +22,13 @@
 #define FORK_DIVIDER	256
 #define FORK_IDLE_GATES 128
 
-#define TDC_CLOCK_FS   125000000
-#define TDC_STEP_FS    55000
-#define TDC_WAKE_NS    100000
-#define TDC_MAX_STOPS  5
-#define TDC_BLIND_TIME 2 /* clock periods after START */
+#define TDC_CLOCK_FS  125000000
+#define TDC_STEP_FS   55000
+#define TDC_WAKE_NS   100000
+#define TDC_MAX_STOPS 5
+
+/* The sheet asks for this many clock periods from START to a STOP that is not masked. */
+#define TDC_LEAST_CLOCKS 2
 
 enum {
 	TDC_INTB,
@@ -149,6 +151,34 @@ static u32 tdc_steps(u64 time_fs)
 	return DIV_ROUND_CLOSEST_ULL(time_fs, TDC_STEP_FS);
 }
 
+/* The setting is the deviation of the time between two edges, so that of one is 1 / sqrt(2) of it. */
+static s64 fork_jitter_fs(struct sim_chip *chip)
+{
+	u32 jitter_ps = chip->setting[SIM_JITTER_PS];
+
+	return jitter_ps ? sim_chip_noise(chip, jitter_ps * 707) : 0;
+}
+
+/* From START to the next STOP outside the mask. @edge_fs follows the reference's edges. */
+static s64 tdc_next_stop(struct sim_chip *chip, u64 *edge_fs, s64 start_jitter_fs)
+{
+	struct tdc *tdc = chip->state;
+	u32 mask = tdc_register_pair(tdc, TDC_STOP_MASK);
+	s64 masked_fs = mask ? tdc->start_fs + (s64)mask * TDC_CLOCK_FS : 0, stop_fs;
+
+	do {
+		stop_fs = sim_clock_scale(chip, *edge_fs) + fork_jitter_fs(chip) - start_jitter_fs;
+		*edge_fs += FORK_PERIOD_FS;
+	} while (stop_fs < masked_fs);
+
+	if (stop_fs >= TDC_LEAST_CLOCKS * TDC_CLOCK_FS)
+		return stop_fs;
+
+	sim_chip_protocol_error(chip, "STOP within two clocks of START, and not masked");
+
+	return TDC_LEAST_CLOCKS * TDC_CLOCK_FS;
+}
+
 /* Fills the results, and returns the clock periods from START to the end of the measurement. */
 static u32 tdc_measure(struct sim_chip *chip)
 {
@@ -156,17 +186,14 @@ static u32 tdc_measure(struct sim_chip *chip)
 	struct tdc *tdc = chip->state;
 	u32 config = tdc->reg[TDC_CONFIG2];
 	u32 periods = calibration_periods[FIELD_GET(TDC_CONFIG2_PERIODS, config)];
-	u32 blind = max_t(u32, TDC_BLIND_TIME, tdc_register_pair(tdc, TDC_STOP_MASK));
 	u32 limit = tdc_register_pair(tdc, TDC_CLOCK_OVERFLOW);
 	u32 stop, stops = FIELD_GET(TDC_CONFIG2_STOPS, config) + 1, clocks = 0;
+	s64 start_jitter_fs = fork_jitter_fs(chip);
 	u64 edge_fs = tdc->to_stop_fs;
-
-	while (sim_clock_scale(chip, edge_fs) < (u64)blind * TDC_CLOCK_FS)
-		edge_fs += FORK_PERIOD_FS;
 
 	tdc->reg[TDC_TIME1] = tdc_steps(tdc->start_fs);
 	for (stop = 1; stop <= (stops > TDC_MAX_STOPS ? 1 : stops); stop++) {
-		u64 after_clock_fs = sim_clock_scale(chip, edge_fs) - tdc->start_fs;
+		u64 after_clock_fs = tdc_next_stop(chip, &edge_fs, start_jitter_fs) - tdc->start_fs;
 
 		clocks = DIV_ROUND_UP_ULL(after_clock_fs, TDC_CLOCK_FS);
 		if (clocks >= limit)
@@ -175,7 +202,6 @@ static u32 tdc_measure(struct sim_chip *chip)
 		tdc->reg[TDC_TIME1 + 2 * stop - 1] = clocks;
 		tdc->reg[TDC_TIME1 + 2 * stop] =
 			tdc_steps((u64)clocks * TDC_CLOCK_FS - after_clock_fs);
-		edge_fs += FORK_PERIOD_FS;
 	}
 	tdc->reg[TDC_CALIBRATION1] = tdc_steps(TDC_CLOCK_FS);
 	tdc->reg[TDC_CALIBRATION2] = tdc_steps((u64)periods * TDC_CLOCK_FS);
@@ -380,6 +406,7 @@ const struct sim_model sim_tdc7200 = {
 	.state_size = sizeof(struct tdc),
 	.lines = 2,
 	.has_interrupt = true,
+	.has_jitter = true,
 	.record_size = sizeof(struct breathcart_sim_fork),
 	.queue_records = BREATHCART_SIM_QUEUE,
 	.lookback_ns = 50 * NSEC_PER_MSEC,
