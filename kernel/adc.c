@@ -1,17 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The cart's analogue inputs, on a TI ADS131M08. */
+/* The cart's analogue inputs, on a TI ADS131M08: channels and settings. */
 
 #include <linux/clk.h>
+#include <linux/delay.h>
 #include <linux/log2.h>
 #include <linux/math64.h>
 #include <linux/mod_devicetable.h>
 #include <linux/module.h>
 #include <linux/property.h>
+#include <linux/regulator/consumer.h>
 #include <linux/units.h>
 
-#include "ads131m08.h"
+#include "adc-reader.h"
 #include "drivers.h"
-#include "edges.h"
 
 /* The offered rates, from the slowest: 500 Hz to 4 kHz with the nominal clock. */
 #define ADC_RATES	4
@@ -19,11 +20,8 @@
 #define ADC_MIN_CLOCK	(2 * HZ_PER_MHZ)
 #define ADC_MAX_CLOCK	(8400 * HZ_PER_KHZ)
 
-/* What the chip held when it woke, and then the length of its sinc3 filter. */
-#define ADC_SETTLING_BATCHES 4
-
-#define ADC_BATCH_FRAMES 8
-#define ADC_TIMEOUT_MS	 40
+/* From the supplies to a working SPI. */
+#define ADC_POWER_ON_US 250
 
 /* The inputs' scan indices are their numbers. */
 enum {
@@ -35,37 +33,21 @@ enum {
 /**
  * struct adc - the driver's state
  * @sensor: the stream and its thread
- * @drdy: an edge for each conversion
+ * @reader: takes the conversions from @chip
  * @channels: the described inputs, the sequence number and the timestamp
  * @clock_hz: CLKIN
  * @rates: pairs of hertz and microhertz
  * @scales: pairs of millivolts and picovolts, by the logarithm of the gain
- * @settling: batches still to be thrown away after a start
  * @chip: its settings change under the sensor's lock
  */
 struct adc {
 	struct breathcart_sensor sensor;
-	struct breathcart_edges drdy;
+	struct adc_reader reader;
 	struct iio_chan_spec channels[ADC_CHANNELS];
 	unsigned long clock_hz;
 	int rates[ADC_RATES][2];
 	int scales[ADS131M08_GAINS][2];
-	unsigned int settling;
 	struct ads131m08 chip;
-};
-
-/**
- * struct adc_batch - all that the chip held
- * @samples: its conversions, oldest first
- * @conversions: how many there are
- * @edges: DRDY edges that came before the chip was found empty
- * @damaged: a frame failed, and may have taken a conversion with it
- */
-struct adc_batch {
-	s32 samples[ADC_BATCH_FRAMES][ADS131M08_INPUTS];
-	unsigned int conversions;
-	unsigned int edges;
-	bool damaged;
 };
 
 static struct adc *adc_of(struct breathcart_sensor *sensor)
@@ -73,120 +55,19 @@ static struct adc *adc_of(struct breathcart_sensor *sensor)
 	return container_of(sensor, struct adc, sensor);
 }
 
-/*
- * The chip queues conversions and does not number them, so after one missed
- * edge each would get the next one's time, for good. Only an empty chip proves
- * which edge belongs to which conversion: read until it is.
- */
-static int adc_drain(struct adc *adc, struct adc_batch *batch)
-{
-	unsigned int frame;
-	int ret;
-
-	for (frame = 0; frame < ADC_BATCH_FRAMES; frame++) {
-		batch->edges = breathcart_edges_pending(&adc->drdy);
-
-		ret = ads131m08_read(&adc->chip, batch->samples[batch->conversions]);
-		if (ret == -ENODATA)
-			return 0;
-
-		if (ret == -ECONNRESET) {
-			breathcart_stream_fault(&adc->sensor.stream, BREATHCART_CHIP_RESETS);
-			return ret;
-		}
-
-		if (ret)
-			batch->damaged = true;
-		else
-			batch->conversions++;
-	}
-
-	if (batch->damaged)
-		return batch->edges ? -EIO : -ETIMEDOUT;
-
-	breathcart_stream_fault(&adc->sensor.stream, BREATHCART_CHIP_OVERRUNS);
-
-	return -EOVERFLOW;
-}
-
-static void adc_deliver(struct adc *adc, const struct adc_batch *batch)
-{
-	s64 values[ADS131M08_INPUTS];
-	unsigned int i, input;
-
-	for (i = 0; i < batch->conversions; i++) {
-		/* A full chip may have lost as many conversions as edges were missed. */
-		if (batch->conversions >= ADS131M08_FIFO_DEPTH)
-			breathcart_sensor_drop(&adc->sensor, 0);
-
-		for (input = 0; input < ADS131M08_INPUTS; input++)
-			values[input] = batch->samples[i][input];
-
-		breathcart_sensor_deliver(&adc->sensor, values, breathcart_edges_take(&adc->drdy));
-	}
-}
-
-static void adc_discard(struct adc *adc, const struct adc_batch *batch)
-{
-	struct breathcart_stream *stream = &adc->sensor.stream;
-
-	breathcart_edges_discard(&adc->drdy, batch->edges);
-
-	if (adc->settling) {
-		adc->settling--;
-		return;
-	}
-
-	/* Noise on DRDY makes edges without conversions. The times show if any is missing. */
-	breathcart_sensor_drop(&adc->sensor, batch->conversions);
-
-	if (batch->damaged)
-		return;
-
-	if (batch->conversions > batch->edges)
-		breathcart_stream_fault(stream, BREATHCART_LOST_INTERRUPTS);
-	else
-		breathcart_stream_fault(stream, BREATHCART_CHIP_OVERRUNS);
-}
-
 static int adc_acquire(struct breathcart_sensor *sensor)
 {
-	struct adc *adc = adc_of(sensor);
-	struct adc_batch batch = {};
-	int ret;
-
-	breathcart_edges_wait(&adc->drdy, ADC_TIMEOUT_MS);
-
-	ret = adc_drain(adc, &batch);
-	if (ret)
-		return ret;
-
-	if (!batch.edges && !batch.conversions)
-		return -ETIMEDOUT;
-
-	if (adc->settling || batch.damaged || batch.conversions != batch.edges)
-		adc_discard(adc, &batch);
-	else
-		adc_deliver(adc, &batch);
-
-	return 0;
+	return adc_reader_acquire(&adc_of(sensor)->reader);
 }
 
 static int adc_start(struct breathcart_sensor *sensor)
 {
 	struct adc *adc = adc_of(sensor);
-	int ret;
-
-	ret = ads131m08_setup(&adc->chip);
-	if (ret)
-		return ret;
 
 	sensor->period_ns =
 		div_u64((u64)NSEC_PER_SEC * ADS131M08_CLOCKS(adc->chip.osr), adc->clock_hz);
-	adc->settling = ADC_SETTLING_BATCHES;
-	breathcart_edges_discard(&adc->drdy, BREATHCART_EDGES);
 
-	return ads131m08_wake(&adc->chip);
+	return ads131m08_setup(&adc->chip) ?: adc_reader_start(&adc->reader);
 }
 
 static void adc_stop(struct breathcart_sensor *sensor)
@@ -398,10 +279,23 @@ static void adc_make_tables(struct adc *adc)
 
 static int adc_setup_chip(struct adc *adc)
 {
+	static const char *const supplies[] = { "avdd", "dvdd" };
 	struct spi_device *spi = adc->chip.spi;
 	struct device *dev = &spi->dev;
 	struct clk *clock;
 	int ret;
+
+	ret = devm_regulator_bulk_get_enable(dev, ARRAY_SIZE(supplies), supplies);
+	if (ret)
+		return dev_err_probe(dev, ret, "cannot enable the supplies\n");
+
+	fsleep(ADC_POWER_ON_US);
+
+	adc->chip.reset = devm_gpiod_get_optional(dev, "reset", GPIOD_OUT_LOW);
+	if (IS_ERR(adc->chip.reset))
+		return dev_err_probe(dev, PTR_ERR(adc->chip.reset), "cannot get the reset GPIO\n");
+
+	adc->chip.crystal = device_property_match_string(dev, "clock-names", "xtal") >= 0;
 
 	clock = devm_clk_get_enabled(dev, NULL);
 	if (IS_ERR(clock))
@@ -416,7 +310,7 @@ static int adc_setup_chip(struct adc *adc)
 	if (ret)
 		return dev_err_probe(dev, ret, "no ADS131M08 answers\n");
 
-	return breathcart_edges_request(&adc->drdy, dev, spi->irq);
+	return adc_reader_init(&adc->reader, &adc->chip);
 }
 
 static int adc_probe(struct spi_device *spi)

@@ -30,6 +30,7 @@
 #define ADS131M08_MODE_DEFAULT	  0x0510
 #define ADS131M08_MODE_RESET	  BIT(10)
 #define ADS131M08_CLOCK_ENABLE	  GENMASK(15, 8)
+#define ADS131M08_CLOCK_XTAL_DIS  BIT(7)
 #define ADS131M08_CLOCK_OSR	  GENMASK(4, 2)
 #define ADS131M08_CLOCK_HIGH_RES  BIT(1)
 #define ADS131M08_GAINS_PER_REG	  4
@@ -38,6 +39,9 @@
 #define ADS131M08_CRC_SEED   0xffff
 #define ADS131M08_CRC_OFFSET (ADS131M08_FRAME_BYTES - ADS131M08_WORD_BYTES)
 #define ADS131M08_RESET_US   1000
+
+/* A reset takes a pulse of 2048 clocks, here at the slowest, 2 MHz. A shorter one synchronises. */
+#define ADS131M08_RESET_PULSE_US 1100
 
 /* Sends one frame. What comes back meanwhile answers the frame before it. */
 static int ads131m08_send(struct ads131m08 *chip, u16 command, u16 argument)
@@ -112,7 +116,7 @@ static int ads131m08_write_gains(struct ads131m08 *chip, unsigned int reg, const
 static int ads131m08_configure(struct ads131m08 *chip)
 {
 	u16 clock = ADS131M08_CLOCK_ENABLE | FIELD_PREP(ADS131M08_CLOCK_OSR, chip->osr) |
-		    ADS131M08_CLOCK_HIGH_RES;
+		    ADS131M08_CLOCK_HIGH_RES | (chip->crystal ? 0 : ADS131M08_CLOCK_XTAL_DIS);
 	int ret;
 
 	/* Clear the reset flag first, so that a reset during the rest shows. */
@@ -133,11 +137,24 @@ static int ads131m08_configure(struct ads131m08 *chip)
 				     chip->gain_log2 + ADS131M08_GAINS_PER_REG);
 }
 
+/* The pin works on a chip that is locked against commands too. */
+static int ads131m08_reset(struct ads131m08 *chip)
+{
+	if (!chip->reset)
+		return ads131m08_send(chip, ADS131M08_CMD_RESET, 0);
+
+	gpiod_set_value_cansleep(chip->reset, 1);
+	fsleep(ADS131M08_RESET_PULSE_US);
+	gpiod_set_value_cansleep(chip->reset, 0);
+
+	return 0;
+}
+
 int ads131m08_setup(struct ads131m08 *chip)
 {
 	int ret;
 
-	ret = ads131m08_send(chip, ADS131M08_CMD_RESET, 0);
+	ret = ads131m08_reset(chip);
 	if (ret)
 		return ret;
 
@@ -178,13 +195,10 @@ int ads131m08_read(struct ads131m08 *chip, s32 samples[ADS131M08_INPUTS])
 	if (status & ADS131M08_STATUS_RESET)
 		return -ECONNRESET;
 
-	if (!(status & ADS131M08_STATUS_NEW_DATA))
-		return -ENODATA;
-
 	for (i = 0; i < ADS131M08_INPUTS; i++) {
 		word += ADS131M08_WORD_BYTES;
 		samples[i] = sign_extend32(get_unaligned_be24(word), ADS131M08_BITS - 1);
 	}
 
-	return 0;
+	return !!(status & ADS131M08_STATUS_NEW_DATA);
 }

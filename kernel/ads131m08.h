@@ -3,6 +3,7 @@
 #ifndef BREATHCART_ADS131M08_H
 #define BREATHCART_ADS131M08_H
 
+#include <linux/gpio/consumer.h>
 #include <linux/spi/spi.h>
 
 #include "sensor.h"
@@ -24,6 +25,8 @@
  * struct ads131m08 - one chip
  * @spi: its bus
  * @sensor: counts the failed transfers and checksums
+ * @reset: its SYNC/RESET pin; may be NULL
+ * @crystal: its own oscillator makes its clock
  * @osr: the OSR field of CLOCK
  * @gain_log2: the gain of each input
  * @tx: a frame to the chip
@@ -32,6 +35,8 @@
 struct ads131m08 {
 	struct spi_device *spi;
 	struct breathcart_sensor *sensor;
+	struct gpio_desc *reset;
+	bool crystal;
 	u8 osr;
 	u8 gain_log2[ADS131M08_INPUTS];
 	u8 tx[ADS131M08_FRAME_BYTES] __aligned(IIO_DMA_MINALIGN);
@@ -45,8 +50,9 @@ int ads131m08_wake(struct ads131m08 *chip);
 int ads131m08_standby(struct ads131m08 *chip);
 
 /*
- * Takes the oldest conversion that the chip holds. Gives -ENODATA if it holds
- * none, -ECONNRESET if it has lost its settings, and -EIO for a bad frame.
+ * Reads a frame, which takes the oldest conversion that the chip holds, or repeats
+ * the last. Returns 1 if STATUS reports new data and 0 if not, -ECONNRESET if the
+ * chip has lost its settings, and -EIO for a bad frame.
  */
 int ads131m08_read(struct ads131m08 *chip, s32 samples[ADS131M08_INPUTS]);
 

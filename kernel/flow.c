@@ -5,6 +5,7 @@
 #include <linux/delay.h>
 #include <linux/mod_devicetable.h>
 #include <linux/module.h>
+#include <linux/regulator/consumer.h>
 #include <linux/units.h>
 
 #include "compat.h"
@@ -17,14 +18,23 @@
 #define SFM3300_ZERO	       32768
 #define SFM3300_COUNTS_PER_SLM 120
 #define SFM3300_UPDATE_US      500
-#define SFM3300_RESET_MS       100
+
+/* It is deaf for up to 100 ms after power-on, and 80 ms after a soft reset. */
+#define SFM3300_DEAF_MS 100
+
+/* The first read is due this long after the start, and may be wrong if it comes sooner. */
+#define SFM3300_WARM_UP_MS 100
 
 #define FLOW_DEFAULT_HZ 200
 
-/* The first read after a start is invalid, and may or may not be acknowledged. */
-#define FLOW_START_ANSWERS  2
-#define FLOW_START_ATTEMPTS 50
-#define FLOW_START_POLL_US  1000
+/* The first result after a start is invalid. The maker's sample code tries for 200 ms in all. */
+#define FLOW_START_ANSWERS 2
+#define FLOW_ANSWER_MS	   100
+#define FLOW_START_POLL_US 1000
+#define FLOW_RETRY_MS	   10
+
+/* Long enough for the supply to drain. Our choice: the data sheet gives no time. */
+#define FLOW_POWER_OFF_MS 100
 
 /* Polls in a row that may fail before the sensor is taken to have stopped. */
 #define FLOW_MAX_FAILURES 4
@@ -41,6 +51,9 @@ static const int flow_rates_hz[] = { 50, 100, 200, 250, 500, 1000 };
  * struct flow - the driver's state
  * @sensor: the stream and its thread
  * @client: the sensor's bus
+ * @vdd: its supply, which may have a switch
+ * @powered: @vdd is enabled
+ * @warm: it has been started, and has not failed since
  * @rate_hz: polls a second; changes under the sensor's lock
  * @due: the time of the next poll
  * @failures: polls in a row that were not answered
@@ -50,6 +63,9 @@ static const int flow_rates_hz[] = { 50, 100, 200, 250, 500, 1000 };
 struct flow {
 	struct breathcart_sensor sensor;
 	struct i2c_client *client;
+	struct regulator *vdd;
+	bool powered;
+	bool warm;
 	unsigned int rate_hz;
 	ktime_t due;
 	unsigned int failures;
@@ -70,7 +86,7 @@ static int flow_command(struct flow *flow, u16 command)
 	put_unaligned_be16(command, bytes);
 	ret = i2c_master_send(flow->client, bytes, sizeof(bytes));
 
-	return breathcart_sensor_check_bus(&flow->sensor, ret < 0 ? ret : 0);
+	return ret < 0 ? ret : 0;
 }
 
 /* Returns the sensor's result, -EBADMSG for a wrong checksum, or the bus's error. */
@@ -92,41 +108,104 @@ static int flow_read(struct flow *flow)
 	return get_unaligned_be16(bytes);
 }
 
-/* Starts the measurement, and reads until the results are valid. */
-static int flow_measure(struct flow *flow)
+static bool flow_answers(struct flow *flow)
 {
-	unsigned int attempt, answers = 0;
 	int ret;
 
-	if (flow_command(flow, SFM3300_CMD_START))
+	fsleep(FLOW_START_POLL_US);
+	ret = flow_read(flow);
+
+	return ret >= 0 || ret == -EBADMSG;
+}
+
+static int flow_send_start(struct flow *flow)
+{
+	ktime_t end = ktime_add_ms(ktime_get(), SFM3300_DEAF_MS);
+	bool last;
+
+	for (;;) {
+		last = ktime_after(ktime_get(), end);
+		if (!flow_command(flow, SFM3300_CMD_START))
+			return 0;
+
+		if (last)
+			return -ETIMEDOUT;
+
+		fsleep(FLOW_RETRY_MS * USEC_PER_MSEC);
+	}
+}
+
+/* Starts the measurement, and returns when the next result will be valid. */
+static int flow_measure(struct flow *flow)
+{
+	unsigned int answers = 0;
+	ktime_t end;
+
+	flow->warm = false;
+	if (flow_send_start(flow))
 		return -ETIMEDOUT;
 
-	for (attempt = 0; attempt < FLOW_START_ATTEMPTS; attempt++) {
-		fsleep(FLOW_START_POLL_US);
+	msleep(SFM3300_WARM_UP_MS);
 
-		ret = flow_read(flow);
-		if ((ret >= 0 || ret == -EBADMSG) && ++answers == FLOW_START_ANSWERS) {
-			flow->failures = 0;
-			flow->due = ktime_add_us(ktime_get(), FLOW_START_POLL_US);
-			return 0;
-		}
-	}
+	end = ktime_add_ms(ktime_get(), FLOW_ANSWER_MS);
+	do {
+		answers += flow_answers(flow);
+		flow->warm = answers == FLOW_START_ANSWERS;
+	} while (!flow->warm && ktime_before(ktime_get(), end));
 
-	return -ETIMEDOUT;
+	return flow->warm ? 0 : -ETIMEDOUT;
+}
+
+static int flow_power_on(struct flow *flow)
+{
+	int ret = flow->powered ? 0 : regulator_enable(flow->vdd);
+
+	flow->powered = !ret;
+
+	return ret;
+}
+
+static void flow_power_off(void *data)
+{
+	struct flow *flow = data;
+
+	if (flow->powered)
+		flow->powered = regulator_disable(flow->vdd);
+}
+
+/* A glitch on SCL can lock the sensor against a soft reset too. Only its supply clears that. */
+static int flow_reset(struct flow *flow)
+{
+	if (!flow_command(flow, SFM3300_CMD_RESET))
+		return 0;
+
+	flow_power_off(flow);
+	msleep(FLOW_POWER_OFF_MS);
+
+	return flow_power_on(flow);
+}
+
+static void flow_begin_polls(struct flow *flow)
+{
+	flow->failures = 0;
+	flow->due = ktime_add_us(ktime_get(), FLOW_START_POLL_US);
 }
 
 static int flow_start(struct breathcart_sensor *sensor)
 {
 	struct flow *flow = flow_of(sensor);
-	int ret;
+	int ret = 0;
 
 	sensor->period_ns = NSEC_PER_SEC / flow->rate_hz;
 
-	if (flow->stuck && !flow_command(flow, SFM3300_CMD_RESET))
-		msleep(SFM3300_RESET_MS);
+	/* It goes on measuring between streams, and answers a read only while it does. */
+	if (flow->stuck)
+		ret = flow_reset(flow) ?: flow_measure(flow);
+	else if (!flow->warm || !flow_answers(flow))
+		ret = flow_measure(flow);
 
-	ret = flow_measure(flow);
 	flow->stuck = ret;
+	flow_begin_polls(flow);
 
 	return ret;
 }
@@ -143,9 +222,11 @@ static int flow_recover(struct flow *flow, int error)
 		return error;
 
 	ret = flow_measure(flow);
+	flow->stuck = ret;
 	if (ret)
 		return ret;
 
+	flow_begin_polls(flow);
 	breathcart_stream_fault(&flow->sensor.stream, BREATHCART_CHIP_RESETS);
 
 	return 0;
@@ -316,6 +397,26 @@ static const struct iio_chan_spec flow_channels[] = {
 #endif
 };
 
+static int flow_setup_chip(struct flow *flow)
+{
+	struct device *dev = &flow->client->dev;
+	int ret;
+
+	flow->vdd = devm_regulator_get(dev, "vdd");
+	if (IS_ERR(flow->vdd))
+		return dev_err_probe(dev, PTR_ERR(flow->vdd), "cannot get the supply\n");
+
+	ret = flow_power_on(flow) ?: devm_add_action_or_reset(dev, flow_power_off, flow);
+	if (ret)
+		return dev_err_probe(dev, ret, "cannot enable the supply\n");
+
+	/* A sensor that locked up before the last reboot is still locked. */
+	if (flow_measure(flow) && (flow_reset(flow) || flow_measure(flow)))
+		return dev_err_probe(dev, -ENODEV, "no SFM3300 answers\n");
+
+	return 0;
+}
+
 static int flow_probe(struct i2c_client *client)
 {
 	struct device *dev = &client->dev;
@@ -344,8 +445,9 @@ static int flow_probe(struct i2c_client *client)
 	if (ret)
 		return ret;
 
-	if (flow_measure(flow))
-		return dev_err_probe(dev, -ENODEV, "no SFM3300 answers\n");
+	ret = flow_setup_chip(flow);
+	if (ret)
+		return ret;
 
 	return devm_iio_device_register(dev, indio_dev);
 }

@@ -12,6 +12,7 @@
 #include <linux/mod_devicetable.h>
 #include <linux/module.h>
 #include <linux/property.h>
+#include <linux/regulator/consumer.h>
 #include <linux/units.h>
 
 #include "drivers.h"
@@ -29,11 +30,15 @@
 /* Gates over which in_phase0_frequency is taken. */
 #define FORK_FREQUENCY_GATES 16
 
-/* The time constant, in gates, of the reference period's average. */
+/* The time constant, in gates, of the averages of the reference's period and its jitter. */
 #define FORK_PERIOD_GATES 64
 
 /* A reference that is off by more than one part in this many is broken. */
 #define FORK_PERIOD_TOLERANCE 500
+
+/* Jitter widens that by this many mean changes from gate to gate, at most tenfold. */
+#define FORK_JITTER_TOLERANCE 4
+#define FORK_WIDEST	      10
 
 #define FORK_TIMEOUT_GATES 4
 #define FORK_TIMEOUT_MS	   20
@@ -55,6 +60,10 @@ enum {
  * @reference_hz: the sealed fork's nominal frequency
  * @divider: cycles of the fork in the gas in a gate
  * @period_fs: the reference's period by the TDC's clock, whose error so cancels
+ * @periods: how many went into @period_fs, up to FORK_PERIOD_GATES
+ * @last_period_fs: as the last gate measured it
+ * @jitter_fs: the mean change of that from one gate to the next
+ * @changes: how many went into @jitter_fs, likewise
  * @phase: unwrapped, at the last gate
  * @slip: the change of @phase between the last two gates in a row
  * @history: @phase at the last gates, as a ring
@@ -67,6 +76,10 @@ struct fork {
 	u32 reference_hz;
 	u32 divider;
 	s64 period_fs;
+	unsigned int periods;
+	s64 last_period_fs;
+	s64 jitter_fs;
+	unsigned int changes;
 	s64 phase;
 	s32 slip;
 	s64 history[FORK_FREQUENCY_GATES];
@@ -78,28 +91,40 @@ static struct fork *fork_of(struct breathcart_sensor *sensor)
 	return container_of(sensor, struct fork, sensor);
 }
 
-static bool fork_plausible(const struct fork *fork, const s64 *stops_fs)
+/* A plain mean at first, and a moving one after FORK_PERIOD_GATES. */
+static void fork_average(s64 *mean, unsigned int *count, s64 value)
+{
+	*count += *count < FORK_PERIOD_GATES;
+	*mean += div_s64(value - *mean, *count);
+}
+
+static bool fork_plausible(struct fork *fork, const s64 *stops_fs)
 {
 	s64 nominal_fs = div_u64(FSEC_PER_SEC, fork->reference_hz);
-	s64 error_fs = stops_fs[1] - stops_fs[0] - nominal_fs;
+	s64 narrowest_fs = div_s64(nominal_fs, FORK_PERIOD_TOLERANCE);
+	s64 period_fs = stops_fs[1] - stops_fs[0];
+	s64 window_fs = narrowest_fs + FORK_JITTER_TOLERANCE * fork->jitter_fs;
 
-	/* An edge just after START is missed, so the first may be over a period away. */
-	return stops_fs[0] >= 0 && stops_fs[0] < 2 * nominal_fs &&
-	       abs(error_fs) < div_s64(nominal_fs, FORK_PERIOD_TOLERANCE);
+	/* An edge just after START is masked, so the first may be over a period away. */
+	if (stops_fs[0] < 0 || stops_fs[0] >= 2 * nominal_fs ||
+	    abs(period_fs - nominal_fs) >= FORK_WIDEST * narrowest_fs)
+		return false;
+
+	if (fork->last_period_fs)
+		fork_average(&fork->jitter_fs, &fork->changes,
+			     abs(period_fs - fork->last_period_fs));
+	fork->last_period_fs = period_fs;
+
+	return abs(period_fs - nominal_fs) < window_fs;
 }
 
 /* Moves the phase on by one gate and a @hole, to the nearest that agrees with @stops_fs. */
 static void fork_unwrap(struct fork *fork, const s64 *stops_fs, u64 hole)
 {
-	s64 period_fs = stops_fs[1] - stops_fs[0];
 	bool first = !fork->sensor.last_time;
 	u32 fraction;
 
-	if (first)
-		fork->period_fs = period_fs;
-	else
-		fork->period_fs += div_s64(period_fs - fork->period_fs, FORK_PERIOD_GATES);
-
+	fork_average(&fork->period_fs, &fork->periods, stops_fs[1] - stops_fs[0]);
 	fraction = mul_u64_u64_div_u64(stops_fs[0], BIT_ULL(FORK_TURN_BITS), fork->period_fs);
 
 	if (first) {
@@ -194,6 +219,11 @@ static int fork_acquire(struct breathcart_sensor *sensor)
 static int fork_start(struct breathcart_sensor *sensor)
 {
 	struct fork *fork = fork_of(sensor);
+
+	fork->periods = 0;
+	fork->changes = 0;
+	fork->jitter_fs = 0;
+	fork->last_period_fs = 0;
 
 	return tdc7200_enable(&fork->chip) ?: fork_arm(fork);
 }
@@ -326,6 +356,10 @@ static int fork_setup_chip(struct fork *fork, struct spi_device *spi)
 
 	chip->spi = spi;
 	chip->sensor = &fork->sensor;
+
+	ret = devm_regulator_get_enable(dev, "vdd");
+	if (ret)
+		return dev_err_probe(dev, ret, "cannot enable the supply\n");
 
 	clock = devm_clk_get_enabled(dev, NULL);
 	if (IS_ERR(clock))

@@ -15,6 +15,7 @@
 #define TDC7200_CONFIG2	     0x01
 #define TDC7200_INT_STATUS   0x02
 #define TDC7200_INT_MASK     0x03
+#define TDC7200_STOP_MASK_L  0x09
 #define TDC7200_TIME1	     0x10
 #define TDC7200_CALIBRATION1 0x1b
 
@@ -29,6 +30,9 @@
 /* The default of ten calibration periods, and the stops, which also mark the chip as set up. */
 #define TDC7200_CALIBRATION_PERIODS 10
 #define TDC7200_CONFIG2_IN_USE	    (TDC7200_CONFIG2_DEFAULT | (TDC7200_STOPS - 1))
+
+/* A STOP within two clock periods of START is out of specification, unless it is masked. */
+#define TDC7200_MASKED_CLOCKS 2
 
 #define TDC7200_RESULT_BYTES 3
 #define TDC7200_RESULT_VALUE GENMASK(22, 0)
@@ -119,7 +123,8 @@ int tdc7200_enable(struct tdc7200 *chip)
 	if (ret != -ECONNRESET)
 		return ret < 0 ? ret : -ENODEV;
 
-	return tdc7200_write(chip, TDC7200_CONFIG2, TDC7200_CONFIG2_IN_USE);
+	return tdc7200_write(chip, TDC7200_STOP_MASK_L, TDC7200_MASKED_CLOCKS) ?:
+		       tdc7200_write(chip, TDC7200_CONFIG2, TDC7200_CONFIG2_IN_USE);
 }
 
 int tdc7200_arm(struct tdc7200 *chip)

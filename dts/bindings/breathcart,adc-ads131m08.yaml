@@ -32,6 +32,19 @@ properties:
     description: CLKIN, nominally 8.192 MHz.
     maxItems: 1
 
+  clock-names:
+    description:
+      A crystal between XTAL1 and XTAL2, or by default an oscillator on CLKIN.
+    enum: [xtal, clkin]
+
+  avdd-supply: true
+
+  dvdd-supply: true
+
+  reset-gpios:
+    description: SYNC/RESET, which is active low. Without it, tie the pin high.
+    maxItems: 1
+
   interrupts:
     description: DRDY, on its falling edge.
     maxItems: 1
@@ -93,7 +106,7 @@ examples:
             reg = <0>;
             label = "adc";
             spi-cpha;
-            spi-max-frequency = <8000000>;
+            spi-max-frequency = <10000000>;
             clocks = <&adc_clock>;
             interrupt-parent = <&gpio>;
             interrupts = <25 IRQ_TYPE_EDGE_FALLING>;

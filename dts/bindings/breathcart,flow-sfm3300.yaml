@@ -23,6 +23,11 @@ properties:
   label:
     description: The device's role in the cart, such as flow.
 
+  vdd-supply:
+    description:
+      5 V. A glitch on SCL can lock the sensor, and only a supply that can be
+      switched off clears that.
+
 required:
   - compatible
   - reg

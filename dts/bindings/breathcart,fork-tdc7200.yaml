@@ -34,6 +34,8 @@ properties:
     description: INTB, on its falling edge.
     maxItems: 1
 
+  vdd-supply: true
+
   enable-gpios:
     description: ENABLE. Its rising edge resets the chip.
     maxItems: 1
