@@ -6,6 +6,7 @@ obj-m += breathcart.o
 breathcart-y := $(addprefix kernel/, main.o stream.o sensor.o edges.o \
 		adc.o ads131m08.o flow.o fork.o tdc7200.o laser.o laser-sweep.o valves.o valves-iio.o)
 breathcart-y += $(addprefix kernel/, panic.o valve.o valve-budget.o)
+breathcart-y += $(addprefix kernel/, adc-reader.o burst.o laser-bus.o laser-guard.o)
 
 obj-$(CONFIG_BREATHCART_SIM) += kernel/sim/
 

@@ -1,84 +1,30 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/*
- * Sweeps of the lasers. A 16-bit DAC on MOSI and a 16-bit ADC on MISO share a chip
- * select, whose rising edge after each word latches the one and starts the other.
- */
+/* The thread of an optical path: it lights the lasers while that is allowed, and sweeps them. */
 
 #include <linux/math64.h>
 #include <linux/minmax.h>
 #include <linux/units.h>
 
-#include "compat.h"
+#include "burst.h"
 #include "laser.h"
-
-#define LASER_WORD_BITS 16
-
-/* The ADC converts while the chip select is high. */
-#define LASER_CONVERSION_NS 1000
 
 /* Sweeps that are later than this are not made up for. */
 #define LASER_CATCH_UP_MS 10
+
+/* However slow the sweeps, the thread looks for its reader this often. */
+#define LASER_TEND_MS 100
+
+/* At the resting current, before the first sweep: ten of a diode's slowest assumed lag. */
+#define LASER_WARM_UP_MS 20
 
 static struct laser *laser_of(struct breathcart_sensor *sensor)
 {
 	return container_of(sensor, struct laser, sensor);
 }
 
-static void laser_put_code(struct laser *laser, unsigned int word, u16 code)
+static unsigned int laser_words(const struct laser *laser)
 {
-	if (laser->word_transfers)
-		put_unaligned_be16(code, &laser->tx[word]);
-	else
-		laser->tx[word] = code;
-}
-
-static u16 laser_get_word(const struct laser *laser, const u16 *word)
-{
-	return laser->word_transfers ? get_unaligned_be16(word) : *word;
-}
-
-static int laser_transfer(struct laser *laser, unsigned int words)
-{
-	const struct spi_delay conversion = { LASER_CONVERSION_NS, SPI_DELAY_UNIT_NSECS };
-	struct spi_transfer whole = {
-		.tx_buf = laser->tx,
-		.rx_buf = laser->rx,
-		.len = words * sizeof(u16),
-		.word_delay = conversion,
-		.cs_change_delay = conversion,
-	};
-	unsigned int i;
-
-	if (!laser->word_transfers)
-		return spi_sync_transfer(laser->spi, &whole, 1);
-
-	for (i = 0; i < words; i++)
-		laser->word_transfers[i] = (struct spi_transfer){
-			.tx_buf = &laser->tx[i],
-			.rx_buf = &laser->rx[i],
-			.len = sizeof(u16),
-			.cs_change = i + 1 < words,
-			.cs_change_delay = conversion,
-		};
-
-	return spi_sync_transfer(laser->spi, laser->word_transfers, words);
-}
-
-/* Sends words that end at a resting code. After a failure the DAC may hold any of them. */
-static int laser_send(struct laser *laser, unsigned int words)
-{
-	int ret = breathcart_sensor_check_bus(&laser->sensor, laser_transfer(laser, words));
-
-	laser->resting = !ret;
-
-	return ret;
-}
-
-static int laser_rest_at(struct laser *laser, u16 code)
-{
-	laser_put_code(laser, 0, code);
-
-	return laser_send(laser, 1);
+	return laser->points + LASER_LAG_WORDS;
 }
 
 static u16 laser_resting_code(const struct laser *laser)
@@ -93,6 +39,60 @@ static u16 laser_resting_code(const struct laser *laser)
 	return code;
 }
 
+static int laser_set_code(struct laser *laser, u16 code)
+{
+	laser_bus_put_code(&laser->bus, 0, code);
+
+	return breathcart_laser_bus_send(&laser->bus, 1);
+}
+
+static bool laser_rest(struct laser *laser)
+{
+	if (!laser->resting)
+		laser->resting = !laser_set_code(laser, laser_resting_code(laser));
+
+	return laser->resting;
+}
+
+static void laser_darken(struct laser *laser)
+{
+	breathcart_guard_darken(&laser->guard);
+	laser->resting = false;
+	/* Without an enable line the DAC is all there is, so a failure is tried again. */
+	laser->driven = laser_set_code(laser, 0);
+}
+
+/* Puts the light out or on, as the guard says. Returns whether it is on. */
+static bool laser_tend(struct laser *laser)
+{
+	struct breathcart_stream *stream = &laser->sensor.stream;
+	enum laser_veto veto;
+
+	if (!stream->buffered || breathcart_burst_was_read(&laser->burst))
+		breathcart_guard_renew(&laser->guard);
+
+	veto = breathcart_guard_veto(&laser->guard);
+	if (veto != laser->veto && veto == LASER_INTERLOCK_OPEN)
+		breathcart_stream_fault(stream, BREATHCART_INTERLOCK_TRIPS);
+	if (veto != laser->veto && veto == LASER_UNREAD)
+		breathcart_stream_fault(stream, BREATHCART_READER_TIMEOUTS);
+	laser->veto = veto;
+
+	if (veto) {
+		if (laser->driven)
+			laser_darken(laser);
+		return false;
+	}
+
+	if (breathcart_guard_is_lit(&laser->guard))
+		return true;
+
+	laser->driven = true;
+	laser->warm = ktime_add_ms(ktime_get(), LASER_WARM_UP_MS);
+
+	return laser_rest(laser) && breathcart_guard_light(&laser->guard);
+}
+
 static void laser_fill_ramp(struct laser *laser, const struct laser_diode *diode)
 {
 	unsigned int word, last = laser->points - 1;
@@ -102,63 +102,82 @@ static void laser_fill_ramp(struct laser *laser, const struct laser_diode *diode
 	for (word = 0; word <= last; word++) {
 		weighted = diode->ramp[LASER_RAMP_START] * (last - word) +
 			   diode->ramp[LASER_RAMP_END] * word;
-		laser_put_code(laser, word, DIV_ROUND_CLOSEST(weighted, last));
+		laser_bus_put_code(&laser->bus, word, DIV_ROUND_CLOSEST(weighted, last));
 	}
 
-	for (; word < laser->points + LASER_LAG_WORDS; word++)
-		laser_put_code(laser, word, rest);
+	for (; word < laser_words(laser); word++)
+		laser_bus_put_code(&laser->bus, word, rest);
 }
 
-static void laser_deliver(struct laser *laser, unsigned int diode, ktime_t begin, ktime_t end)
+static void laser_push(struct laser *laser, unsigned int diode)
 {
-	s64 word_ns = div_s64(ktime_to_ns(ktime_sub(end, begin)), laser->points + LASER_LAG_WORDS);
-	const u16 *light = &laser->rx[LASER_LAG_WORDS];
-	s64 values[LASER_VALUES] = {
-		[LASER_DIODE] = diode,
-		[LASER_SWEEP] = laser->sweep,
-		[LASER_LAST_INTENSITY] = laser_get_word(laser, &light[laser->points - 1]),
-	};
+	struct breathcart_burst *burst = &laser->burst;
+	const struct laser_bus *bus = &laser->bus;
+	u32 word_ns = bus->paced ? bus->word_ns : div_u64(bus->duration_ns, laser_words(laser));
+	u16 *intensity = breathcart_burst_field(burst, LASER_INTENSITY);
+	u16 *drive = breathcart_burst_field(burst, LASER_DRIVE);
+	u16 *number = breathcart_burst_field(burst, LASER_POINT);
 	unsigned int point;
-	bool flat = true;
 
+	*(u16 *)breathcart_burst_field(burst, LASER_DIODE) = diode;
+	*(u32 *)breathcart_burst_field(burst, LASER_SWEEP) = laser->sweep;
+
+	/* The conversion starts as the word before its result ends. */
+	breathcart_burst_begin(burst, ktime_add_ns(bus->begin, LASER_LAG_WORDS * (u64)word_ns));
 	for (point = 0; point < laser->points; point++) {
-		flat &= light[point] == light[0];
-		values[LASER_INTENSITY] = laser_get_word(laser, &light[point]);
-		values[LASER_DRIVE] = laser_get_word(laser, &laser->tx[point]);
-		values[LASER_POINT] = point;
-		/* The conversion starts as the word before its result ends. */
-		breathcart_sensor_deliver(&laser->sensor, values,
-					  ktime_add_ns(begin, (point + LASER_LAG_WORDS) * word_ns));
+		*intensity = laser_bus_light(bus, point);
+		*drive = laser_bus_code(bus, point);
+		*number = point;
+		breathcart_burst_add(burst, word_ns);
 	}
-
-	if (flat)
-		breathcart_stream_fault(&laser->sensor.stream, BREATHCART_INVALID_SAMPLES);
+	breathcart_burst_end(burst);
 }
 
-static int laser_sweep(struct laser *laser)
+static bool laser_is_flat(const struct laser *laser)
 {
+	unsigned int point;
+
+	for (point = 1; point < laser->points; point++)
+		if (laser_bus_light(&laser->bus, point) != laser_bus_light(&laser->bus, 0))
+			return false;
+
+	return true;
+}
+
+/* Returns whether the sweep was delivered. */
+static bool laser_sweep(struct laser *laser)
+{
+	struct breathcart_stream *stream = &laser->sensor.stream;
 	unsigned int diode = laser->sweep % laser->diode_count;
-	ktime_t begin;
-	int ret;
+	s64 last;
 
 	/* One diode's current may destroy the other: steer only a resting DAC. */
-	if (!laser->resting) {
-		ret = laser_rest_at(laser, laser_resting_code(laser));
-		if (ret)
-			return ret;
-	}
+	if (!laser_rest(laser))
+		return false;
 
 	gpiod_set_value_cansleep(laser->select, diode);
 	laser_fill_ramp(laser, &laser->diodes[diode]);
 
-	begin = ktime_get();
-	ret = laser_send(laser, laser->points + LASER_LAG_WORDS);
-	if (ret)
-		return ret;
+	/* After a failure the DAC may hold any code of the ramp. */
+	laser->resting = !breathcart_laser_bus_send(&laser->bus, laser_words(laser));
+	if (!laser->resting || !breathcart_guard_is_lit(&laser->guard))
+		return false;
 
-	laser_deliver(laser, diode, begin, ktime_get());
+	if (!breathcart_laser_bus_kept_pace(&laser->bus, laser_words(laser))) {
+		breathcart_stream_fault(stream, BREATHCART_STRETCHED_SWEEPS);
+		return false;
+	}
 
-	return 0;
+	if (laser_is_flat(laser))
+		breathcart_stream_fault(stream, BREATHCART_INVALID_SAMPLES);
+
+	if (stream->buffered)
+		laser_push(laser, diode);
+
+	last = laser_bus_light(&laser->bus, laser->points - 1);
+	breathcart_sensor_delivered(&laser->sensor, &last, laser->bus.begin, false);
+
+	return true;
 }
 
 static void laser_measure_rate(struct laser *laser, ktime_t now)
@@ -177,13 +196,18 @@ static void laser_measure_rate(struct laser *laser, ktime_t now)
 
 static int laser_acquire(struct breathcart_sensor *sensor)
 {
+	ktime_t now = ktime_add_ms(ktime_get(), LASER_TEND_MS);
 	struct laser *laser = laser_of(sensor);
-	ktime_t now;
+	bool lit;
 
-	if (!breathcart_sensor_sleep_until(laser->due))
+	if (!breathcart_sensor_sleep_until(min(laser->due, now)))
 		return 0;
 
+	lit = laser_tend(laser);
 	now = ktime_get();
+	if (ktime_before(now, laser->due))
+		return 0;
+
 	laser_measure_rate(laser, now);
 
 	if (ktime_ms_delta(now, laser->due) >= LASER_CATCH_UP_MS)
@@ -191,10 +215,10 @@ static int laser_acquire(struct breathcart_sensor *sensor)
 	laser->due =
 		ktime_add_ns(laser->due, NSEC_PER_SEC / (laser->sweep_hz * laser->diode_count));
 
-	if (laser_sweep(laser))
-		breathcart_stream_skip(&sensor->stream, laser->points);
-	else
+	if (lit && !ktime_before(now, laser->warm) && laser_sweep(laser))
 		laser->window_sweeps++;
+	else
+		breathcart_stream_skip(&sensor->stream, laser->points);
 
 	laser->sweep++;
 	cond_resched();
@@ -205,11 +229,22 @@ static int laser_acquire(struct breathcart_sensor *sensor)
 static int laser_start(struct breathcart_sensor *sensor)
 {
 	struct laser *laser = laser_of(sensor);
+	int ret;
 
-	if (!sensor->stream.buffered || !sensor->stream.sequence)
+	ret = breathcart_laser_bus_find_pace(&laser->bus, laser_words(laser));
+	if (ret)
+		return ret;
+
+	/* Not after a suspend, which gives a reader that has gone no new lease. */
+	if (!sensor->stream.buffered || !sensor->stream.sequence) {
 		laser->sweep = 0;
+		laser->veto = LASER_ALLOWED;
+		breathcart_guard_renew(&laser->guard);
+		if (sensor->stream.buffered)
+			breathcart_burst_init(&laser->burst, &sensor->stream);
+	}
 
-	laser->due = ktime_get();
+	laser->due = laser_tend(laser) ? laser->warm : ktime_get();
 	laser->window_start = laser->due;
 	laser->window_sweeps = 0;
 
@@ -218,37 +253,19 @@ static int laser_start(struct breathcart_sensor *sensor)
 
 static void laser_stop(struct breathcart_sensor *sensor)
 {
-	laser_rest_at(laser_of(sensor), 0);
+	laser_darken(laser_of(sensor));
 }
 
-const struct breathcart_sensor_ops breathcart_laser_sensor_ops = {
+/* A paced sweep takes little of the processor; an unpaced one keeps it busy throughout. */
+const struct breathcart_sensor_ops breathcart_paced_laser_ops = {
+	.start = laser_start,
+	.acquire = laser_acquire,
+	.stop = laser_stop,
+	.realtime = true,
+};
+
+const struct breathcart_sensor_ops breathcart_unpaced_laser_ops = {
 	.start = laser_start,
 	.acquire = laser_acquire,
 	.stop = laser_stop,
 };
-
-int breathcart_laser_setup_bus(struct laser *laser)
-{
-	struct spi_device *spi = laser->spi;
-	int ret;
-
-	if (spi_is_bpw_supported(spi, LASER_WORD_BITS)) {
-		spi->bits_per_word = LASER_WORD_BITS;
-		spi->mode |= SPI_CS_WORD;
-		ret = spi_setup(spi);
-		if (ret)
-			return dev_err_probe(&spi->dev, ret, "cannot set the bus up\n");
-	} else {
-		/* SPI_CS_WORD would toggle the chip select after each byte. */
-		laser->word_transfers = devm_kcalloc(&spi->dev, laser->max_points + LASER_LAG_WORDS,
-						     sizeof(*laser->word_transfers), GFP_KERNEL);
-		if (!laser->word_transfers)
-			return -ENOMEM;
-	}
-
-	ret = laser_rest_at(laser, 0);
-	if (ret)
-		return dev_err_probe(&spi->dev, ret, "cannot turn the current off\n");
-
-	return 0;
-}

@@ -5,6 +5,7 @@
 #include <linux/minmax.h>
 #include <linux/mod_devicetable.h>
 #include <linux/module.h>
+#include <linux/regulator/consumer.h>
 #include <linux/units.h>
 
 #include "drivers.h"
@@ -90,6 +91,22 @@ static ssize_t laser_show_achieved(struct iio_dev *indio_dev, uintptr_t private,
 	return sysfs_emit(buf, "%lu.%03lu\n", millihz / MILLI, millihz % MILLI);
 }
 
+static ssize_t laser_show_pace(struct iio_dev *indio_dev, uintptr_t private,
+			       const struct iio_chan_spec *chan, char *buf)
+{
+	struct laser *laser = iio_priv(indio_dev);
+
+	return sysfs_emit(buf, "%u\n", READ_ONCE(laser->bus.word_ns));
+}
+
+static ssize_t laser_show_interlock(struct iio_dev *indio_dev, uintptr_t private,
+				    const struct iio_chan_spec *chan, char *buf)
+{
+	struct laser *laser = iio_priv(indio_dev);
+
+	return sysfs_emit(buf, "%d\n", breathcart_guard_interlock_closed(&laser->guard));
+}
+
 static int laser_read_raw(struct iio_dev *indio_dev, const struct iio_chan_spec *chan, int *val,
 			  int *val2, long mask)
 {
@@ -97,7 +114,10 @@ static int laser_read_raw(struct iio_dev *indio_dev, const struct iio_chan_spec 
 
 	switch (mask) {
 	case IIO_CHAN_INFO_RAW:
-		return breathcart_sensor_read_raw(&laser->sensor, LASER_LAST_INTENSITY, val);
+		if (!breathcart_guard_interlock_closed(&laser->guard))
+			return -EPERM;
+
+		return breathcart_sensor_read_raw(&laser->sensor, 0, val);
 	case IIO_CHAN_INFO_OFFSET:
 		*val = 0;
 		return IIO_VAL_INT;
@@ -118,8 +138,20 @@ static int laser_read_raw(struct iio_dev *indio_dev, const struct iio_chan_spec 
 	}
 }
 
+/* Reading the intensity fires the lasers, so it is for the file's owner and group alone. */
+static umode_t laser_attribute_mode(struct kobject *kobj, struct attribute *attr, int index)
+{
+	return strcmp(attr->name, "in_intensity0_raw") ? attr->mode : attr->mode & 0770;
+}
+
+/* The IIO core applies is_visible to the channels' attributes too. */
+static const struct attribute_group laser_attribute_group = {
+	.attrs = breathcart_counter_attrs,
+	.is_visible = laser_attribute_mode,
+};
+
 static const struct iio_info laser_info = {
-	.attrs = &breathcart_counter_group,
+	.attrs = &laser_attribute_group,
 	.read_raw = laser_read_raw,
 	.read_label = breathcart_read_label,
 };
@@ -141,6 +173,8 @@ static const struct iio_chan_spec_ext_info laser_sweep_ext_info[] = {
 		.shared = IIO_SHARED_BY_ALL,
 		.read = laser_show_achieved,
 	},
+	{ .name = "sweep_point_ns", .shared = IIO_SHARED_BY_ALL, .read = laser_show_pace },
+	{ .name = "interlock_closed", .shared = IIO_SHARED_BY_ALL, .read = laser_show_interlock },
 	{},
 };
 
@@ -187,7 +221,7 @@ static const struct iio_chan_spec laser_output_template = {
 
 static int laser_parse_diode(struct laser *laser, struct fwnode_handle *node)
 {
-	struct device *dev = &laser->spi->dev;
+	struct device *dev = &laser->bus.spi->dev;
 	struct laser_diode *diode;
 	struct iio_chan_spec *chan;
 	u32 number = U32_MAX;
@@ -225,7 +259,7 @@ static int laser_parse_diode(struct laser *laser, struct fwnode_handle *node)
 
 static int laser_parse_diodes(struct laser *laser)
 {
-	struct device *dev = &laser->spi->dev;
+	struct device *dev = &laser->bus.spi->dev;
 	struct fwnode_handle *node;
 	int ret;
 
@@ -246,7 +280,7 @@ static int laser_parse_diodes(struct laser *laser)
 
 static int laser_parse_limits(struct laser *laser)
 {
-	struct device *dev = &laser->spi->dev;
+	struct device *dev = &laser->bus.spi->dev;
 	struct fwnode_handle *node = dev_fwnode(dev);
 	int ret;
 
@@ -275,7 +309,7 @@ static int laser_parse_limits(struct laser *laser)
 
 static int laser_get_select(struct laser *laser)
 {
-	struct device *dev = &laser->spi->dev;
+	struct device *dev = &laser->bus.spi->dev;
 
 	laser->select = devm_gpiod_get_optional(dev, "select", GPIOD_OUT_LOW);
 	if (IS_ERR(laser->select))
@@ -285,6 +319,23 @@ static int laser_get_select(struct laser *laser)
 		return dev_err_probe(dev, -EINVAL, "two lasers need select-gpios\n");
 
 	return 0;
+}
+
+/* In this order, because the DAC may hold any code until it is written. */
+static int laser_setup_hardware(struct laser *laser)
+{
+	struct device *dev = &laser->bus.spi->dev;
+	int ret;
+
+	ret = breathcart_guard_init(&laser->guard, dev);
+	if (ret)
+		return ret;
+
+	ret = devm_regulator_get_enable(dev, "vdd");
+	if (ret)
+		return dev_err_probe(dev, ret, "cannot enable the supply\n");
+
+	return breathcart_laser_bus_init(&laser->bus) ?: laser_get_select(laser);
 }
 
 static int laser_probe(struct spi_device *spi)
@@ -298,11 +349,16 @@ static int laser_probe(struct spi_device *spi)
 		return -ENOMEM;
 
 	laser = iio_priv(indio_dev);
-	laser->spi = spi;
+	laser->bus.spi = spi;
+	laser->bus.sensor = &laser->sensor;
 	memcpy(laser->channels, laser_scan_channels, sizeof(laser_scan_channels));
 	spi_set_drvdata(spi, laser);
 
 	ret = laser_parse_limits(laser) ?: laser_parse_diodes(laser);
+	if (ret)
+		return ret;
+
+	ret = breathcart_laser_bus_parse(&laser->bus, laser->max_points + LASER_LAG_WORDS);
 	if (ret)
 		return ret;
 
@@ -311,22 +367,28 @@ static int laser_probe(struct spi_device *spi)
 	indio_dev->channels = laser->channels;
 	indio_dev->num_channels = LASER_SCAN_CHANNELS + laser->diode_count;
 
-	ret = breathcart_sensor_init(&laser->sensor, indio_dev, &breathcart_laser_sensor_ops);
+	ret = breathcart_sensor_init(&laser->sensor, indio_dev,
+				     laser->bus.paced ? &breathcart_paced_laser_ops :
+							&breathcart_unpaced_laser_ops);
 	if (ret)
 		return ret;
 
-	/* In this order, because the DAC may hold any code until it is written. */
-	ret = breathcart_laser_setup_bus(laser) ?: laser_get_select(laser);
-	if (ret)
-		return ret;
+	return laser_setup_hardware(laser) ?: devm_iio_device_register(&spi->dev, indio_dev);
+}
 
-	return devm_iio_device_register(&spi->dev, indio_dev);
+/* The thread may be waiting for the bus, so the light goes out before it is stopped. */
+static void laser_remove(struct spi_device *spi)
+{
+	struct laser *laser = spi_get_drvdata(spi);
+
+	breathcart_guard_halt(&laser->guard);
 }
 
 static void laser_shutdown(struct spi_device *spi)
 {
 	struct laser *laser = spi_get_drvdata(spi);
 
+	laser_remove(spi);
 	breathcart_sensor_shutdown(&laser->sensor);
 }
 
@@ -347,5 +409,6 @@ struct spi_driver breathcart_laser_driver = {
 	.driver.of_match_table = laser_of_match,
 	.id_table = laser_ids,
 	.probe = laser_probe,
+	.remove = laser_remove,
 	.shutdown = laser_shutdown,
 };

@@ -4,17 +4,15 @@
 #define BREATHCART_LASER_H
 
 #include <linux/gpio/consumer.h>
-#include <linux/spi/spi.h>
 
+#include "burst.h"
+#include "laser-bus.h"
+#include "laser-guard.h"
 #include "sensor.h"
 
 #define LASER_MAX_DIODES 2
 #define LASER_MIN_POINTS 2
 #define LASER_MAX_POINTS 1024
-
-/* The word that brings the light for a code comes this much later. */
-#define LASER_LAG_WORDS 2
-#define LASER_MAX_WORDS (LASER_MAX_POINTS + LASER_LAG_WORDS)
 
 enum {
 	LASER_INTENSITY,
@@ -24,10 +22,7 @@ enum {
 	LASER_SWEEP,
 	LASER_SEQUENCE,
 	LASER_TIMESTAMP,
-	LASER_SCAN_CHANNELS,
-	/* For readers only: the intensity at the sweep's last point. */
-	LASER_LAST_INTENSITY = LASER_SCAN_CHANNELS,
-	LASER_VALUES
+	LASER_SCAN_CHANNELS
 };
 
 enum {
@@ -49,7 +44,9 @@ struct laser_diode {
 /**
  * struct laser - the driver's state; settings change under the sensor's lock
  * @sensor: the stream and its thread
- * @spi: the bus of the DAC and the ADC
+ * @bus: the DAC and the ADC
+ * @guard: the enable line and the interlock
+ * @burst: a sweep on its way to the buffer
  * @select: steers the DAC to a diode; NULL if there is only one
  * @channels: those of the scan, then an output for each diode
  * @diodes: the lasers
@@ -64,14 +61,16 @@ struct laser_diode {
  * @window_sweeps: sweeps delivered in it
  * @sweep: the number of the next sweep
  * @due: its time
- * @resting: the DAC is known to hold a code that every diode tolerates
- * @word_transfers: one for each word, if the controller has no 16-bit words
- * @tx: DAC codes, in the byte order that the controller takes
- * @rx: ADC results, likewise
+ * @warm: when the diodes have settled after they were lit
+ * @veto: the guard's, when it was last asked
+ * @driven: the DAC may hold another code than 0
+ * @resting: it is known to hold the code that it has between sweeps
  */
 struct laser {
 	struct breathcart_sensor sensor;
-	struct spi_device *spi;
+	struct laser_bus bus;
+	struct laser_guard guard;
+	struct breathcart_burst burst;
 	struct gpio_desc *select;
 	struct iio_chan_spec channels[LASER_SCAN_CHANNELS + LASER_MAX_DIODES];
 	struct laser_diode diodes[LASER_MAX_DIODES];
@@ -86,15 +85,14 @@ struct laser {
 	unsigned int window_sweeps;
 	u32 sweep;
 	ktime_t due;
+	ktime_t warm;
+	enum laser_veto veto;
+	bool driven;
 	bool resting;
-	struct spi_transfer *word_transfers;
-	u16 tx[LASER_MAX_WORDS] __aligned(IIO_DMA_MINALIGN);
-	u16 rx[LASER_MAX_WORDS] __aligned(IIO_DMA_MINALIGN);
 };
 
-extern const struct breathcart_sensor_ops breathcart_laser_sensor_ops;
-
-/* Sets the bus up for sweeps, and turns the current off. */
-int breathcart_laser_setup_bus(struct laser *laser);
+/* For readers, each sweep delivers one value: the intensity at its last point. */
+extern const struct breathcart_sensor_ops breathcart_paced_laser_ops;
+extern const struct breathcart_sensor_ops breathcart_unpaced_laser_ops;
 
 #endif

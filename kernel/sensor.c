@@ -82,6 +82,17 @@ static void breathcart_sensor_serve_reader(struct breathcart_sensor *sensor, con
 	spin_unlock(&sensor->reading_lock);
 }
 
+void breathcart_sensor_delivered(struct breathcart_sensor *sensor, const s64 *values, ktime_t time,
+				 bool after_hole)
+{
+	breathcart_sensor_serve_reader(sensor, values, after_hole);
+
+	sensor->last_time = time;
+	sensor->dropped = 0;
+	sensor->adrift = false;
+	sensor->failing = false;
+}
+
 void breathcart_sensor_deliver(struct breathcart_sensor *sensor, const s64 *values, ktime_t time)
 {
 	u64 hole = breathcart_sensor_hole(sensor, time);
@@ -89,12 +100,7 @@ void breathcart_sensor_deliver(struct breathcart_sensor *sensor, const s64 *valu
 	if (hole)
 		breathcart_stream_skip(&sensor->stream, hole);
 	breathcart_stream_push(&sensor->stream, values, time);
-	breathcart_sensor_serve_reader(sensor, values, hole);
-
-	sensor->last_time = time;
-	sensor->dropped = 0;
-	sensor->adrift = false;
-	sensor->failing = false;
+	breathcart_sensor_delivered(sensor, values, time, hole);
 }
 
 /* Runs the chip until it fails, or until the thread has to stop or freeze. */

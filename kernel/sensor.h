@@ -107,6 +107,10 @@ u64 breathcart_sensor_hole(const struct breathcart_sensor *sensor, ktime_t time)
 /* Pushes a scan. After its channels, @values may hold more for breathcart_sensor_read(). */
 void breathcart_sensor_deliver(struct breathcart_sensor *sensor, const s64 *values, ktime_t time);
 
+/* The rest of that, for a driver that has pushed its scans itself. */
+void breathcart_sensor_delivered(struct breathcart_sensor *sensor, const s64 *values, ktime_t time,
+				 bool after_hole);
+
 /* Counts @ret as a bus error if it is one, and returns it. Also for probe. */
 int breathcart_sensor_check_bus(struct breathcart_sensor *sensor, int ret);
 

@@ -23,6 +23,9 @@ static const char *const breathcart_fault_messages[BREATHCART_COUNTERS] = {
 	[BREATHCART_LOST_INTERRUPTS] = "an interrupt was lost",
 	[BREATHCART_TIMEOUTS] = "the chip is silent",
 	[BREATHCART_INVALID_SAMPLES] = "a result cannot be true",
+	[BREATHCART_STRETCHED_SWEEPS] = "a sweep did not keep its pace",
+	[BREATHCART_INTERLOCK_TRIPS] = "the interlock is open, so the light is out",
+	[BREATHCART_READER_TIMEOUTS] = "nobody reads, so the light is out",
 };
 
 union breathcart_scan {
@@ -98,7 +101,7 @@ static void breathcart_stream_pack(struct breathcart_stream *stream, const s64 *
 		if (!test_bit(chan->scan_index, indio_dev->active_scan_mask))
 			continue;
 
-		if (chan->type == IIO_COUNT && chan->channel == 0)
+		if (breathcart_is_sequence(chan))
 			value = stream->sequence;
 		else
 			value = values[chan->scan_index];
@@ -108,26 +111,33 @@ static void breathcart_stream_pack(struct breathcart_stream *stream, const s64 *
 	}
 }
 
+s64 breathcart_stream_timestamp(struct breathcart_stream *stream, ktime_t time)
+{
+	if (iio_device_get_clock(stream->indio_dev) == CLOCK_MONOTONIC)
+		return ktime_to_ns(time);
+
+	return ktime_to_ns(time) + iio_get_time_ns(stream->indio_dev) - ktime_get_ns();
+}
+
+void breathcart_stream_overrun(struct breathcart_stream *stream)
+{
+	breathcart_stream_fault(stream, BREATHCART_BUFFER_OVERRUNS);
+	breathcart_stream_skip(stream, 1);
+}
+
 void breathcart_stream_push(struct breathcart_stream *stream, const s64 *values, ktime_t time)
 {
-	struct iio_dev *indio_dev = stream->indio_dev;
 	union breathcart_scan scan = {};
-	s64 timestamp = ktime_to_ns(time);
 
 	if (!stream->buffered)
 		return;
 
-	if (iio_device_get_clock(indio_dev) != CLOCK_MONOTONIC)
-		timestamp += iio_get_time_ns(indio_dev) - ktime_get_ns();
-
 	breathcart_stream_pack(stream, values, &scan);
-	if (iio_push_to_buffers_with_ts(indio_dev, &scan, sizeof(scan), timestamp) < 0) {
-		breathcart_stream_fault(stream, BREATHCART_BUFFER_OVERRUNS);
-		breathcart_stream_skip(stream, 1);
-		return;
-	}
-
-	stream->sequence++;
+	if (iio_push_to_buffers_with_ts(stream->indio_dev, &scan, sizeof(scan),
+					breathcart_stream_timestamp(stream, time)) < 0)
+		breathcart_stream_overrun(stream);
+	else
+		stream->sequence++;
 }
 
 int breathcart_read_label(struct iio_dev *indio_dev, const struct iio_chan_spec *chan, char *label)
@@ -155,13 +165,24 @@ static BREATHCART_COUNTER_ATTR(chip_resets, BREATHCART_CHIP_RESETS);
 static BREATHCART_COUNTER_ATTR(lost_interrupts, BREATHCART_LOST_INTERRUPTS);
 static BREATHCART_COUNTER_ATTR(timeouts, BREATHCART_TIMEOUTS);
 static BREATHCART_COUNTER_ATTR(invalid_samples, BREATHCART_INVALID_SAMPLES);
+static BREATHCART_COUNTER_ATTR(stretched_sweeps, BREATHCART_STRETCHED_SWEEPS);
+static BREATHCART_COUNTER_ATTR(interlock_trips, BREATHCART_INTERLOCK_TRIPS);
+static BREATHCART_COUNTER_ATTR(reader_timeouts, BREATHCART_READER_TIMEOUTS);
 
-static struct attribute *breathcart_counter_attrs[] = {
-	&iio_dev_attr_lost_scans.dev_attr.attr,	     &iio_dev_attr_buffer_overruns.dev_attr.attr,
-	&iio_dev_attr_chip_overruns.dev_attr.attr,   &iio_dev_attr_bus_errors.dev_attr.attr,
-	&iio_dev_attr_crc_errors.dev_attr.attr,	     &iio_dev_attr_chip_resets.dev_attr.attr,
-	&iio_dev_attr_lost_interrupts.dev_attr.attr, &iio_dev_attr_timeouts.dev_attr.attr,
-	&iio_dev_attr_invalid_samples.dev_attr.attr, NULL,
+struct attribute *breathcart_counter_attrs[] = {
+	&iio_dev_attr_lost_scans.dev_attr.attr,
+	&iio_dev_attr_buffer_overruns.dev_attr.attr,
+	&iio_dev_attr_chip_overruns.dev_attr.attr,
+	&iio_dev_attr_bus_errors.dev_attr.attr,
+	&iio_dev_attr_crc_errors.dev_attr.attr,
+	&iio_dev_attr_chip_resets.dev_attr.attr,
+	&iio_dev_attr_lost_interrupts.dev_attr.attr,
+	&iio_dev_attr_timeouts.dev_attr.attr,
+	&iio_dev_attr_invalid_samples.dev_attr.attr,
+	&iio_dev_attr_stretched_sweeps.dev_attr.attr,
+	&iio_dev_attr_interlock_trips.dev_attr.attr,
+	&iio_dev_attr_reader_timeouts.dev_attr.attr,
+	NULL,
 };
 
 const struct attribute_group breathcart_counter_group = {

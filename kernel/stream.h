@@ -20,6 +20,9 @@ enum breathcart_counter {
 	BREATHCART_LOST_INTERRUPTS,
 	BREATHCART_TIMEOUTS,
 	BREATHCART_INVALID_SAMPLES,
+	BREATHCART_STRETCHED_SWEEPS,
+	BREATHCART_INTERLOCK_TRIPS,
+	BREATHCART_READER_TIMEOUTS,
 	BREATHCART_COUNTERS
 };
 
@@ -42,6 +45,11 @@ enum breathcart_counter {
 #define BREATHCART_SEQUENCE(_index)                                                  \
 	.type = IIO_COUNT, .indexed = 1, .channel = 0, .datasheet_name = "sequence", \
 	BREATHCART_SCANNED(_index, 'u', 32, 32)
+
+static inline bool breathcart_is_sequence(const struct iio_chan_spec *chan)
+{
+	return chan->type == IIO_COUNT && chan->channel == 0;
+}
 
 #define BREATHCART_TIMESTAMP(_index) \
 	.type = IIO_TIMESTAMP, .channel = -1, BREATHCART_SCANNED(_index, 's', 64, 64)
@@ -66,6 +74,7 @@ struct breathcart_stream {
 
 /* The counters, for iio_info.attrs. */
 extern const struct attribute_group breathcart_counter_group;
+extern struct attribute *breathcart_counter_attrs[];
 
 /* Gives @indio_dev a buffer and the monotonic clock. Its channels must be in scan order. */
 int breathcart_stream_init(struct breathcart_stream *stream, struct iio_dev *indio_dev,
@@ -79,6 +88,12 @@ void breathcart_stream_end(struct breathcart_stream *stream);
  * scan_index; the stream supplies the sequence number. @time is monotonic.
  */
 void breathcart_stream_push(struct breathcart_stream *stream, const s64 *values, ktime_t time);
+
+/* A monotonic time by the device's clock. */
+s64 breathcart_stream_timestamp(struct breathcart_stream *stream, ktime_t time);
+
+/* The buffer had no room for the next scan. */
+void breathcart_stream_overrun(struct breathcart_stream *stream);
 
 /* Leaves a hole of @scans sequence numbers. */
 void breathcart_stream_skip(struct breathcart_stream *stream, u64 scans);

@@ -16,6 +16,9 @@ description:
   two lasers share the path, a GPIO steers the DAC to one while the other rests
   at a constant current.
 
+  In the paced wiring, which is the recommended one, a counter of SCLK makes that
+  chip select while the controller's is low, so that a sweep is one transfer.
+
 properties:
   compatible:
     const: breathcart,swept-laser
@@ -28,6 +31,33 @@ properties:
 
   spi-max-frequency:
     maximum: 50000000
+
+  breathcart,clocks-per-point:
+    description:
+      The cycle of the counter in the paced wiring. The converters are selected
+      for its first 16 clocks, and the others must last 1.2 us. The controller
+      must clock a transfer without gaps, as it does by DMA. Without this
+      property, the converters have the controller's own chip select.
+    $ref: /schemas/types.yaml#/definitions/uint32
+    minimum: 24
+    maximum: 128
+    multipleOf: 8
+
+  vdd-supply:
+    description: The supply of the two converters.
+
+  enable-gpios:
+    description:
+      Switches the current of all the path's lasers on. It must be inactive while
+      undriven, and not behind a slow bus. Without it, neither a resting laser nor
+      a panic or a hung bus can be made dark.
+    maxItems: 1
+
+  interlock-gpios:
+    description:
+      Active while the beam is enclosed. A broken wire must make it inactive. It
+      must be able to interrupt, and not be behind a slow bus. Paths may share it.
+    maxItems: 1
 
   select-gpios:
     description: Inactive steers the DAC to laser 0, active to laser 1.
@@ -118,8 +148,11 @@ examples:
             compatible = "breathcart,swept-laser";
             reg = <0>;
             label = "laser-herriott";
-            spi-max-frequency = <16000000>;
-            select-gpios = <&gpio 22 GPIO_ACTIVE_HIGH>;
+            spi-max-frequency = <10000000>;
+            breathcart,clocks-per-point = <32>;
+            enable-gpios = <&gpio 16 GPIO_ACTIVE_HIGH>;
+            interlock-gpios = <&gpio 1 GPIO_ACTIVE_LOW>;
+            select-gpios = <&gpio 14 GPIO_ACTIVE_HIGH>;
             breathcart,full-scale-microamp = <150000>;
             #address-cells = <1>;
             #size-cells = <0>;

@@ -196,6 +196,28 @@ TEST(a_subset_of_channels_is_packed_with_its_timestamp)
 	device_close(&adc);
 }
 
+TEST(a_subset_of_a_sweep_is_packed_without_a_timestamp)
+{
+	struct device laser;
+	struct {
+		uint16_t point;
+		uint32_t sweep;
+	} scans[201];
+	int fd;
+
+	device_open(&laser, "laser-oxygen");
+	capture_select(&laser, "in_count[13]_en");
+	fd = capture_enable(&laser, 1024);
+	read_scan(fd, scans, 200 * sizeof(*scans));
+	read_scan(fd, &scans[200], sizeof(*scans));
+
+	for (size_t i = 0; i < ARRAY_SIZE(scans); i++) {
+		EXPECT_EQ(i % 200, scans[i].point);
+		EXPECT_EQ(i / 200, scans[i].sweep);
+	}
+	device_close(&laser);
+}
+
 TEST_F(sensor, can_stamp_with_the_wall_clock)
 {
 	struct {

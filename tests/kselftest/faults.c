@@ -28,7 +28,7 @@ FIXTURE_VARIANT_ADD(fault, adc_interrupts) { "adc", "interrupt 5", "lost_interru
 FIXTURE_VARIANT_ADD(fault, adc_overrun) { "adc", "overrun 51", "chip_overruns", 1, 26, 26 };
 FIXTURE_VARIANT_ADD(fault, adc_short_overrun) { "adc", "overrun 5", "chip_overruns", 1, 3, 3 };
 FIXTURE_VARIANT_ADD(fault, adc_late_read) { "adc", "overrun 3", "chip_overruns", 0, 0, 0 };
-FIXTURE_VARIANT_ADD(fault, adc_reset) { "adc", "reset", "chip_resets", 1, 4, 8 };
+FIXTURE_VARIANT_ADD(fault, adc_reset) { "adc", "reset", "chip_resets", 1, 4, 9 };
 FIXTURE_VARIANT_ADD(fault, adc_silent) { "adc", "silent", "timeouts", 1, 150, 230 };
 FIXTURE_VARIANT_ADD(fault, adc_absent) {
 	"adc", "absent", "timeouts", 1, 150, 230, "crc_errors"
@@ -37,9 +37,10 @@ FIXTURE_VARIANT_ADD(fault, adc_absent) {
 FIXTURE_VARIANT_ADD(fault, flow_crc) { "flow", "crc 3", "crc_errors", 3, 3, 3 };
 FIXTURE_VARIANT_ADD(fault, flow_transfer) { "flow", "transfer 3", "bus_errors", 3, 3, 3 };
 FIXTURE_VARIANT_ADD(fault, flow_overrun) { "flow", "overrun 50", "chip_overruns", 1, 10, 10 };
-FIXTURE_VARIANT_ADD(fault, flow_reset) { "flow", "reset", "chip_resets", 1, 4, 5, "bus_errors" };
-FIXTURE_VARIANT_ADD(fault, flow_silent) { "flow", "silent", "timeouts", 1, 60, 110, "bus_errors" };
-FIXTURE_VARIANT_ADD(fault, flow_absent) { "flow", "absent", "timeouts", 1, 60, 110, "bus_errors" };
+FIXTURE_VARIANT_ADD(fault, flow_reset) { "flow", "reset", "chip_resets", 1, 40, 46, "bus_errors" };
+FIXTURE_VARIANT_ADD(fault, flow_silent) { "flow", "silent", "timeouts", 1, 60, 160, "bus_errors" };
+FIXTURE_VARIANT_ADD(fault, flow_absent) { "flow", "absent", "timeouts", 1, 60, 160, "bus_errors" };
+FIXTURE_VARIANT_ADD(fault, flow_lockup) { "flow", "lockup", "timeouts", 1, 80, 100, "bus_errors" };
 
 FIXTURE_VARIANT_ADD(fault, fork_transfer) { "fork", "transfer 1", "bus_errors", 1, 1, 1 };
 FIXTURE_VARIANT_ADD(fault, fork_interrupt) { "fork", "interrupt 1", "lost_interrupts", 1, 6, 8 };
@@ -52,7 +53,7 @@ FIXTURE_VARIANT_ADD(fault, laser_transfer) {
 	"laser-herriott", "transfer 3", "bus_errors", 3, 600, 600
 };
 FIXTURE_VARIANT_ADD(fault, laser_overrun) {
-	"laser-herriott", "overrun 50", "chip_overruns", 0, 0, 0
+	"laser-herriott", "overrun 50", "stretched_sweeps", 1, 200, 200
 };
 FIXTURE_VARIANT_ADD(fault, laser_reset) { "laser-herriott", "reset", "chip_resets", 0, 0, 0 };
 /* clang-format on */

@@ -2,110 +2,38 @@
 /* The emulated chips refuse what the silicon would, and their inputs behave as the header says. */
 #include <fcntl.h>
 #include <kselftest_harness.h>
-#include <linux/spi/spidev.h>
-#include <sys/ioctl.h>
 
 #include "kernel/sim/breathcart-sim.h"
-#include "lib/device.h"
 #include "lib/valve.h"
+#include "lib/wire.h"
 
-#define SPIDEV "/sys/bus/spi/drivers/spidev"
-#define CHIP   BREATHCART_SIM_SYSFS_DIR "/"
-#define FEED   BREATHCART_SIM_DEV_DIR "/"
-
-#define ADC_FRAME 30
-#define BUS_HZ	  8000000
-
-/* A chip taken from its driver, to be talked to through spidev. */
-struct wire {
-	struct device device;
-	char folder[2 * DEVICE_PATH];
-	int fd;
-};
-
-static void wire_set_mode(const struct wire *wire, uint8_t mode)
-{
-	require(!ioctl(wire->fd, SPI_IOC_WR_MODE, &mode), "cannot set SPI mode %d", mode);
-}
-
-static void wire_open(struct wire *wire, const char *label)
-{
-	char node[2 * DEVICE_PATH];
-
-	device_open(&wire->device, label);
-	device_unbind(&wire->device);
-	snprintf(wire->folder, sizeof(wire->folder), "/sys/bus/spi/devices/%s",
-		 wire->device.bus_name);
-	sysfs_write(wire->folder, "driver_override", "spidev");
-	sysfs_write(SPIDEV, "bind", wire->device.bus_name);
-	snprintf(node, sizeof(node), "/dev/spidev%s", wire->device.bus_name + strlen("spi"));
-	wire->fd = open(node, O_RDWR | O_CLOEXEC);
-	require(wire->fd >= 0, "%s: %s", node, strerror(errno));
-	sysfs_write(wire->device.chip, "fault", "reset");
-}
-
-static void wire_close(struct wire *wire, uint8_t mode)
-{
-	wire_set_mode(wire, mode);
-	close(wire->fd);
-	sysfs_write(SPIDEV, "unbind", wire->device.bus_name);
-	sysfs_write(wire->folder, "driver_override", "\n");
-	require(!device_bind(&wire->device), "%s does not bind again", wire->device.label);
-}
-
-/* Sends one frame that starts with two 16-bit fields, 24 bits apart. Returns its first 16 bits. */
-static int wire_frame(const struct wire *wire, int first, int second, size_t length, uint32_t hz)
-{
-	uint8_t bytes[ADC_FRAME] = { first >> 8, first, 0, second >> 8, second };
-	struct spi_ioc_transfer transfer = {
-		.tx_buf = (uintptr_t)bytes,
-		.rx_buf = (uintptr_t)bytes,
-		.len = length,
-		.speed_hz = hz,
-		.bits_per_word = 8,
-	};
-
-	require(ioctl(wire->fd, SPI_IOC_MESSAGE(1), &transfer) >= 0, "SPI: %s", strerror(errno));
-
-	return bytes[0] << 8 | bytes[1];
-}
-
-static int wire_errors(const struct wire *wire)
-{
-	return (int)(sysfs_number(wire->device.chip, "protocol_errors") -
-		     wire->device.protocol_errors);
-}
-
-static int adc_register(const struct wire *wire, int address)
-{
-	wire_frame(wire, 0xa000 | address << 7, 0, ADC_FRAME, BUS_HZ);
-
-	return wire_frame(wire, 0, 0, ADC_FRAME, BUS_HZ);
-}
+#define CHIP BREATHCART_SIM_SYSFS_DIR "/"
+#define FEED BREATHCART_SIM_DEV_DIR "/"
 
 TEST(adc_ignores_a_wrong_mode_speed_or_length)
 {
 	const int gain1 = 4, write_gain1 = 0x6000 | gain1 << 7;
 	struct wire wire;
 
-	if (access(SPIDEV, F_OK))
+	if (!wire_is_offered())
 		SKIP(return, "this kernel has no spidev");
 
 	wire_open(&wire, "adc");
-	EXPECT_EQ(0x28, adc_register(&wire, 0) >> 8);
-	EXPECT_EQ(0x0510, adc_register(&wire, 2));
-	EXPECT_EQ(0xff0e, adc_register(&wire, 3));
+	sysfs_write(wire.device.chip, "fault", "reset");
+	EXPECT_EQ(0x28, wire_adc_register(&wire, 0) >> 8);
+	EXPECT_EQ(0x0510, wire_adc_register(&wire, 2));
+	EXPECT_EQ(0xff0e, wire_adc_register(&wire, 3));
 
 	wire_frame(&wire, write_gain1, 1, ADC_FRAME - 3, BUS_HZ);
 	wire_frame(&wire, write_gain1, 2, ADC_FRAME, 26000000);
 	wire_set_mode(&wire, SPI_MODE_0);
 	wire_frame(&wire, write_gain1, 3, ADC_FRAME, BUS_HZ);
 	wire_set_mode(&wire, SPI_MODE_1);
-	EXPECT_EQ(0, adc_register(&wire, gain1));
+	EXPECT_EQ(0, wire_adc_register(&wire, gain1));
 	EXPECT_EQ(3, wire_errors(&wire));
 
 	wire_frame(&wire, write_gain1, 4, ADC_FRAME, BUS_HZ);
-	EXPECT_EQ(4, adc_register(&wire, gain1));
+	EXPECT_EQ(4, wire_adc_register(&wire, gain1));
 	wire_close(&wire, SPI_MODE_1);
 }
 
@@ -113,7 +41,7 @@ TEST(tdc_is_deaf_without_enable)
 {
 	struct wire wire;
 
-	if (access(SPIDEV, F_OK))
+	if (!wire_is_offered())
 		SKIP(return, "this kernel has no spidev");
 
 	wire_open(&wire, "fork");
@@ -130,10 +58,10 @@ TEST(light_lags_its_code_by_two_words)
 	};
 	struct wire wire;
 
-	if (access(SPIDEV, F_OK))
+	if (!wire_is_offered())
 		SKIP(return, "this kernel has no spidev");
 
-	wire_open(&wire, "laser-oxygen");
+	wire_open(&wire, "laser-unpaced");
 	device_feed(&wire.device, &record, sizeof(record));
 	/* Three words under one chip select take the record, but are not understood. */
 	wire_frame(&wire, 0, 0, 6, BUS_HZ);
@@ -146,6 +74,44 @@ TEST(light_lags_its_code_by_two_words)
 	}
 	EXPECT_EQ(1, wire_errors(&wire));
 	wire_close(&wire, SPI_MODE_0);
+}
+
+TEST(an_adc_of_a_laser_needs_its_time_to_convert)
+{
+	struct wire wire;
+
+	if (!wire_is_offered())
+		SKIP(return, "this kernel has no spidev");
+
+	/* Between two paced words are 16 clocks: 1.28 us at 12.5 MHz, and 1 us at 16. */
+	wire_open(&wire, "laser-oxygen");
+	wire_frame(&wire, 0, 0, 8, 12500000);
+	EXPECT_EQ(0, wire_errors(&wire));
+	wire_frame(&wire, 0, 0, 8, 16000000);
+	EXPECT_EQ(1, wire_errors(&wire));
+	wire_close(&wire, SPI_MODE_0);
+}
+
+TEST(a_transfer_takes_its_time_on_the_wire)
+{
+	struct wire wire;
+	int64_t took_ns;
+
+	if (!wire_is_offered())
+		SKIP(return, "this kernel has no spidev");
+
+	/* 240 bits at 100 kHz, and a stall. */
+	wire_open(&wire, "adc");
+	sysfs_write(wire.device.chip, "stall_ns", "1000000");
+	sysfs_write(wire.device.chip, "stall_every", "1");
+	took_ns = -monotonic_ns();
+	wire_frame(&wire, 0, 0, ADC_FRAME, 100000);
+	took_ns += monotonic_ns();
+	sysfs_write(wire.device.chip, "stall_every", "0");
+
+	EXPECT_GE(took_ns, 3400000);
+	EXPECT_LT(took_ns, 3600000);
+	wire_close(&wire, SPI_MODE_1);
 }
 
 static int write_error(int fd, const void *record, size_t size)

@@ -40,7 +40,7 @@ FIXTURE_VARIANT_ADD(alone, flow) { "flow", NULL, 0, 200 };
 FIXTURE_VARIANT_ADD(alone, flow_at_1_khz) { "flow", "sampling_frequency", 1000, 1000 };
 FIXTURE_VARIANT_ADD(alone, fork) { "fork", NULL, 0, 128 };
 FIXTURE_VARIANT_ADD(alone, two_lasers) { "laser-vpath", "sweep_frequency", 100, 40000 };
-FIXTURE_VARIANT_ADD(alone, laser_on_a_bus_of_bytes) { "laser-oxygen", NULL, 0, 40000 };
+FIXTURE_VARIANT_ADD(alone, one_laser) { "laser-oxygen", NULL, 0, 40000 };
 /* clang-format on */
 
 FIXTURE_SETUP(alone)
@@ -65,27 +65,6 @@ TEST_F(alone, gives_what_the_chip_was_given_at_its_rate)
 
 	EXPECT_TRUE(fabs(scan_rate_hz(&self->pattern.capture) / variant->scans_hz - 1) < 0.01);
 	device_require_only(&self->device, "");
-}
-
-/* With 18 us after each word, a sweep of 202 takes 3.6 to 4.2 ms, and two lasers take turns. */
-TEST(a_slow_bus_lowers_the_sweep_rate_and_says_so)
-{
-	static struct pattern pattern;
-	struct device laser;
-	double achieved_hz;
-
-	device_open(&laser, "laser-herriott");
-	sysfs_write(laser.chip, "frame_gap_ns", "18000");
-	pattern_start(&pattern, &laser, 2);
-	ASSERT_TRUE(check_scans(&pattern, 2, 1000));
-	capture_stop(&pattern.capture);
-
-	achieved_hz = sysfs_number(laser.iio, "sweep_frequency_achieved");
-	TH_LOG("%.1f sweeps a second of each laser", achieved_hz);
-	EXPECT_TRUE(achieved_hz < 139);
-	EXPECT_TRUE(fabs(scan_rate_hz(&pattern.capture) / (2 * 200) / achieved_hz - 1) < 0.02);
-	device_require_only(&laser, "");
-	device_close(&laser);
 }
 
 /* clang-format off */

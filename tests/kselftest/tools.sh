@@ -5,7 +5,7 @@
 source tests/support/tap.sh
 
 declare -A scan_bytes=([adc]=48 [adc-airway]=48 [flow]=16 [fork]=24 [laser-herriott]=24
-	[laser-vpath]=24 [laser-oxygen]=24 [valves]=24)
+	[laser-vpath]=24 [laser-oxygen]=24 [laser-unpaced]=24 [valves]=24)
 
 declare -A labels=(
 	[adc]="sequence flow co2 mouth-pressure box-pressure o2 analyser fork-temperature
@@ -17,6 +17,7 @@ declare -A labels=(
 	[laser-herriott]="sequence point laser sweep drive intensity c2h2 ch4"
 	[laser-vpath]="sequence point laser sweep drive intensity co2 h2o"
 	[laser-oxygen]="sequence point laser sweep drive intensity o2"
+	[laser-unpaced]="sequence point laser sweep drive intensity c2h2 ch4"
 	[valves]="sequence line cause shutter occluder gas"
 )
 
@@ -40,6 +41,8 @@ fork in_phase0_scale 0.000001
 laser-herriott sampling_frequency 80000
 laser-herriott sweep_points_available [2 1 1024]
 laser-herriott sweep_frequency_available [1 1 200]
+laser-herriott sweep_point_ns 3200
+laser-herriott interlock_closed 1
 laser-herriott out_current1_ramp_available [0 1 60000]
 laser-herriott out_current1_scale 0.002288818
 laser-herriott in_current0_scale 0.002288818

@@ -5,7 +5,7 @@
 source tests/support/chain.sh
 
 # The lines of dts/breathcart-qemu.dtso.
-declare -A lines=([shutter]=8 [occluder]=9 [gas]=10 [heartbeat]=31)
+declare -A lines=([shutter]=8 [occluder]=9 [gas]=10 [laser]=11 [heartbeat]=31)
 
 # In the guest. The pause lets the heartbeat beat.
 use_all() {
@@ -15,6 +15,8 @@ use_all() {
 	exec 3</dev/breathcart-sim/valves
 	gpioset --mode=signal /dev/breathcart/valves-gpio 0=1 1=1 2=1 &
 	head -c 64 <&3 >/dev/null
+	iio_readdev -b 1600 laser-herriott >/dev/null &
+	until grep -qx 1 /sys/class/breathcart-sim/laser-herriott/enabled; do sleep 0.01; done
 	sleep 0.2
 	echo "<2>going down" >/dev/kmsg
 }

@@ -14,8 +14,9 @@
 #include "truth.h"
 
 static const char *const counter_names[COUNTERS] = {
-	"lost_scans",  "buffer_overruns", "chip_overruns", "bus_errors",      "crc_errors",
-	"chip_resets", "lost_interrupts", "timeouts",	   "invalid_samples",
+	"lost_scans",	   "buffer_overruns",  "chip_overruns",	  "bus_errors",
+	"crc_errors",	   "chip_resets",      "lost_interrupts", "timeouts",
+	"invalid_samples", "stretched_sweeps", "interlock_trips", "reader_timeouts",
 };
 
 static const char *const kind_names[] = {
@@ -90,8 +91,15 @@ static void restore(struct device *device)
 	sysfs_write(device->chip, "fault", "none");
 	sysfs_write(device->chip, "mode", "patient");
 	sysfs_write(device->chip, "clock_error_ppm", "0");
-	if (device->kind == LASER)
+	sysfs_write(device->chip, "quirks", "none");
+	if (device->kind != FLOW) {
 		sysfs_write(device->chip, "frame_gap_ns", "0");
+		sysfs_write(device->chip, "stall_every", "0");
+	}
+	if (device->kind == FORK)
+		sysfs_write(device->chip, "jitter_ps", "0");
+	if (!strcmp(device->label, "laser-herriott"))
+		sysfs_write(device->chip, "interlock", "closed");
 
 	for (size_t i = 0; i < sizeof(defaults) / sizeof(*defaults); i++)
 		if (defaults[i].kind == device->kind)

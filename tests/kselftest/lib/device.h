@@ -9,7 +9,7 @@
 #include "sysfs.h"
 
 #define DEVICE_PATH 256
-#define COUNTERS    9
+#define COUNTERS    12
 
 enum kind {
 	ADC,

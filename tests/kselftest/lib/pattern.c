@@ -36,7 +36,8 @@ static int flow_code(long record)
 {
 	int limit = 250 * FLOW_CODES_PER_SLM;
 
-	return FLOW_ZERO_CODE - limit + (int)(scramble(record, 0) % (2 * limit + 1));
+	return FLOW_ZERO_CODE - limit +
+	       (int)(scramble(record, 0) % (2 * limit + 1)) / FLOW_CODE_STEP * FLOW_CODE_STEP;
 }
 
 /* Within 60 Hz either way, so that the phase wraps in both directions. */

@@ -13,8 +13,8 @@
 /* A small part of the shortest period, so that a value with its neighbour's time is caught. */
 #define ADC_TOLERANCE_NS 100000
 
-/* The sensor's result is up to 0.5 ms old, and half a code is 0.17 ms of the ramp. */
-#define FLOW_TOLERANCE_NS 800000
+/* The sensor's result is up to 0.5 ms old, and half a step of its codes is 0.7 ms of the ramp. */
+#define FLOW_TOLERANCE_NS 1300000
 
 static void feed(struct ramp *ramp, struct device *device)
 {
@@ -73,7 +73,7 @@ static bool value_is_right(const struct ramp *ramp, const struct scan *scan)
 	switch (ramp->capture.device->kind) {
 	case ADC:
 		share = scan->adc.input[0] * ADC_NV_PER_CODE / ADC_END_NV;
-		return fabs(lag_ns(ramp, scan, share) - ADC_FILTER_PERIODS * ramp->period_ns) <
+		return fabs(lag_ns(ramp, scan, share) - adc_filter_delay_ns(ramp->period_ns)) <
 		       ADC_TOLERANCE_NS;
 	case FLOW:
 		share = (scan->flow.flow - FLOW_ZERO_CODE) /
