@@ -27,6 +27,9 @@ const struct device_counter device_counters[DEVICE_COUNTERS] = {
 	{ "lost_interrupts", "lost interrupts" },
 	{ "timeouts", "silences of the chip" },
 	{ "invalid_samples", "invalid samples" },
+	{ "stretched_sweeps", "sweeps that did not keep their pace" },
+	{ "interlock_trips", "openings of the laser interlock" },
+	{ "reader_timeouts", "times dark because it was not read" },
 };
 
 struct device {
@@ -53,7 +56,7 @@ static int open_enable(const struct device *device, int flags)
 	return open(path, flags | O_CLOEXEC);
 }
 
-/* A client that crashed leaves the buffer on: settings are then refused, and a laser shines. */
+/* A client that crashed leaves the buffer on: settings are then refused. */
 static bool switch_off(const struct device *device)
 {
 	int fd = open_enable(device, O_WRONLY);

@@ -9,7 +9,7 @@
 #include "instrument/protocols/protocol.h"
 
 enum {
-	DEVICE_COUNTERS = 8
+	DEVICE_COUNTERS = 11
 };
 
 /* The drivers' counters of faults, and each in words that follow a number. */

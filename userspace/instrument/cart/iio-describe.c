@@ -6,6 +6,8 @@
 
 #include "core/base/memory.h"
 #include "core/base/text.h"
+#include "signal/sensors/adc-filter.h"
+#include "signal/sensors/laser-calibration.h"
 #include "signal/sensors/standard-cart.h"
 
 #define VALUE_BYTES 64
@@ -37,6 +39,17 @@ static double scan_rate(const struct iio_device *device)
 	for (unsigned int i = 0; !rate && i < iio_device_get_channels_count(device); i++)
 		rate = channel_number(iio_device_get_channel(device, i), "sampling_frequency", 0);
 	return rate;
+}
+
+/* The last of those that the ADC offers. */
+static double fastest_rate(const struct iio_device *device)
+{
+	char rates[2 * VALUE_BYTES] = "";
+	const char *last;
+
+	iio_device_attr_read(device, "sampling_frequency_available", rates, sizeof(rates));
+	last = strrchr(text_trim(rates), ' ');
+	return last ? strtod(last, NULL) : ADC_SINC3_HZ;
 }
 
 static void describe_channel(const struct iio_device *device, const struct iio_channel *source,
@@ -127,7 +140,8 @@ static void keep_attribute(const struct iio_device *device, const char *name, st
 		settings_put(&stream->attributes, name, value);
 }
 
-static void describe_laser(const struct iio_device *device, struct stream *stream)
+static void describe_laser(const struct iio_device *device, struct stream *stream,
+			   struct scan_format *format)
 {
 	static const char *const names[] = { "label", "ramp_start", "ramp_end", "scale" };
 	long long points = 0;
@@ -135,6 +149,8 @@ static void describe_laser(const struct iio_device *device, struct stream *strea
 	iio_device_attr_read_longlong(device, "sweep_points", &points);
 	stream->points = points > 0 && points <= STREAM_MAX_POINTS ? (size_t)points : 0;
 	stream->rate_hz = stream->points ? stream->rate_hz / (double)points : 0;
+	if (stream->points > 1 && stream->channel_count == 1)
+		format->pace_channel = laser_stream_add_pace(stream);
 	keep_attribute(device, "sweep_frequency", stream);
 	for (size_t i = 0; i < 2 * ARRAY_SIZE(names); i++) {
 		autofree char *name = xasprintf("out_current%zu_%s", i / ARRAY_SIZE(names),
@@ -151,7 +167,7 @@ int iio_describe(struct iio_device *device, const char *label, struct layout *la
 
 	add_channels(device, stream, format);
 	if (driver_is(device, "breathcart-laser"))
-		describe_laser(device, stream);
+		describe_laser(device, stream, format);
 	if (driver_is(device, "breathcart-fork"))
 		keep_attribute(device, "reference_frequency", stream);
 	if (!format->timestamp.bytes || format->timestamp.offset + sizeof(int64_t) != format->size)
@@ -159,7 +175,7 @@ int iio_describe(struct iio_device *device, const char *label, struct layout *la
 	if (!(stream->rate_hz > 0) && !driver_is(device, "breathcart-valves"))
 		return refuse(error, "it has no sampling_frequency, nor a trigger with one");
 	if (driver_is(device, "breathcart-adc"))
-		stream->delay_s = ADC_DELAY_PERIODS / stream->rate_hz;
+		adc_filter_describe(stream, fastest_rate(device));
 	stream->crystal = driver_is(device, "breathcart-adc") ||
 			  driver_is(device, "breathcart-fork");
 	return 0;

@@ -174,6 +174,11 @@ static void take_scans(struct port *port, const struct source_sink *sink)
 		}
 		if (outcome == SCAN_ROW)
 			port->events->row(port, &row, sink);
+		else
+			used += format->size * scan_skim(&port->reader, format,
+							 port->layout.streams,
+							 port->bytes + used + format->size,
+							 (port->size - used) / format->size - 1);
 	}
 	port->size -= used;
 	memmove(port->bytes, port->bytes + used, port->size);

@@ -52,6 +52,32 @@ static bool add_point(struct scan_reader *reader, const struct scan_format *form
 	return reader->point_count == stream->points;
 }
 
+/* Sequence numbers rise, so if the last of a run has the right one, none before it is missing. */
+size_t scan_skim(struct scan_reader *reader, const struct scan_format *format,
+		 const struct stream *stream, const unsigned char *scans, size_t count)
+{
+	const struct scan_field *intensity = &format->intensity;
+	const size_t first = reader->point_count, size = format->size;
+	const unsigned char *last, *word = scans + intensity->offset;
+	uint16_t *points = reader->points + first;
+
+	if (!first || first + 1 >= stream->points || !count || intensity->bytes != 2 ||
+	    intensity->bits != 16 || intensity->big_endian)
+		return 0;
+	if (count > stream->points - 1 - first)
+		count = stream->points - 1 - first;
+	last = scans + (count - 1) * size;
+	if ((uint32_t)(field(last, &format->sequence) - reader->scan_number) != count ||
+	    (size_t)field(last, &format->point) != first + count - 1)
+		return 0;
+
+	for (size_t i = 0; i < count; i++, word += size)
+		points[i] = (uint16_t)(word[0] | word[1] << 8);
+	reader->point_count += count;
+	reader->scan_number += (uint32_t)count;
+	return count;
+}
+
 enum scan_outcome scan_read(struct scan_reader *reader, const struct scan_format *format,
 			    const struct stream *stream, const unsigned char *scan,
 			    int64_t latest_ns, struct row *row)
@@ -81,6 +107,10 @@ enum scan_outcome scan_read(struct scan_reader *reader, const struct scan_format
 	reader->has_row = reader->follows = true;
 	for (size_t i = 0; i < stream->channel_count; i++)
 		reader->raw[i] = (double)field(scan, &format->channels[i]);
+	if (format->pace_channel)
+		reader->raw[format->pace_channel] =
+			round((double)(reader->scan_ns - reader->sweep_ns) /
+			      (double)(stream->points - 1));
 	*row = (struct row){ reader->sequence, time_ns, reader->raw,
 			     stream->points ? reader->points : NULL };
 	return SCAN_ROW;

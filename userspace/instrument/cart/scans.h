@@ -16,6 +16,7 @@ struct scan_format {
 	struct scan_field sequence, timestamp;
 	struct scan_field channels[STREAM_MAX_CHANNELS]; /* Those of the stream. */
 	struct scan_field intensity, point, sweep; /* A laser's. */
+	size_t pace_channel; /* Gets a sweep's nanoseconds a point; 0 for none. */
 };
 
 /* Start it zeroed. */
@@ -49,5 +50,12 @@ void scan_reader_restart(struct scan_reader *reader);
 enum scan_outcome scan_read(struct scan_reader *reader, const struct scan_format *format,
 			    const struct stream *stream, const unsigned char *scan,
 			    int64_t latest_ns, struct row *row);
+
+/*
+ * Takes, at little cost, those of the @count scans that go on with the present sweep, short of its
+ * last point. Returns how many; the next is for scan_read().
+ */
+size_t scan_skim(struct scan_reader *reader, const struct scan_format *format,
+		 const struct stream *stream, const unsigned char *scans, size_t count);
 
 #endif

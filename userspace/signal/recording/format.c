@@ -12,6 +12,7 @@
 #include "core/base/text.h"
 #include "core/result/json-pairs.h"
 #include "core/result/json.h"
+#include "signal/sensors/adc-filter.h"
 
 #define SLOWEST_HZ 1e-6
 #define FASTEST_HZ 1e6
@@ -132,7 +133,10 @@ static bool parse_stream(json_t *json, struct layout *layout)
 	for (size_t i = 0; i < json_array_size(channels); i++)
 		if (!parse_channel(json_array_get(channels, i), stream))
 			return false;
-	return json_to_pairs(attributes, &stream->attributes);
+	if (!json_to_pairs(attributes, &stream->attributes))
+		return false;
+	adc_filter_correct(stream);
+	return true;
 }
 
 static bool parse_binding(json_t *json, struct layout *layout)

@@ -151,6 +151,7 @@ int recording_take_spectrum(const struct recording *recording, struct converters
 	autofree struct choice *choice = xcalloc(1, sizeof(*choice));
 	autofree uint16_t *sweeps = NULL;
 	const struct stream_source *source;
+	struct pace_range paces = { 0 };
 	size_t wanted, count;
 	double span_s;
 
@@ -167,12 +168,15 @@ int recording_take_spectrum(const struct recording *recording, struct converters
 	source = &recording->sources[choice->converter->binding->stream];
 	span_s = (double)(wanted * choice->path->lasers) / achieved_rate_hz(source) + SLACK_S;
 	sweeps = laser_sweeps_between(source, choice->index, choice->time_s,
-				      choice->time_s + span_s, &count);
+				      choice->time_s + span_s, &count, &paces);
 	if (count < wanted)
 		return refuse(
 			error,
 			"%zu sweeps follow %.2f s, where %zu are wanted; the recording lasts %.2f s",
 			count, choice->time_s, wanted, recording->duration_s);
+	if (laser_check_pace(&choice->laser, paces.least_s, error) ||
+	    laser_check_pace(&choice->laser, paces.most_s, error))
+		return -1;
 	/* Opened only now, so that it fits nothing, but has its calibration's date checked. */
 	if (converter_is_usable(converters, choice->converter) &&
 	    converters_open(converters, choice->converter, error))

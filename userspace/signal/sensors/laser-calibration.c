@@ -4,10 +4,19 @@
 #include <math.h>
 #include <stdio.h>
 
+#include "core/base/clock.h"
 #include "core/base/memory.h"
 #include "core/base/text.h"
 #include "signal/sensors/standard-cart.h"
 #include "signal/spectroscopy/path.h"
+
+/*
+ * A diode's temperature lags its current, so its wavenumber axis depends on the pace. With the
+ * emulated diode's assumed lags, this much of a change stretches the axis by about 0.3 %.
+ */
+#define PACE_TOLERANCE 0.05
+
+#define MICROSECOND 1e-6
 
 const struct laser_path laser_paths[LASER_PATHS] = {
 	[LASER_HERRIOTT] = { "laser_herriott", 2, { ABSORBER_C2H2, ABSORBER_CH4 } },
@@ -38,6 +47,8 @@ void laser_calibration_set(struct calibration *calibration, const struct laser_c
 			       sweep->noise_counts);
 	calibration_set_number(calibration, LASER_SECTION, key_of(gas, "dark_counts").text,
 			       sweep->dark_counts);
+	calibration_set_number(calibration, LASER_SECTION, key_of(gas, "point_us").text,
+			       laser->pace_s / MICROSECOND);
 	calibration_set_array(calibration, LASER_SECTION, key_of(gas, "ramp_codes").text,
 			      laser->ramp_codes, 2);
 	calibration_set_array(calibration, LASER_SECTION, key_of(gas, "offset_counts").text,
@@ -99,6 +110,22 @@ static int get_array(const struct calibration *calibration, struct key key, doub
 	return 0;
 }
 
+/* A calibration of release 1.0.0 has none. */
+static int get_pace(const struct calibration *calibration, enum absorber gas, double *pace_s,
+		    struct error *error)
+{
+	const struct key key = key_of(gas, "point_us");
+	double point_us = 0;
+
+	if (calibration_has(calibration, LASER_SECTION, key.text) &&
+	    calibration_number(calibration, LASER_SECTION, key.text, &point_us, error))
+		return -1;
+	if (point_us < 0)
+		return refuse(error, "calibration: %s.%s is negative", LASER_SECTION, key.text);
+	*pace_s = point_us * MICROSECOND;
+	return 0;
+}
+
 static bool is_usable(const struct sweep_calibration *sweep)
 {
 	const double *axis = sweep->wavenumber_per_cm;
@@ -125,6 +152,7 @@ int laser_calibration_get(const struct calibration *calibration, enum absorber g
 			       &sweep->noise_counts, error) ||
 	    calibration_number(calibration, LASER_SECTION, key_of(gas, "dark_counts").text,
 			       &sweep->dark_counts, error) ||
+	    get_pace(calibration, gas, &laser->pace_s, error) ||
 	    get_array(calibration, key_of(gas, "ramp_codes"), laser->ramp_codes, 2, &ends, error) ||
 	    get_array(calibration, key_of(gas, "offset_counts"), sweep->offset_counts,
 		      SWEEP_MAX_POINTS, &sweep->points, error) ||
@@ -155,6 +183,36 @@ void laser_stream_ramp(const struct stream *stream, size_t laser, double ramp_co
 
 	ramp_codes[0] = start ? strtod(start, NULL) : LASER_RAMP_START;
 	ramp_codes[1] = end ? strtod(end, NULL) : LASER_RAMP_END;
+}
+
+size_t laser_stream_add_pace(struct stream *stream)
+{
+	struct channel *channel = stream_add_channel(stream, "pace", 1.0 / NS_PER_S);
+
+	snprintf(channel->unit, sizeof(channel->unit), "ns");
+	return stream->channel_count - 1;
+}
+
+double laser_row_pace_s(const struct stream *stream, const struct row *row)
+{
+	const int channel = stream_find_channel(stream, "pace");
+
+	return channel < 0 ? 0 : row->raw[channel] * stream->channels[channel].scale;
+}
+
+bool laser_paces_agree(double first_s, double second_s)
+{
+	return !first_s || !second_s || fabs(second_s / first_s - 1) <= PACE_TOLERANCE;
+}
+
+int laser_check_pace(const struct laser_calibration *laser, double pace_s, struct error *error)
+{
+	if (laser_paces_agree(laser->pace_s, pace_s))
+		return 0;
+	return refuse(
+		error,
+		"the %s laser takes %.2f us a point, but is calibrated for %.2f us: run breathcart calibrate laser",
+		absorber_name(laser->sweep.gas), pace_s / MICROSECOND, laser->pace_s / MICROSECOND);
 }
 
 int laser_stream_check(const struct stream *stream, const struct laser_path *path,

@@ -31,6 +31,7 @@ extern const struct laser_path laser_paths[LASER_PATHS];
 
 struct laser_calibration {
 	double ramp_codes[2]; /* of the first and last point */
+	double pace_s; /* from one point to the next; 0 if it is not known */
 	struct sweep_calibration sweep;
 };
 
@@ -43,6 +44,18 @@ int laser_calibration_get(const struct calibration *calibration, enum absorber g
 
 /* The ramp of a laser of the stream; the standard one if the stream does not say. */
 void laser_stream_ramp(const struct stream *stream, size_t laser, double ramp_codes[2]);
+
+/* Adds the channel "pace", in nanoseconds, and returns its index. */
+size_t laser_stream_add_pace(struct stream *stream);
+
+/* The time from one point of a sweep to the next; 0 if the stream does not say. */
+double laser_row_pace_s(const struct stream *stream, const struct row *row);
+
+/* Whether one wavenumber axis serves for both. A pace that is not known agrees with any. */
+bool laser_paces_agree(double first_s, double second_s);
+
+/* Refuses sweeps at another pace than the calibration's. */
+int laser_check_pace(const struct laser_calibration *laser, double pace_s, struct error *error);
 
 /* Refuses a stream whose lasers are not those of the path. */
 int laser_stream_check(const struct stream *stream, const struct laser_path *path,

@@ -46,6 +46,7 @@ struct work {
 	const struct stream_source *source;
 	size_t index; /* of the laser on its path */
 	struct stage stage[STAGES];
+	struct pace_range paces;
 	struct laser_calibration laser;
 	struct etalon_axis axis;
 	double transmission[SWEEP_MAX_POINTS];
@@ -79,7 +80,7 @@ static const struct event *find_mark(const struct trial *trial, const char *name
 	return mark;
 }
 
-static int measure_stage(const struct work *work, const char *name, struct stage *stage,
+static int measure_stage(struct work *work, const char *name, struct stage *stage,
 			 struct error *error)
 {
 	const struct event *mark = find_mark(&work->trial->trial, name);
@@ -94,7 +95,7 @@ static int measure_stage(const struct work *work, const char *name, struct stage
 			      "the stage '%s' is missing: record the whole of laser-calibration",
 			      name);
 	sweeps = laser_sweeps_between(work->source, work->index, mark->time_s,
-				      mark->time_s + mark->value, &count);
+				      mark->time_s + mark->value, &count, &work->paces);
 	if (count < FEWEST_SWEEPS)
 		return refuse(error, "the stage '%s' has %zu sweeps; %d are needed", name, count,
 			      FEWEST_SWEEPS);
@@ -121,9 +122,16 @@ static int find_light(struct work *work, struct error *error)
 					    CUE_ETALON, CUE_NITROGEN, CUE_LINES };
 	struct sweep_calibration *sweep = &work->laser.sweep;
 
+	work->paces = (struct pace_range){ 0 };
 	for (int s = 0; s < STAGES; s++)
 		if (measure_stage(work, names[s], &work->stage[s], error))
 			return -1;
+	if (!laser_paces_agree(work->paces.least_s, work->paces.most_s))
+		return refuse(
+			error,
+			"its pace changes from %.2f to %.2f us a point: fix the processor's clock, or use the paced wiring",
+			work->paces.least_s * 1e6, work->paces.most_s * 1e6);
+	work->laser.pace_s = (work->paces.least_s + work->paces.most_s) / 2;
 	sweep->noise_counts = fmax(LEAST_NOISE_COUNTS, work->stage[NITROGEN].noise_counts);
 	for (size_t i = 0; i < sweep->points; i++) {
 		sweep->offset_counts[i] = work->stage[OFFSET].counts[i];

@@ -50,7 +50,8 @@ static void fit_run(size_t index, void *context)
 	const struct work *work = context;
 	const struct frames_request *request = work->request;
 	const struct stream_source *source = request->source;
-	struct spectrometer *spectrometer = spectrometer_new(request->path, request->calibrations);
+	struct spectrometer *spectrometer =
+		spectrometer_new(request->path, source->stream, request->calibrations);
 	struct run_of_blocks *run = &work->runs[index];
 	struct block block = { 0 };
 

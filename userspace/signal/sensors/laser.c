@@ -9,6 +9,7 @@
 #include "core/base/memory.h"
 #include "core/trial/trial.h"
 #include "signal/sensors/laser-frames.h"
+#include "signal/sensors/laser-sweeps.h"
 
 /* A gas's signals: all the fractions come first, then the uncertainties, then the faults. */
 enum {
@@ -66,7 +67,7 @@ static void *open_lasers(const struct sensor_setup *setup, struct error *error)
 		close_lasers(lasers);
 		return NULL;
 	}
-	lasers->spectrometer = spectrometer_new(lasers->path, lasers->calibration);
+	lasers->spectrometer = spectrometer_new(lasers->path, setup->stream, lasers->calibration);
 	return lasers;
 }
 
@@ -124,6 +125,25 @@ static double need_at(const struct trace *need, double time_s)
 	return need->samples ? samples_at(need->samples, need->signal, time_s) : NAN;
 }
 
+/* A laser that keeps its calibrated pace in no frame is refused, with the pace of the first. */
+static int check_paces(const struct lasers *lasers, const struct stream_source *source,
+		       const struct frame *frames, size_t count, struct error *error)
+{
+	for (size_t i = 0; count && i < lasers->path->lasers; i++) {
+		const double from_s = frames->time_s - 1 / source->stream->rate_hz;
+		struct pace_range paces = { 0 };
+		size_t sweeps;
+
+		if (lasers->faults[i][SWEEP_OFF_PACE].frames < count)
+			continue;
+		free(laser_sweeps_between(source, i, from_s, from_s + 1, &sweeps, &paces));
+		if (laser_check_pace(&lasers->calibration[i], paces.least_s, error) ||
+		    laser_check_pace(&lasers->calibration[i], paces.most_s, error))
+			return -1;
+	}
+	return 0;
+}
+
 static int convert_all(void *state, const struct stream_source *source, const struct trace *needs,
 		       struct samples *samples, struct error *error)
 {
@@ -146,7 +166,7 @@ static int convert_all(void *state, const struct stream_source *source, const st
 			     need_at(&needs[WATER_SD], frame->time_s), signals);
 		samples_append(samples, frame->time_s, signals, signal_count);
 	}
-	return 0;
+	return check_paces(lasers, source, frames, count, error);
 }
 
 /* A gas that lacks only the water's value is not named: the water's laser says why. */
@@ -155,10 +175,10 @@ static void warn(const void *state, struct trial *trial)
 	const struct lasers *lasers = state;
 
 	for (size_t i = 0; i < lasers->path->lasers; i++) {
-		for (enum sweep_fault fault = SWEEP_GOOD + 1; fault < SWEEP_NO_WATER; fault++) {
+		for (enum sweep_fault fault = SWEEP_GOOD + 1; fault < SWEEP_FAULTS; fault++) {
 			const struct fault_tally *tally = &lasers->faults[i][fault];
 
-			if (tally->frames)
+			if (tally->frames && fault != SWEEP_NO_WATER)
 				trial_warn(
 					trial, "laser_fault",
 					"The %s laser gives no value for %zu of %zu spectra, the first at %.2f s: %s",

@@ -12,6 +12,8 @@ enum {
 
 struct laser {
 	struct sweep_fitter *fitter;
+	double pace_s; /* of its calibration */
+	bool off_pace; /* one of the sweeps that are held is */
 	size_t held;
 	double time_s; /* the mean over the sweeps that are held */
 	double last_time_s;
@@ -21,6 +23,7 @@ struct laser {
 
 struct spectrometer {
 	const struct laser_path *path;
+	const struct stream *stream;
 	size_t points;
 	int64_t number; /* of the frame that is being gathered */
 	int64_t fitted; /* and of the last that was fitted */
@@ -28,16 +31,19 @@ struct spectrometer {
 	struct laser laser[LASERS_ON_A_PATH];
 };
 
-struct spectrometer *spectrometer_new(const struct laser_path *path,
+struct spectrometer *spectrometer_new(const struct laser_path *path, const struct stream *stream,
 				      const struct laser_calibration *calibrations)
 {
 	struct spectrometer *spectrometer = xcalloc(1, sizeof(*spectrometer));
 
 	spectrometer->path = path;
+	spectrometer->stream = stream;
 	spectrometer->points = calibrations->sweep.points;
 	spectrometer->fitted = INT64_MIN;
-	for (size_t i = 0; i < path->lasers; i++)
+	for (size_t i = 0; i < path->lasers; i++) {
 		spectrometer->laser[i].fitter = sweep_fitter_new(&calibrations[i].sweep);
+		spectrometer->laser[i].pace_s = calibrations[i].pace_s;
+	}
 	return spectrometer;
 }
 
@@ -62,6 +68,9 @@ bool spectrometer_take(struct spectrometer *spectrometer, const struct row *row,
 	if (laser->held == SWEEPS_A_SPECTRUM)
 		return false;
 	memcpy(laser->sweeps[laser->held], row->sweep, spectrometer->points * sizeof(*row->sweep));
+	laser->off_pace =
+		(laser->held && laser->off_pace) ||
+		!laser_paces_agree(laser->pace_s, laser_row_pace_s(spectrometer->stream, row));
 	laser->time_s = laser->held++ ? (laser->time_s + *time_s) / 2 : *time_s;
 	for (size_t i = 0; i < lasers; i++)
 		if (spectrometer->laser[i].held < SWEEPS_A_SPECTRUM)
@@ -89,6 +98,13 @@ static void put_reading(struct frame *frame, size_t index, const struct laser *l
 	frame->line_seen[index] = reading->line_seen;
 }
 
+static struct sweep_reading read_laser(struct laser *laser, const struct sweep_gas *gas)
+{
+	if (laser->off_pace)
+		return (struct sweep_reading){ NAN, NAN, NAN, NAN, NAN, SWEEP_OFF_PACE };
+	return sweep_fitter_read(laser->fitter, laser->sweeps[0], laser->sweeps[1], gas);
+}
+
 struct frame spectrometer_fit(struct spectrometer *spectrometer, double pressure_pa,
 			      double temperature_k)
 {
@@ -105,8 +121,7 @@ struct frame spectrometer_fit(struct spectrometer *spectrometer, double pressure
 	spectrometer->fitted = spectrometer->number;
 	for (size_t i = 0; i < path->lasers; i++) {
 		struct laser *laser = &spectrometer->laser[i];
-		const struct sweep_reading reading = sweep_fitter_read(
-			laser->fitter, laser->sweeps[0], laser->sweeps[1], &spectrometer->gas);
+		const struct sweep_reading reading = read_laser(laser, &spectrometer->gas);
 
 		put_reading(&frame, i, laser, &reading, follows);
 		laser->last = reading;

@@ -20,7 +20,7 @@ struct frame {
 
 struct spectrometer;
 
-struct spectrometer *spectrometer_new(const struct laser_path *path,
+struct spectrometer *spectrometer_new(const struct laser_path *path, const struct stream *stream,
 				      const struct laser_calibration *calibrations);
 void spectrometer_free(struct spectrometer *spectrometer);
 

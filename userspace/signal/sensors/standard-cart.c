@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "core/base/text.h"
+#include "signal/sensors/adc-filter.h"
 
 #define LASER_POINTS   200
 #define LASER_SWEEP_HZ 200.0
@@ -55,7 +56,7 @@ static struct stream *add_adc(struct layout *layout, const char *device)
 	struct stream *stream = layout_add_stream(layout, device, ADC_RATE_HZ);
 
 	stream->crystal = true;
-	stream->delay_s = ADC_DELAY_PERIODS / ADC_RATE_HZ;
+	adc_filter_describe(stream, ADC_SINC3_HZ);
 	for (const struct wiring *wire = standard_wiring; wire->name; wire++)
 		if (text_equal(wire->device, device))
 			add_adc_input(stream, wire->channel);

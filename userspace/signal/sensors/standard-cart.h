@@ -13,7 +13,6 @@
 #define ADC_FULL_SCALE_V  1.2
 #define ADC_HIGHEST_COUNT 8388607
 #define ADC_V_PER_COUNT	  (ADC_FULL_SCALE_V / (ADC_HIGHEST_COUNT + 1.0))
-#define ADC_DELAY_PERIODS 1.5 /* of the sinc3 filter */
 
 /*
  * The pneumotachograph gives volts = sensitivity * flow * viscosity / that of dry air at the
@@ -55,6 +54,7 @@
  */
 #define LASER_POINTS		 200
 #define LASER_SWEEP_HZ		 200.0
+#define LASER_POINT_NS		 3200 /* the pace */
 #define LASER_RAMP_START	 16000
 #define LASER_RAMP_END		 56000
 #define LASER_THRESHOLD_CODE	 6000

@@ -26,7 +26,8 @@ struct channel {
 
 /*
  * A laser's row is a whole sweep: its sequence is the sweep number, its time that of the middle of
- * the sweep, and its one channel, "laser", says which laser swept. Its attributes are the driver's,
+ * the sweep, and its first channel, "laser", says which laser swept. The second, "pace", is the time
+ * from point to point; a recording of release 1.0.0 lacks it. Its attributes are the driver's,
  * by file name: "out_current0_label", "out_current0_ramp_start", "out_current0_ramp_end",
  * "out_current0_scale", the same for laser 1, and "sweep_frequency".
  */

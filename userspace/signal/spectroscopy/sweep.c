@@ -74,6 +74,8 @@ const char *sweep_fault_text(enum sweep_fault fault)
 		[SWEEP_MISFIT] = "the spectrum does not fit the gas's lines; calibrate the laser",
 		[SWEEP_NO_STATE] = "the airway's pressure or temperature is missing or absurd",
 		[SWEEP_NO_WATER] = "the water's laser gives no value; look at the V-path",
+		[SWEEP_OFF_PACE] =
+			"it sweeps at another pace than it was calibrated for; calibrate the laser",
 	};
 
 	return text[fault];

@@ -41,6 +41,7 @@ enum sweep_fault {
 	SWEEP_MISFIT, /* the spectrum is not that of the gas */
 	SWEEP_NO_STATE, /* the pressure or temperature is missing, or cannot be true */
 	SWEEP_NO_WATER, /* the water, by which the gas is brought to BTPS, is not known */
+	SWEEP_OFF_PACE, /* the sweep was faster or slower than those of the calibration */
 	SWEEP_FAULTS,
 };
 

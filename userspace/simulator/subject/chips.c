@@ -11,12 +11,19 @@
 /* An interrupt is stamped up to this long after its cause. */
 #define STAMP_JITTER_S 20e-6
 
+/* Half the ADC's filter at 500 Hz: three stages of 0.25 ms, and seven more that are averaged. */
+#define ADC_FILTER_PERIODS ((3 + 7) / 2.0 / 8)
+
+/* The SFM3300 has 14 bits: the lowest two are zero. */
+#define SFM3300_COUNT_STEP 4
+
 struct chip_kind {
 	const char *device;
 	const char *clock_key; /* NULL if the host's timer paces it. */
 	enum cart_input first;
 	size_t input_count;
-	double delay_periods; /* From the instant that a row stands for to its stamp. */
+	/* From the instant that a row stands for to its stamp. */
+	double delay_periods;
 	/* Turns the inputs into counts. "raw" still holds the last row's. */
 	void (*convert)(const double *inputs, double *raw);
 };
@@ -33,7 +40,8 @@ static void convert_flow(const double *inputs, double *raw)
 	double l_min = inputs[0] / LITRE * MINUTE;
 
 	l_min = fmax(-SFM3300_RANGE_L_MIN, fmin(SFM3300_RANGE_L_MIN, l_min));
-	raw[0] = SFM3300_ZERO_COUNT + rint(l_min * SFM3300_COUNTS_PER_L_MIN);
+	raw[0] = SFM3300_ZERO_COUNT +
+		 SFM3300_COUNT_STEP * rint(l_min * SFM3300_COUNTS_PER_L_MIN / SFM3300_COUNT_STEP);
 }
 
 /* A gate is a fixed number of cycles of the fork in the gas, and the phase slips over each. */
@@ -46,9 +54,9 @@ static void convert_fork(const double *inputs, double *raw)
 }
 
 static const struct chip_kind kinds[] = {
-	{ "adc", "adc_clock_ppm", INPUT_FLOW, ADC_INPUTS, ADC_DELAY_PERIODS, convert_volts },
+	{ "adc", "adc_clock_ppm", INPUT_FLOW, ADC_INPUTS, ADC_FILTER_PERIODS, convert_volts },
 	{ "adc-airway", "adc_airway_clock_ppm", INPUT_AIRWAY_TEMPERATURE, ADC_INPUTS,
-	  ADC_DELAY_PERIODS, convert_volts },
+	  ADC_FILTER_PERIODS, convert_volts },
 	{ "flow", NULL, INPUT_DIGITAL_FLOW, 1, 0, convert_flow },
 	{ "fork", "fork_clock_ppm", INPUT_FORK, 1, 0.5, convert_fork },
 };
@@ -82,6 +90,7 @@ static void add_lasers(struct layout *layout, const struct laser_path *path)
 		put_attribute(stream, laser, "ramp_end", end);
 	}
 	settings_put(&stream->attributes, "sweep_frequency", rate);
+	laser_stream_add_pace(stream);
 }
 
 void chips_describe(struct layout *layout, unsigned int lasers)
@@ -159,6 +168,7 @@ static void sweep(struct chips *chips, size_t stream, struct sitting *sitting, r
 				 chip->raw, points };
 
 	chip->raw[0] = (double)laser;
+	chip->raw[1] = LASER_POINT_NS;
 	sitting_sweep(sitting, chip->path->gas[laser], counts);
 	optics_digitise(sitting->optics, chip->path->gas[laser], counts, points);
 	sink(stream, &row, context);

@@ -115,6 +115,49 @@ static void a_sweep_is_one_row_or_none(void **state)
 	assert_memory_equal(row.sweep, ((uint16_t[]){ 109, 110, 111 }), 3 * sizeof(uint16_t));
 }
 
+/* As the daemon does: each scan that is read is followed by as many as can be skimmed. */
+static size_t read_sweeps(const uint32_t *sequences, size_t count, size_t *skimmed)
+{
+	struct scan scans[16];
+	size_t rows = 0;
+
+	for (size_t i = 0; i < count; i++)
+		scans[i] =
+			(struct scan){ htole32(sequences[i]), htole32(sequences[i] / 5),
+				       htole16(sequences[i] % 5), htole16(sequences[i] + 1000),
+				       .time_ns = (int64_t)htole64(3200 * (uint64_t)sequences[i]) };
+	for (size_t i = 0; i < count; i++) {
+		size_t taken;
+
+		rows += scan_read(&reader, &format, &stream, (const unsigned char *)&scans[i], MS,
+				  &row) == SCAN_ROW;
+		taken = scan_skim(&reader, &format, &stream, (const unsigned char *)&scans[i + 1],
+				  count - i - 1);
+		*skimmed += taken;
+		i += taken;
+	}
+	return rows;
+}
+
+static void a_skimmed_sweep_is_whole_or_dropped_and_has_its_pace(void **state)
+{
+	size_t skimmed = 0;
+
+	stream.points = 5;
+	format.pace_channel = 1;
+	assert_int_equal(read_sweeps((uint32_t[]){ 0, 1, 2 }, 3, &skimmed), 0);
+	assert_int_equal(read_sweeps((uint32_t[]){ 3, 4 }, 2, &skimmed), 1);
+	assert_int_equal(skimmed, 2);
+	assert_memory_equal(row.sweep, ((uint16_t[]){ 1000, 1001, 1002, 1003, 1004 }), 10);
+	assert_near(row.raw[1], 3200, 0);
+
+	/* The points run on, but from another sweep. */
+	assert_int_equal(read_sweeps((uint32_t[]){ 5, 6, 12, 13, 14 }, 5, &skimmed), 0);
+	assert_int_equal(read_sweeps((uint32_t[]){ 15, 16, 17, 18, 19 }, 5, &skimmed), 1);
+	assert_int_equal(skimmed, 5);
+	assert_int_equal(reader.lost, 2);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -124,6 +167,8 @@ int main(void)
 		cmocka_unit_test_setup(without_numbers_the_timestamps_show_the_holes, set_up),
 		cmocka_unit_test_setup(a_scan_that_cannot_follow_is_foreign, set_up),
 		cmocka_unit_test_setup(a_sweep_is_one_row_or_none, set_up),
+		cmocka_unit_test_setup(a_skimmed_sweep_is_whole_or_dropped_and_has_its_pace,
+				       set_up),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -36,6 +36,17 @@ static double read_ppm(const char *path, const char *file, const char *gas)
 	return ppm;
 }
 
+static double calibrated_pace_s(const char *file)
+{
+	autofree struct laser_calibration *laser = xcalloc(1, sizeof(*laser));
+	struct error error;
+	struct calibration *calibration = calibration_load(file, &error);
+
+	assert_succeeds(laser_calibration_get(calibration, ABSORBER_CH4, laser, &error), &error);
+	calibration_free(calibration);
+	return laser->pace_s;
+}
+
 static void calibrated_lasers_read_true(void **state)
 {
 	const char *stages = simulate_file("laser-calibration", ASTRAY " " QUICK, "l.bcr", NULL);
@@ -51,6 +62,7 @@ static void calibrated_lasers_read_true(void **state)
 	for (size_t row = 0; row < lasers->row_count; row++)
 		assert_near(table_number(lasers, row, "dark"), LASER_DARK_COUNTS, 3);
 	assert_within_percent(table_number(lasers, 0, "noise"), LASER_C2H2_NOISE_COUNTS, 3);
+	assert_near(calibrated_pace_s(file), 3.2e-6, 1e-12);
 	assert_within_percent(read_ppm(cell, file, "c2h2"), 3000, 0.5);
 	assert_within_percent(read_ppm(cell, file, "ch4"), 9000, 0.5);
 	assert_within_percent(read_ppm(cell, file, "co2"), 40000, 0.5);

@@ -136,6 +136,40 @@ static void a_calibration_for_another_ramp_is_refused(void **state)
 	calibration_free(calibration);
 }
 
+static const char *calibration_at(double point_us)
+{
+	struct calibration *calibration = calibration_new();
+	const char *path = scratch_path("pace.json");
+	struct error error;
+
+	laser_calibration_nominal(calibration);
+	calibration_set_number(calibration, LASER_SECTION, "c2h2_point_us", point_us);
+	assert_succeeds(calibration_save(calibration, path, &error), &error);
+	calibration_free(calibration);
+	return path;
+}
+
+static void a_calibration_for_another_pace_is_refused(void **state)
+{
+	static const char cause[] = "takes 3.20 us a point, but is calibrated for 4.40 us";
+	const struct import_request request = { .path = record("duration_s=0.5"),
+						.signals = signals };
+	struct settings settings = { .tables = { room_settings, input_settings } };
+	autofree char *words = xasprintf("calibration=%s", calibration_at(4.4));
+	struct trial trial = { 0 };
+	struct error error;
+
+	assert_refused("spectrum", request.path, words, cause);
+	put_pairs(&settings, words);
+	assert_int_equal(import_trial(&request, &settings, &trial, &error), -1);
+	assert_contains(error.text, cause);
+	trial_clear(&trial);
+	settings_clear(&settings);
+
+	calibration_at(3.3);
+	result_free(analyse_file("spectrum", request.path, words));
+}
+
 static void a_recording_gives_each_lasers_spectrum(void **state)
 {
 	static const char *const words[] = { "sweeps=40", "sweeps=40 gas=ch4", "sweeps=40 gas=co2",
@@ -173,6 +207,7 @@ int main(void)
 		cmocka_unit_test(a_fault_leaves_no_value_and_is_named),
 		cmocka_unit_test(live_values_are_those_of_the_recording),
 		cmocka_unit_test(a_calibration_for_another_ramp_is_refused),
+		cmocka_unit_test(a_calibration_for_another_pace_is_refused),
 		cmocka_unit_test(a_recording_gives_each_lasers_spectrum),
 		cmocka_unit_test(a_test_ends_with_the_cause_when_a_laser_stays_dark),
 	};
