@@ -25,6 +25,7 @@ record() {
 		printf "[device laser-%s]\nsweep_frequency = $SWEEPS\n" herriott vpath oxygen
 	} >/tmp/cart.conf
 	daemon_options=(--recordings /scratch --config /tmp/cart.conf)
+	tee /sys/class/breathcart-sim/*/mode <<<strict >/dev/null
 	start_daemon
 	start_subject --once --truth /tmp/soak.truth.json
 	watch_memory >/tmp/memory &
