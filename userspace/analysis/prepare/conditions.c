@@ -181,6 +181,20 @@ static bool has_test_gas(const struct trial *trial)
 	return false;
 }
 
+static bool exceeds(const struct trial *trial, const char *gas, double fraction)
+{
+	const double *values = trial_signal(trial, gas);
+
+	return values && stats_quantile(values, trial->count, 0.99) > fraction;
+}
+
+/* Air with a trace of CO and of a tracer is air to any flow sensor. */
+static bool is_nearly_air(const struct trial *trial)
+{
+	return trial_signal(trial, "co") && !exceeds(trial, "he", 1 * PERCENT) &&
+	       !exceeds(trial, "sf6", 1 * PERCENT) && !exceeds(trial, "o2", 25 * PERCENT);
+}
+
 int flow_for_gas(struct prepared *prepared, struct error *error)
 {
 	const struct trial *trial = &prepared->trial;
@@ -189,7 +203,7 @@ int flow_for_gas(struct prepared *prepared, struct error *error)
 						      settings_flag(&trial->settings, "viscosity") :
 						      trial->is_recording))
 		return 0;
-	if (is_thermal(trial) && has_test_gas(trial))
+	if (is_thermal(trial) && has_test_gas(trial) && !is_nearly_air(trial))
 		return refuse(
 			error,
 			"the flow is from the thermal sensor (SFM3300), which reads wrongly in any gas but air: this test needs the pneumotachograph");

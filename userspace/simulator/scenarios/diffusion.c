@@ -5,6 +5,7 @@
 #include "core/base/memory.h"
 #include "core/base/text.h"
 #include "instrument/protocols/protocol.h"
+#include "simulator/subject/blood.h"
 #include "simulator/subject/performer.h"
 #include "simulator/subject/person.h"
 #include "simulator/subject/scenario.h"
@@ -15,6 +16,8 @@
 struct diffusion {
 	struct person person;
 	struct performer performer;
+	struct blood blood;
+	lung_exchange *dissolve; /* The blood's, with acetylene in the test gas. */
 	double membrane; /* mol/s/Pa */
 	double capillary_m3, hb_g_dl;
 	double back_pressure; /* The fraction of CO that is in balance with the blood. */
@@ -22,7 +25,7 @@ struct diffusion {
 
 	bool tested; /* Test gas has been inspired. */
 	struct stroke expiration;
-	double fullest_m3;
+	double fullest_m3, emptiest_m3;
 	double held_s, held_po2_pa_s;
 };
 
@@ -39,6 +42,10 @@ static const struct setting_spec settings[] = {
 	  .help = "Vital capacity (default: 1.5 times frc_L)" },
 	{ "test_o2_pct", SETTING_NUMBER, "%", 15, 99, .fallback = "21",
 	  .help = "Oxygen in the test gas" },
+	{ "c2h2_ppm", SETTING_NUMBER, "ppm", 0, 20000, .fallback = "0",
+	  .help = "Acetylene in the test gas; only a table shows it" },
+	{ "cardiac_output_L_min", SETTING_NUMBER, "L/min", 0.5, 35, .fallback = "5",
+	  .help = "The blood flow that takes it up" },
 	{ "expiration_s", SETTING_NUMBER, "s", 1, 20, .fallback = "3",
 	  .help = "How long the expiration after the hold takes" },
 	{ "shortfall_pct", SETTING_NUMBER, "%", 0, 60, .fallback = "0",
@@ -61,13 +68,29 @@ static double transfer_factor(const struct diffusion *subject, double po2_pa)
 static void take_up_co(void *context, const struct lung *lung, size_t unit, double step_s,
 		       struct mixture *uptake)
 {
-	const struct diffusion *subject = context;
+	struct diffusion *subject = context;
 	const double *gas = lung->units[unit].gas.of;
 	double share = lung->units[unit].volume_m3 / (lung_volume(lung) - lung->shape.airway_m3);
 	double tlco = share * transfer_factor(subject, gas[GAS_O2] * lung->shape.pressure_pa);
 
 	uptake->of[GAS_CO] += tlco * (gas[GAS_CO] - subject->back_pressure) * GAS_CONSTANT *
 			      BODY_TEMPERATURE_K * step_s;
+	if (subject->dissolve)
+		subject->dissolve(&subject->blood, lung, unit, step_s, uptake);
+}
+
+/* With the solubilities and the tissue of the scenario cardiac-output. */
+static void add_acetylene(struct diffusion *subject, const struct settings *given)
+{
+	const struct blood_request blood = { settings_number(given, "cardiac_output_L_min"),
+					     0.2 * settings_number(given, "frc_L"),
+					     { 0.74, 0.03 },
+					     true };
+	double *gas = subject->person.test_gas.of;
+
+	gas[GAS_N2] -= gas[GAS_C2H2] = settings_number(given, "c2h2_ppm");
+	blood_connect(&subject->blood, &blood, &subject->person.lung);
+	subject->dissolve = subject->person.lung.exchange;
 }
 
 static struct mixture test_gas(double o2)
@@ -105,7 +128,10 @@ static void *create(const struct settings *given, struct error *error)
 	subject->back_pressure = settings_number(given, "back_pressure_ppm");
 	subject->escape_m3_s = settings_number(given, "escape_mL_s");
 	subject->expiration_s = settings_number(given, "expiration_s");
+	subject->emptiest_m3 = frc;
 	made = xmemdup(subject, 1, sizeof(*subject));
+	if (settings_number(given, "c2h2_ppm") > 0)
+		add_acetylene(made, given);
 	made->person.lung.exchange = take_up_co;
 	made->person.lung.context = made;
 	return made;
@@ -141,7 +167,10 @@ static bool step(void *state, const struct stimulus *stimulus, struct mouth *mou
 	performer_move(&subject->performer, flow, stimulus->step_s);
 	person_move(&subject->person, flow, stimulus, mouth);
 	subject->fullest_m3 = fmax(subject->fullest_m3, lung_volume(lung) - lung->shape.airway_m3);
-	if (subject->tested && text_equal(stimulus->cue, CUE_HOLD)) {
+	subject->emptiest_m3 = fmin(subject->emptiest_m3, lung_volume(lung));
+	/* TLCO rises as PO2 falls, so its truth is for the time over which CO is taken up. */
+	if (subject->tested && (text_equal(stimulus->cue, CUE_HOLD) ||
+				(stimulus->target > 0 && flow > stimulus->target / 2))) {
 		subject->held_s += stimulus->step_s;
 		subject->held_po2_pa_s += lung_alveolar_gas(lung).of[GAS_O2] *
 					  lung->shape.pressure_pa * stimulus->step_s;
@@ -158,6 +187,11 @@ static void truth(const void *state, struct result *result)
 	result_add_headline(result, "tlco", "TLCO", "mmol/min/kPa", tlco);
 	result_add_headline(result, "alveolar_volume", "Alveolar volume", "L", subject->fullest_m3);
 	result_add_headline(result, "kco", "KCO", "mmol/min/kPa/L", tlco / subject->fullest_m3);
+	if (subject->dissolve)
+		result_add_headline(result, "cardiac_output", "Cardiac output", "L/min",
+				    subject->blood.request.flow_m3_s);
+	result_add_value(result, "tlc", "TLC", "L", subject->fullest_m3 + shape->airway_m3);
+	result_add_value(result, "rv", "RV", "L", subject->emptiest_m3);
 	result_add_value(result, "dead_space", "Dead space", "mL",
 			 shape->airway_m3 + shape->apparatus_m3);
 	result_add_value(result, "membrane_conductance", "Membrane conductance, Dm", "mmol/min/kPa",
@@ -172,7 +206,7 @@ const struct scenario diffusion_scenario = {
 	.example = "-o fibrosis.csv --set frc_L=1.8 --set membrane_mmol_min_kPa=7",
 	.settings = { settings, person_settings },
 	.protocol = "diffusion",
-	.signals = "flow|co|ch4|o2",
+	.signals = "flow|co|ch4|o2|c2h2",
 	.create = create,
 	.step = step,
 	.truth = truth,

@@ -63,7 +63,8 @@ static void assert_closed_form(struct result *result)
 	assert_within_percent(result_number(result, "dlco"), 2.987 * TLCO, 0.5);
 	assert_near(result_number(result, "breath_hold_time"), 10 + 0.5 - 0.54, 0.03);
 	assert_string_equal(result_finding(result, "grade"), "A");
-	assert_int_equal(result->warning_count, 0);
+	if (result->warning_count)
+		fail_msg("%s", result->warnings->text);
 	result_free(result);
 }
 
@@ -210,6 +211,55 @@ static void the_intrabreath_method_needs_no_hold(void **state)
 	examined_clear(&test);
 }
 
+static void acetylene_gives_the_blood_flow_in_a_slow_expiration(void **state)
+{
+	for (int l_min = 4; l_min <= 12; l_min += 4) {
+		autofree char *words = xasprintf(
+			"technique=intrabreath noise=yes c2h2_ppm=3000 cardiac_output_L_min=%d", l_min);
+		struct examined test = examine_table("diffusion", words, NULL);
+
+		assert_true_within(test, "cardiac_output", 8);
+		assert_null(data_warning(test.found));
+		examined_clear(&test);
+	}
+	assert_fault_flagged("diffusion", "c2h2_ppm=3000", "no_blood_flow");
+}
+
+static void a_full_breath_gives_tlc_and_rv(void **state)
+{
+	struct result *result = analyse_square(usual, "apparatus_mL=50");
+
+	assert_within_percent(result_number(result, "tlc"), VA_L + VD_L - 0.05, 0.5);
+	assert_within_percent(result_number(result, "rv"), VA_L + VD_L - 0.05 - VI_L, 1);
+	result_free(result);
+	result = analyse_square(usual, "vc_L=5.5");
+	assert_null(result_value(result, "tlc"));
+	result_free(result);
+}
+
+static void each_row_is_adjusted_once(void **state)
+{
+	struct result *result = analyse_square(usual, "age=40 height_cm=175 sex=male hb_g_dL=10");
+
+	assert_near(result_value(result, "tlco_adjusted")->z, result_value(result, "tlco")->z, 1e-9);
+	assert_within_percent(result_value(result, "tlco_adjusted")->predicted,
+			      predicted("sex=male"), 0.01);
+	assert_contains(result_finding(result, "adjusted"), "0.841");
+	result_free(result);
+}
+
+static void breaths_of_two_techniques_are_not_one_test(void **state)
+{
+	struct trial trials[] = { square_breath(usual, "technique=single-breath"),
+				  square_breath((struct plan){ "he", 1, 0.5 }, "technique=intrabreath") };
+	struct error error;
+
+	assert_null(analysis_run_trials(method_find("diffusion", &error), trials, 2, &error));
+	assert_contains(error.text, "not one test");
+	trial_clear(&trials[0]);
+	trial_clear(&trials[1]);
+}
+
 static void the_three_equations_hold_for_a_slow_expiration(void **state)
 {
 	struct examined test = examine_table(
@@ -223,8 +273,8 @@ static void recordings_on_air_and_oxygen_give_both_parts(void **state)
 {
 	struct examined test;
 	const char *paths[] = {
-		simulate_file("diffusion", "back_pressure_ppm=20", "air.bcr", &test.truth),
-		simulate_file("diffusion", "back_pressure_ppm=20 test_o2_pct=90", "oxygen.bcr",
+		simulate_file("diffusion", "cart=realistic back_pressure_ppm=20", "air.bcr", &test.truth),
+		simulate_file("diffusion", "cart=realistic back_pressure_ppm=20 test_o2_pct=90", "oxygen.bcr",
 			      NULL),
 		NULL,
 	};
@@ -251,6 +301,10 @@ int main(void)
 		cmocka_unit_test(a_poor_breath_is_kept_out_of_the_mean),
 		cmocka_unit_test(what_cannot_be_measured_is_refused),
 		cmocka_unit_test(the_intrabreath_method_needs_no_hold),
+		cmocka_unit_test(acetylene_gives_the_blood_flow_in_a_slow_expiration),
+		cmocka_unit_test(a_full_breath_gives_tlc_and_rv),
+		cmocka_unit_test(each_row_is_adjusted_once),
+		cmocka_unit_test(breaths_of_two_techniques_are_not_one_test),
 		cmocka_unit_test(the_three_equations_hold_for_a_slow_expiration),
 		cmocka_unit_test(recordings_on_air_and_oxygen_give_both_parts),
 	};

@@ -1,82 +1,63 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 /* The lung's transfer factor for carbon monoxide. */
-#include "analysis/methods/diffusion/quality.h"
 #include "analysis/methods/diffusion/report.h"
-#include "analysis/methods/diffusion/screen.h"
 #include "analysis/methods/method.h"
 #include "core/base/memory.h"
 
-struct session {
-	struct transfer *transfers;
-	size_t count;
-};
+static const struct attempt_fault unreadable = { "trial_left_out", ATTEMPT_REJECTED, NULL,
+						 "Repeat the breath after four minutes" };
 
-static int add_breath(struct session *session, struct lung_trace *trace, size_t excursion,
-		      const char *tracer, struct result *result, struct error *error)
+/* A breath that cannot be measured stays as an attempt without values, and in the error. */
+static bool add_breath(const struct prepared *prepared, size_t excursion, const char *tracer,
+		       struct result *result, struct error *error)
 {
+	const struct trial *trial = &prepared->trial;
 	struct test_breath breath;
 	struct transfer transfer;
-	int status = test_breath_read(&breath, trace, excursion, tracer, error);
+	const bool failed = test_breath_read(&breath, prepared, excursion, tracer, error) ||
+			    transfer_measure(&transfer, &breath, error);
+	struct attempt *attempt = result_add_attempt(
+		result, "breath", trial_time(trial, (double)breath.in.from),
+		trial_time(trial, (double)(breath.out.to ? breath.out.to : breath.in.to)));
 
-	if (!status && trace->trial->is_recording) {
-		screen_correct(trace, &breath);
-		test_breath_clear(&breath);
-		status = test_breath_read(&breath, trace, excursion, tracer, error);
+	if (failed) {
+		attempt_add_reason(attempt, &unreadable, "left out: %s", error->text);
+		error_prefix(error, "the breath at %.1f s", attempt->from_s);
+		return false;
 	}
-	if (!status)
-		status = transfer_measure(&transfer, &breath, error);
-	if (!status) {
-		*array_append(session->transfers, session->count) = transfer;
-		transfer_plot(&transfer, &breath, session->count, result);
-	}
-	test_breath_clear(&breath);
-	return status;
+	attempt->detail = xmemdup(&transfer, 1, sizeof(transfer));
+	transfer_describe(&transfer, attempt->own);
+	transfer_plot(&transfer, &breath, result->attempt_count, result);
+	return true;
 }
 
-/* Whatever is left out is warned of, and stays in the error. */
-static void add_trial(struct session *session, const struct trial *trial, struct result *result,
-		      struct error *error)
+static int measure(const struct prepared *prepared, struct result *result, struct error *error)
 {
-	const char *tracer = test_tracer_name(trial, error);
-	struct lung_trace trace;
-	bool found = false;
+	const char *tracer = test_tracer_name(&prepared->trial, error);
+	size_t count, measured = 0;
+	autofree size_t *breaths =
+		test_gas_breaths(&prepared->trace, trial_signal(&prepared->trial, "co"), &count);
 
-	trace_init(&trace, trial);
-	for (size_t i = 0; tracer && i < trace.excursion_count; i++) {
-		if (!test_breath_starts(&trace, i))
-			continue;
-		found = true;
-		if (!add_breath(session, &trace, i, tracer, result, error))
-			continue;
-		error_prefix(error, "%s: the breath at %.1f s", trial->name,
-			     trial_time(trial, (double)trace.excursions[i].from));
-		result_warn(result, "trial_left_out", "left out: %s", error->text);
-	}
-	trace_clear(&trace);
-	if (found)
-		return;
-	if (tracer)
-		error_set(
-			error, false,
-			"no deep inspiration of gas with CO was found; check the unit of CO, and whether inspiration=positive applies");
-	error_prefix(error, "%s", trial->name);
-	result_warn(result, "trial_left_out", "left out: %s", error->text);
-}
-
-static int analyse_trials(const struct trial *trials, size_t count, struct result *result,
-			  struct error *error)
-{
-	struct session session = { 0 };
-
-	for (size_t i = 0; i < count; i++)
-		add_trial(&session, &trials[i], result, error);
-	if (!session.count)
+	if (!tracer)
 		return -1;
-	transfer_judge(session.transfers, session.count, result);
-	transfer_report(session.transfers, session.count, result);
-	free(session.transfers);
-	return 0;
+	if (!count)
+		return refuse(
+			error,
+			"no deep inspiration of gas with CO was found; check the unit of CO, and gas_delay_s");
+	for (size_t i = 0; i < count; i++)
+		measured += add_breath(prepared, breaths[i], tracer, result, error);
+	return measured ? 0 : -1;
 }
+
+/* Sharpening a step would overshoot, and only means over long stretches are read. */
+#define ALIGNED(gas, secondary) \
+	{ gas, lag_of_test_gas, .is_secondary = (secondary), .is_only_shifted = true }
+
+static const struct alignment alignments[] = {
+	ALIGNED("co", false), ALIGNED("tracer", true), ALIGNED("ch4", true), ALIGNED("he", true),
+	ALIGNED("sf6", true), ALIGNED("ne", true), ALIGNED("c2h2", true), ALIGNED("o2", true),
+	{ 0 },
+};
 
 static const struct signal_spec signals[] = {
 	FLOW_SIGNAL(true),
@@ -87,6 +68,7 @@ static const struct signal_spec signals[] = {
 	GAS_SIGNAL("he", "%", false, "Helium as the tracer"),
 	GAS_SIGNAL("sf6", "%", false, "Sulphur hexafluoride as the tracer"),
 	GAS_SIGNAL("ne", "%", false, "Neon as the tracer"),
+	GAS_SIGNAL("c2h2", "ppm", false, "Acetylene, for cardiac output by the intrabreath method"),
 	GAS_SIGNAL("o2", "%", false, "Oxygen, for the membrane and capillary parts"),
 	{ "mouth_pressure", "kPa", .help = "Pressure at the mouth, to see straining in the hold" },
 	{ 0 },
@@ -99,5 +81,10 @@ const struct method diffusion_method = {
 	.example = "first.csv second.csv --set dead_space_mL=250 --set hb_g_dL=12.5",
 	.signals = signals,
 	.settings = diffusion_settings,
-	.analyse_trials = analyse_trials,
+	.preparation = { SEGMENTS_TURNS, alignments, .check_sign = sign_by_test_gas,
+			 .correct_flow = flow_for_test_gas },
+	.measure = measure,
+	.rules = { .same_settings = "technique|timing",
+		   .judge = transfer_judge,
+		   .report = transfer_report },
 };

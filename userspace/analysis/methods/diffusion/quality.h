@@ -2,13 +2,13 @@
 #ifndef BREATHCART_ANALYSIS_METHODS_DIFFUSION_QUALITY_H
 #define BREATHCART_ANALYSIS_METHODS_DIFFUSION_QUALITY_H
 
+#include "analysis/attempts/attempts.h"
 #include "analysis/methods/diffusion/transfer.h"
-#include "core/result/result.h"
 
-/*
- * Grades each breath, warns of its faults, and marks those that count: the acceptable ones, else the
- * usable ones, else all. Breaths on air and on oxygen are chosen apart.
- */
-void transfer_judge(struct transfer *transfers, size_t count, struct result *result);
+/* Grades each breath and gives it its reasons. An attempt's detail is its transfer, or NULL. */
+void transfer_judge(const struct attempts *breaths);
+
+/* The larger of the setting vc_L and the deepest breath in the files. */
+double transfer_vital_capacity(const struct attempts *breaths);
 
 #endif

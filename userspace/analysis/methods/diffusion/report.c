@@ -5,25 +5,45 @@
 
 #include "analysis/reference/reference.h"
 #include "core/base/memory.h"
-#include "core/catalogue/settings.h"
 #include "core/physics/gas.h"
 
-#define TLCO_UNIT	      "mmol/min/kPa"
-#define REPEATABLE	      unit_to_si(0.67, TLCO_UNIT)
-#define MOLAR_VOLUME	      (GAS_CONSTANT * ZERO_CELSIUS_K / STANDARD_PRESSURE_PA)
-#define REFERENCE_HB	      14.6 /* g/dL */
-#define TEST_GAS_O2	      0.21
-#define MEAN(name, on_oxygen) mean_of(transfers, count, offsetof(struct transfer, name), on_oxygen)
+#define TLCO_UNIT    "mmol/min/kPa"
+#define MOLAR_VOLUME (GAS_CONSTANT * ZERO_CELSIUS_K / STANDARD_PRESSURE_PA)
 
-static double mean_of(const struct transfer *transfers, size_t count, size_t offset, bool on_oxygen)
+/* Graham et al. 2017. */
+#define REPEATABLE   unit_to_si(0.67, TLCO_UNIT)
+#define REFERENCE_HB 14.6 /* g/dL */
+#define TEST_GAS_O2  0.21
+
+void transfer_describe(const struct transfer *test, struct result *own)
 {
-	autofree double *values = xcalloc(count, sizeof(*values));
-	size_t used = 0;
+	result_add_headline(own, "tlco", "TLCO", TLCO_UNIT, test->tlco)->loinc = "19911-7";
+	result_add_headline(own, "alveolar_volume", "Alveolar volume", "L", test->alveolar_m3);
+	result_add_headline(own, "kco", "KCO", TLCO_UNIT "/L", test->tlco / test->alveolar_m3);
+	if (test->blood_flow_m3_s > 0)
+		result_add_headline(own, "cardiac_output", "Cardiac output", "L/min",
+				    test->blood_flow_m3_s);
+	result_add_value(own, "inspired_volume", "Inspired volume", "L", test->inspired_m3);
+	if (!transfer_is_intrabreath(test->trial))
+		result_add_value(own, "breath_hold_time", "Breath-hold time", "s", test->hold_s);
+	result_add_value(own, "dead_space", "Dead space", "mL", test->dead_space_m3);
+	result_add_value(own, "co_background", "CO before the test", "ppm", test->co_background);
+	result_add_value(own, "alveolar_po2", "Alveolar PO2", "kPa", test->alveolar_po2_pa);
+}
 
-	for (size_t i = 0; i < count; i++)
-		if (transfers[i].counts && transfers[i].on_oxygen == on_oxygen)
-			values[used++] = *(const double *)((const char *)&transfers[i] + offset);
-	return stats_mean(values, used);
+static double mean_of(const struct attempts *breaths, const char *key)
+{
+	return attempts_combine(breaths, key, COMBINE_MEAN).value;
+}
+
+/* Two breaths' scatter says too little for an uncertainty. */
+static struct value *add_mean(const struct attempts *breaths, const char *key, struct result *result)
+{
+	struct value *value = attempts_add_value(breaths, key, COMBINE_MEAN, result);
+
+	if (value)
+		value->uncertainty = NAN;
+	return value;
 }
 
 static double haemoglobin_g_dl(const struct settings *settings)
@@ -59,63 +79,93 @@ static double adjustment(const struct trial *trial, double oxygen_po2_pa, struct
 	return factor / (isnan(po2) ? 1 + 0.0031 * TEST_GAS_O2 * rise : 1 + 0.0035 * (po2 - 100));
 }
 
-static void add_main_values(const struct transfer *transfers, size_t count, bool on_oxygen,
-			    struct result *result)
+/* Each row is adjusted once: the measured value's prediction, or the value and not its prediction. */
+static void add_adjusted(const struct settings *settings, double tlco, double factor,
+			 struct result *result)
 {
-	const struct settings *settings = &transfers->trial->settings;
-	double tlco = MEAN(tlco, on_oxygen), volume = MEAN(alveolar_m3, on_oxygen);
-	double factor =
-		adjustment(transfers->trial, on_oxygen ? MEAN(alveolar_po2_pa, true) : NAN, result);
-	struct value *value = result_add_headline(result, "tlco", "TLCO", TLCO_UNIT, tlco);
+	result_add_value(result, "adjustment", "Adjustment factor", "", factor);
+	reference_attach(result,
+			 result_add_value(result, "tlco_adjusted", "TLCO, adjusted", TLCO_UNIT,
+					  tlco / factor),
+			 settings, "gli2017", "TLCO");
+	result_add_finding(
+		result, "adjusted", "Adjustment",
+		"for haemoglobin, COHb and oxygen, the predicted TLCO, KCO and DLCO are multiplied by %.3f; \"TLCO, adjusted\" is divided by it, and has the plain prediction",
+		factor);
+}
 
-	value->loinc = "19911-7";
+static void add_main_values(const struct attempts *breaths, bool on_oxygen, struct result *result)
+{
+	const struct settings *settings = breaths->settings;
+	const struct transfer *first = breaths->list[0]->detail;
+	double tlco = mean_of(breaths, "tlco"), volume = mean_of(breaths, "alveolar_volume");
+	double factor =
+		adjustment(first->trial, on_oxygen ? mean_of(breaths, "alveolar_po2") : NAN, result);
+	struct value *value = add_mean(breaths, "tlco", result);
+
 	reference_attach_adjusted(result, value, settings, "gli2017", "TLCO", factor);
 	if (!isnan(value->z))
 		result_add_finding(result, "severity", "Impairment of transfer", "%s",
 				   value->z < -NORMAL_LIMIT_Z ? reference_severity(value->z) :
 								"none");
-	value = result_add_headline(result, "alveolar_volume", "Alveolar volume", "L", volume);
-	reference_attach(result, value, settings, "gli2017", "VA");
+	reference_attach(result, add_mean(breaths, "alveolar_volume", result), settings, "gli2017",
+			 "VA");
 	value = result_add_headline(result, "kco", "KCO", TLCO_UNIT "/L", tlco / volume);
 	reference_attach_adjusted(result, value, settings, "gli2017", "KCO_SI", factor);
 	value = result_add_value(result, "dlco", "DLCO", "mL/min/mmHg", tlco * MOLAR_VOLUME);
 	reference_attach_adjusted(result, value, settings, "gli2017", "DLCO", factor);
-	if (fabs(factor - 1) > 1e-9) {
-		result_add_value(result, "adjustment", "Adjustment factor", "", factor);
-		result_add_value(result, "tlco_adjusted", "TLCO, adjusted", TLCO_UNIT,
-				 tlco / factor);
-	}
+	if (fabs(factor - 1) > 1e-9)
+		add_adjusted(settings, tlco, factor, result);
 }
 
-static void add_details(const struct transfer *transfers, size_t count, bool on_oxygen,
-			struct result *result)
+/* Schlegelmilch and Kramme 2011, section 8.2.3. Only a full breath ends at TLC. */
+static void add_volumes(const struct attempts *breaths, double capacity_m3, struct result *result)
 {
-	result_add_value(result, "inspired_volume", "Inspired volume", "L",
-			 MEAN(inspired_m3, on_oxygen));
-	if (!transfer_is_intrabreath(transfers->trial))
-		result_add_value(result, "breath_hold_time", "Breath-hold time", "s",
-				 MEAN(hold_s, on_oxygen));
-	result_add_value(result, "dead_space", "Dead space", "mL", MEAN(dead_space_m3, on_oxygen));
-	result_add_value(result, "co_background", "CO before the test", "ppm",
-			 MEAN(co_background, on_oxygen));
-	if (isnan(trial_gas_delay_s(transfers->trial)))
-		result_add_value(result, "gas_delay", "Gas delay", "s", MEAN(delay_s, on_oxygen));
+	const double tlc_m3 = mean_of(breaths, "alveolar_volume") +
+			      fmax(mean_of(breaths, "dead_space") -
+					   settings_number(breaths->settings, "apparatus_mL"),
+				   0);
+
+	if (*result_finding(result, "grade") > 'B' || tlc_m3 <= capacity_m3) {
+		result_add_finding(result, "volumes", "TLC and RV", "none: %s",
+				   tlc_m3 <= capacity_m3 ?
+					   "the tracer reached less than the vital capacity" :
+					   "they need a breath of grade A or B");
+		return;
+	}
+	result_add_value(result, "tlc", "TLC, by one breath", "L", tlc_m3);
+	result_add_value(result, "rv", "RV, by one breath", "L", tlc_m3 - capacity_m3);
+	result_add_value(result, "rv_tlc", "RV/TLC, by one breath", "%", 1 - capacity_m3 / tlc_m3);
 }
 
-static void add_grade(const struct transfer *transfers, size_t count, bool on_oxygen,
-		      struct result *result)
+static void add_blood_flow(const struct attempts *breaths, struct result *result)
+{
+	const struct transfer *first = breaths->list[0]->detail;
+
+	if (add_mean(breaths, "cardiac_output", result))
+		result_add_value(result, "bunsen_c2h2", "Bunsen coefficient, C2H2", "",
+				 settings_number(breaths->settings, "bunsen_c2h2"));
+	else if (first->has_acetylene)
+		result_warn(
+			result, "no_blood_flow",
+			"no cardiac output: it needs technique=intrabreath, and acetylene that falls during a slow expiration within 10 s of the inspiration");
+}
+
+static void add_grade(const struct attempts *breaths, struct result *result)
 {
 	double closest = INFINITY;
-	size_t used = 0, alike = 0;
+	size_t used = 0;
 	char grade = 'A';
 
-	for (const struct transfer *test = transfers; test < transfers + count; test++) {
-		alike += test->on_oxygen == on_oxygen;
-		if (!test->counts || test->on_oxygen != on_oxygen)
+	for (size_t i = 0; i < breaths->count; i++) {
+		const struct transfer *test = breaths->list[i]->detail;
+
+		if (!breaths->list[i]->is_counted)
 			continue;
-		for (const struct transfer *other = transfers; other < test; other++)
-			if (other->counts && other->on_oxygen == on_oxygen)
-				closest = fmin(closest, fabs(test->tlco - other->tlco));
+		for (size_t j = 0; j < i; j++)
+			if (breaths->list[j]->is_counted)
+				closest = fmin(closest,
+					       fabs(test->tlco - attempt_value(breaths->list[j], "tlco")));
 		if (test->grade > grade)
 			grade = test->grade;
 		if (!test->dead_space_source)
@@ -128,7 +178,7 @@ static void add_grade(const struct transfer *transfers, size_t count, bool on_ox
 		used++;
 	}
 	result_add_finding(result, "grade", "Grade", "%c", grade);
-	result_add_finding(result, "combined", "Breaths", "%zu of %zu used%s", used, alike,
+	result_add_finding(result, "combined", "Breaths", "%zu of %zu used%s", used, breaths->count,
 			   used < 2 ? "; the standard asks for the mean of two" : "");
 	if (used > 1 && closest > REPEATABLE)
 		result_warn(result, "not_repeatable",
@@ -147,15 +197,15 @@ static double inverse_theta(const struct settings *settings, double po2_pa)
 }
 
 /* Roughton and Forster 1957: 1/TLCO = 1/Dm + 1/(theta Vc). */
-static void add_parts(const struct transfer *transfers, size_t count, struct result *result)
+static void add_parts(const struct attempts levels[2], struct result *result)
 {
-	const struct settings *settings = &transfers->trial->settings;
+	const struct settings *settings = levels->settings;
 	double x[2], y[2], slope, intercept;
 	struct plot *plot;
 
 	for (int level = 0; level < 2; level++) {
-		x[level] = inverse_theta(settings, MEAN(alveolar_po2_pa, level));
-		y[level] = 1 / MEAN(tlco, level);
+		x[level] = inverse_theta(settings, mean_of(&levels[level], "alveolar_po2"));
+		y[level] = 1 / mean_of(&levels[level], "tlco");
 	}
 	slope = (y[1] - y[0]) / (x[1] - x[0]);
 	intercept = y[0] - slope * x[0];
@@ -178,7 +228,7 @@ static void add_parts(const struct transfer *transfers, size_t count, struct res
 	plot_add_curve(plot, "1/Dm + 1/(θ Vc)", CURVE_DASHED, x, y, 2);
 }
 
-static void add_table(const struct transfer *transfers, size_t count, struct result *result)
+static void add_table(const struct attempts *breaths, struct result *result)
 {
 	static const struct column_spec columns[] = {
 		{ "breath", "Breath", "" },
@@ -197,10 +247,15 @@ static void add_table(const struct transfer *transfers, size_t count, struct res
 	};
 	struct table *table = result_add_table(result, "breaths", "Test breaths", columns);
 
-	for (const struct transfer *test = transfers; test < transfers + count; test++) {
+	for (size_t i = 0; i < breaths->count; i++) {
+		const struct attempt *breath = breaths->list[i];
+		const struct transfer *test = breath->detail;
+
+		if (!test)
+			continue;
 		table_add_row(table);
-		table_set(table, "breath", (double)table->row_count);
-		table_set(table, "start", test->start_s);
+		table_set(table, "breath", (double)breath->number);
+		table_set(table, "start", breath->from_s);
 		table_set(table, "tlco", test->tlco);
 		table_set(table, "alveolar_volume", test->alveolar_m3);
 		table_set(table, "inspired_volume", test->inspired_m3);
@@ -212,23 +267,53 @@ static void add_table(const struct transfer *transfers, size_t count, struct res
 		table_set_text(table, "volume_by",
 			       test->by_mass_balance ? "mass balance" : "sample");
 		table_set_text(table, "grade", (char[]){ test->grade, 0 });
-		table_set_text(table, "used", test->counts ? "yes" : "no");
+		table_set_text(table, "used", breath->is_counted ? "yes" : "no");
 	}
 }
 
-void transfer_report(const struct transfer *transfers, size_t count, struct result *result)
+static void report_level(const struct attempts *breaths, bool on_oxygen, double capacity_m3,
+			 struct result *result)
 {
-	bool only_oxygen = isnan(MEAN(tlco, false));
+	static const char *const details[] = { "inspired_volume", "breath_hold_time", "dead_space",
+					       "co_background" };
 
-	add_main_values(transfers, count, only_oxygen, result);
-	add_details(transfers, count, only_oxygen, result);
-	add_grade(transfers, count, only_oxygen, result);
-	if (only_oxygen)
+	add_main_values(breaths, on_oxygen, result);
+	add_blood_flow(breaths, result);
+	add_grade(breaths, result);
+	add_volumes(breaths, capacity_m3, result);
+	for (size_t i = 0; i < ARRAY_SIZE(details); i++)
+		add_mean(breaths, details[i], result);
+	result_add_finding(result, "vital_capacity", "Inspiration judged against", "%.2f L, %s",
+			   capacity_m3 / LITRE,
+			   settings_given(breaths->settings, "vc_L") ?
+				   "the vital capacity" :
+				   "the deepest breath recorded; set vc_L");
+	if (on_oxygen)
 		result_warn(result, "on_oxygen",
 			    "every breath was on oxygen, which lowers TLCO; add one on air");
-	else if (!isnan(MEAN(tlco, true)))
-		add_parts(transfers, count, result);
-	add_table(transfers, count, result);
+}
+
+/* Breaths on air and on oxygen are chosen apart. */
+int transfer_report(const struct attempts *breaths, struct result *result, struct error *error)
+{
+	autofree struct attempt **room = xcalloc(2 * breaths->count, sizeof(struct attempt *));
+	struct attempts levels[2] = { { room, 0, breaths->settings },
+				      { room + breaths->count, 0, breaths->settings } };
+
+	for (size_t i = 0; i < breaths->count; i++) {
+		const struct transfer *test = breaths->list[i]->detail;
+
+		if (test)
+			levels[test->on_oxygen].list[levels[test->on_oxygen].count++] = breaths->list[i];
+	}
+	if (!levels[0].count && !levels[1].count)
+		return refuse(error, "every breath that could be measured has been rejected");
+	report_level(&levels[!levels[0].count], !levels[0].count, transfer_vital_capacity(breaths),
+		     result);
+	if (levels[0].count && levels[1].count)
+		add_parts(levels, result);
+	add_table(breaths, result);
+	return 0;
 }
 
 static void plot_gas(struct plot *plot, const char *label, const struct test_gas *gas,
@@ -259,6 +344,8 @@ void transfer_plot(const struct transfer *transfer, const struct test_breath *br
 	plot->wide = true;
 	plot_gas(plot, "Tracer", &breath->tracer, trial, from, count);
 	plot_gas(plot, "CO", &breath->co, trial, from, count);
+	if (breath->acetylene.aligned)
+		plot_gas(plot, "Acetylene", &breath->acetylene, trial, from, count);
 	if (!transfer_is_intrabreath(trial))
 		plot_add_vertical(plot, "Start of the hold", transfer->hold_from_s);
 	plot_add_curve(plot, "Sample", CURVE_VERTICAL,

@@ -1,23 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-/* Finds the breaths of test gas in a trial, from flow and gas alone. */
+/* Reads a breath of test gas, from flow and gas alone. */
 #include "analysis/methods/diffusion/test-breath.h"
 
 #include <math.h>
 
-#include "analysis/prepare/lag.h"
 #include "core/base/memory.h"
-#include "core/catalogue/settings.h"
-#include "core/numeric/series.h"
-#include "signal/sensors/flow-zero.h"
 
-#define LEAST_INSPIRED_M3 (0.3 * LITRE)
-#define LEAST_AIR_M3	  (20 * MILLILITRE)
-#define LEAST_CO	  (100 * PPM)
-#define LEAST_TRACER	  (100 * PPM)
-
-/* Shares of the highest CO: test gas exceeds the first, and the lung before it stays below the second. */
-#define TEST_GAS_SHARE	 0.8
-#define BACKGROUND_SHARE 0.25
+/* Our choices. Less air than this before the test gas is the flow's slow start. */
+#define LEAST_AIR_M3 (20 * MILLILITRE)
 
 /* An expiration below this share of the inspiration is a wobble in the hold. */
 #define LEAST_EXPIRED_SHARE 0.2
@@ -25,18 +15,11 @@
 /* More than this many times the inspiration comes back only if its start is missing. */
 #define CUT_RATIO 1.1
 
-#define GAS_HALF_WIDTH_S 0.05
-
-static double highest(const double *gas, size_t count, size_t half_width)
+static bool holds_gas(const struct trial *trial, const char *name)
 {
-	autofree double *calm = series_smooth(gas, count, half_width);
+	const double *gas = trial_signal(trial, name);
 
-	return count ? calm[series_argmax(calm, count)] : NAN;
-}
-
-static double highest_of_trial(const struct trial *trial, const double *gas)
-{
-	return highest(gas, trial->count, (size_t)(GAS_HALF_WIDTH_S * trial->rate_hz));
+	return gas && test_gas_top(trial, gas) > LEAST_TEST_GAS;
 }
 
 const char *test_tracer_name(const struct trial *trial, struct error *error)
@@ -50,16 +33,13 @@ const char *test_tracer_name(const struct trial *trial, struct error *error)
 		error_set(error, false, "the tracer '%s' is not among the signals", chosen);
 		return NULL;
 	}
-	for (size_t i = 0; i < ARRAY_SIZE(names); i++) {
-		const double *gas = trial_signal(trial, names[i]);
-
-		if (gas && highest_of_trial(trial, gas) > LEAST_TRACER)
+	for (size_t i = 0; i < ARRAY_SIZE(names); i++)
+		if (holds_gas(trial, names[i]))
 			return names[i];
-	}
 	error_set(
 		error, false,
 		"no inert tracer above %.0f ppm: diffusion needs one of the signals ch4, he, sf6, ne or tracer",
-		LEAST_TRACER / PPM);
+		LEAST_TEST_GAS / PPM);
 	return NULL;
 }
 
@@ -79,7 +59,7 @@ static double mean_between(const struct lung_trace *trace, struct excursion part
 			       trace_index_after(trace, part, to_m3));
 }
 
-double test_mean_of_shares(const struct lung_trace *trace, struct excursion part, const double *gas,
+static double mean_of_shares(const struct lung_trace *trace, struct excursion part, const double *gas,
 			   double from, double to)
 {
 	return mean_between(trace, part, gas, from * fabs(part.volume_m3),
@@ -100,93 +80,21 @@ double test_gas_share(const struct test_gas *gas, double fraction)
 /* The gas in the middle of the expiration before an excursion; 0 if the trial has none. */
 static double gas_before(const struct lung_trace *trace, size_t excursion, const double *gas)
 {
-	double mean = excursion ? test_mean_of_shares(trace, trace->excursions[excursion - 1], gas,
+	double mean = excursion ? mean_of_shares(trace, trace->excursions[excursion - 1], gas,
 						      0.5, 0.85) :
 				  NAN;
 
 	return isnan(mean) ? 0 : mean;
 }
 
-bool test_breath_starts(const struct lung_trace *trace, size_t excursion)
-{
-	const struct trial *trial = trace->trial;
-	const double *co = trial_signal(trial, "co");
-	double delay_s = trial_gas_delay_s(trial), top;
-	struct excursion in;
-	size_t to;
-
-	if (trace->excursions[excursion].volume_m3 < LEAST_INSPIRED_M3)
-		return false;
-	in = trace_flowing(trace, trace->excursions[excursion]);
-	to = in.to + trace_samples(trace, isnan(delay_s) ? GAS_LAG_MAX_DELAY_S : fmax(delay_s, 0));
-	to = to < trial->count ? to : trial->count;
-	top = highest(co + in.from, to - in.from, trace_samples(trace, GAS_HALF_WIDTH_S));
-	if (!(top > LEAST_CO) || gas_before(trace, excursion, co) > BACKGROUND_SHARE * top)
-		return false;
-
-	/* The gas that arrives late may belong to the next inspiration. */
-	if (excursion + 2 < trace->excursion_count && trace->excursions[excursion + 2].from < to &&
-	    trace->excursions[excursion + 2].volume_m3 > in.volume_m3)
-		return false;
-	return top > TEST_GAS_SHARE * highest_of_trial(trial, co);
-}
-
-/* Where flow began: its rise, followed back from the last sample that stands above the noise. */
-static double onset(const struct lung_trace *trace, struct excursion in)
-{
-	const double *flow = trace->flow + in.from;
-	size_t count = in.to - in.from + 1, at = series_argmin(flow, count);
-	double floor = fmax(2 * flow_noise(flow, count), -0.01 * flow[at]);
-
-	while (at > 0 && -flow[at] > floor)
-		at--;
-	return (double)(in.from + at);
-}
-
-/* Transit and response together: the area between the gas and an ideal step at the onset. */
-static double step_delay_s(const struct lung_trace *trace, struct excursion in, const double *gas)
-{
-	const struct trial *trial = trace->trial;
-	size_t from = (size_t)onset(trace, in), quiet = trace_samples(trace, 0.2);
-	size_t to = from + trace_samples(trace, GAS_LAG_MAX_DELAY_S + 0.5), half = from, settled;
-	double low, top, area = 0;
-
-	to = to < trial->count ? to : trial->count;
-	quiet = quiet < from ? quiet : from;
-	low = stats_median(gas + from - quiet, quiet + 1);
-	top = highest(gas + from, to - from, trace_samples(trace, GAS_HALF_WIDTH_S));
-	if (!(low < top / 2))
-		return NAN;
-	while (half < to && !(gas[half] > (low + top) / 2))
-		half++;
-	settled = half + trace_samples(trace, 0.4);
-	if (settled + quiet >= trial->count)
-		return NAN;
-	top = stats_median(gas + settled, quiet + 1);
-	for (size_t i = from + 1; i < settled; i++)
-		area += (top - gas[i]) / (top - low);
-	return (area + 0.5) / trial->rate_hz;
-}
-
 static int read_gas(struct test_gas *gas, const struct test_breath *breath, size_t excursion,
 		    const char *name, struct error *error)
 {
 	const struct lung_trace *trace = breath->trace;
-	const struct trial *trial = trace->trial;
-	const double *measured = trial_signal(trial, name);
-	double response_s = settings_number(&trial->settings, "gas_response_s");
 
-	gas->delay_s = trial_gas_delay_s(trial) + fmax(response_s, 0) / RISE_TIME_CONSTANTS;
-	if (isnan(gas->delay_s))
-		gas->delay_s = step_delay_s(trace, breath->in, measured);
-	if (isnan(gas->delay_s))
-		return refuse(
-			error,
-			"cannot measure the delay of '%s': it shows no clear step when the test gas is inspired; set gas_delay_s",
-			name);
-	gas->aligned = series_advance(measured, trial->count, gas->delay_s * trial->rate_hz);
+	gas->aligned = trial_signal(trace->trial, name);
 	gas->background = gas_before(trace, excursion, gas->aligned);
-	gas->inspired = test_mean_of_shares(trace, breath->in, gas->aligned, 0.7, 0.95);
+	gas->inspired = mean_of_shares(trace, breath->in, gas->aligned, 0.7, 0.95);
 	if (isnan(gas->inspired))
 		return refuse(error, "samples of '%s' are missing in the inspiration", name);
 	if (!(gas->inspired > 2 * fabs(gas->background)))
@@ -202,20 +110,22 @@ static int read_expirograms(struct test_breath *breath, struct error *error)
 	const struct lung_trace *trace = breath->trace;
 	struct breath_list list = flow_of(trace);
 	struct excursion *out = &breath->out;
+	struct test_gas *gases[] = { &breath->co, &breath->tracer, &breath->acetylene };
+	const size_t count = ARRAY_SIZE(gases) - !breath->acetylene.aligned;
 	struct breath expiration;
 
 	/* A delay leaves the last of the file without gas. */
-	while (out->to > out->from &&
-	       (isnan(breath->co.aligned[out->to]) || isnan(breath->tracer.aligned[out->to])))
-		out->to--;
+	for (size_t g = 0; g < count; g++)
+		while (out->to > out->from && isnan(gases[g]->aligned[out->to]))
+			out->to--;
 	out->volume_m3 = trace->volume[out->to] - trace->volume[out->from];
 	expiration = (struct breath){ .expiration_start = (double)out->from,
 				      .expiration_stop = (double)out->to,
 				      .end = (double)out->to,
 				      .expired_m3 = -0.999 * out->volume_m3 };
-	if (!expirogram_of(&breath->co.expired, &list, &expiration, breath->co.aligned) ||
-	    !expirogram_of(&breath->tracer.expired, &list, &expiration, breath->tracer.aligned))
-		return refuse(error, "samples of gas are missing in the expiration");
+	for (size_t g = 0; g < count; g++)
+		if (!expirogram_of(&gases[g]->expired, &list, &expiration, gases[g]->aligned))
+			return refuse(error, "samples of gas are missing in the expiration");
 	return 0;
 }
 
@@ -235,7 +145,7 @@ static double inspired_dip(const struct test_breath *breath)
 	double dip = 0;
 
 	for (int tenth = 3; tenth < 9; tenth++) {
-		double mean = test_mean_of_shares(breath->trace, breath->in, breath->tracer.aligned,
+		double mean = mean_of_shares(breath->trace, breath->in, breath->tracer.aligned,
 						  tenth / 10.0, (tenth + 1) / 10.0);
 
 		dip = fmax(dip, fabs(1 - test_gas_share(&breath->tracer, mean)));
@@ -247,25 +157,27 @@ static double inspired_dip(const struct test_breath *breath)
 static void skip_air(struct test_breath *breath)
 {
 	const struct lung_trace *trace = breath->trace;
-	struct excursion *in = &breath->in, air = { in->from, (size_t)onset(trace, *in) };
+	struct excursion *in = &breath->in, air = { in->from, inspiration_onset(trace, *in) };
 
 	air.volume_m3 = trace->volume[air.to] - trace->volume[air.from];
 	if (air.volume_m3 < LEAST_AIR_M3 ||
 	    !(test_gas_share(&breath->tracer,
-			     test_mean_of_shares(trace, air, breath->tracer.aligned, 0, 0.9)) <
+			     mean_of_shares(trace, air, breath->tracer.aligned, 0, 0.9)) <
 	      BACKGROUND_SHARE))
 		return;
 	in->from = air.to;
 	in->volume_m3 -= air.volume_m3;
 }
 
-int test_breath_read(struct test_breath *breath, const struct lung_trace *trace, size_t excursion,
+int test_breath_read(struct test_breath *breath, const struct prepared *prepared, size_t excursion,
 		     const char *tracer, struct error *error)
 {
+	const struct lung_trace *trace = &prepared->trace;
 	const struct excursion *out = &trace->excursions[excursion];
 	const struct excursion *end = trace->excursions + trace->excursion_count;
 
-	*breath = (struct test_breath){ trace, trace_flowing(trace, *out) };
+	*breath = (struct test_breath){ trace, trace_flowing(trace, *out),
+.stale_m3 = prepared->reinspired_m3 };
 	while (out < end && out->volume_m3 > -LEAST_EXPIRED_SHARE * breath->in.volume_m3)
 		out++;
 	if (out == end)
@@ -279,17 +191,13 @@ int test_breath_read(struct test_breath *breath, const struct lung_trace *trace,
 		return refuse(error, "samples of flow are missing");
 	if (read_gas(&breath->co, breath, excursion, "co", error) ||
 	    read_gas(&breath->tracer, breath, excursion, tracer, error) ||
+	    (holds_gas(trace->trial, "c2h2") &&
+	     read_gas(&breath->acetylene, breath, excursion, "c2h2", error)) ||
 	    read_expirograms(breath, error))
 		return -1;
 	skip_air(breath);
 	breath->front_m3 = tracer_front(&breath->tracer);
-	breath->late_s = step_delay_s(trace, breath->in, breath->tracer.aligned);
+	breath->late_s = test_gas_late_s(prepared, breath->in, breath->tracer.aligned);
 	breath->inspired_dip = inspired_dip(breath);
 	return 0;
-}
-
-void test_breath_clear(struct test_breath *breath)
-{
-	free(breath->co.aligned);
-	free(breath->tracer.aligned);
 }

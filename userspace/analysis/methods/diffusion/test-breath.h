@@ -3,12 +3,11 @@
 #define BREATHCART_ANALYSIS_METHODS_DIFFUSION_TEST_BREATH_H
 
 #include "analysis/prepare/gas.h"
-#include "analysis/prepare/trace.h"
+#include "analysis/prepare/test-gas.h"
 
 /* One gas over a test breath. */
 struct test_gas {
-	double *aligned; /* The whole signal, with its delay undone. */
-	double delay_s;
+	const double *aligned; /* The whole signal. */
 	double background; /* In the expiration before the test. */
 	double inspired;
 	struct expirogram expired;
@@ -18,8 +17,10 @@ struct test_gas {
 struct test_breath {
 	const struct lung_trace *trace;
 	struct excursion in, out;
+	double stale_m3; /* What is inspired first is expired gas, from beyond the sampling point. */
 
 	struct test_gas co, tracer;
+	struct test_gas acetylene; /* .aligned is NULL if the test gas has none. */
 	double front_m3; /* Fowler's dead space for the tracer; NaN if it has no front. */
 	double late_s; /* How long after the flow the aligned tracer still arrives. */
 	double inspired_dip; /* How far the inspired tracer sags, as a share. */
@@ -28,21 +29,13 @@ struct test_breath {
 /* The name of the trial's inert tracer. NULL, after a refusal, if it has none. */
 const char *test_tracer_name(const struct trial *trial, struct error *error);
 
-/* Whether the excursion of that index is an inspiration of test gas. */
-bool test_breath_starts(const struct lung_trace *trace, size_t excursion);
-
-/* Clear it afterwards, even after a refusal. */
-int test_breath_read(struct test_breath *breath, const struct lung_trace *trace, size_t excursion,
+/* From the excursion of that index on. */
+int test_breath_read(struct test_breath *breath, const struct prepared *prepared, size_t excursion,
 		     const char *tracer, struct error *error);
-void test_breath_clear(struct test_breath *breath);
 
 /* The mean by volume of an aligned gas between two expired volumes. */
 double test_breath_mean(const struct test_breath *breath, const double *gas, double from_m3,
 			double to_m3);
-
-/* The same between two shares of any excursion. */
-double test_mean_of_shares(const struct lung_trace *trace, struct excursion part, const double *gas,
-			   double from, double to);
 
 /* A fraction above the background, as a share of the inspired one. */
 double test_gas_share(const struct test_gas *gas, double fraction);

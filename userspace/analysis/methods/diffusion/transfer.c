@@ -11,24 +11,42 @@
 #include "core/numeric/series.h"
 #include "core/physics/gas.h"
 
+/* Graham et al. 2017: the discard, less below a vital capacity of 2 L; the sample and its least. */
 #define DISCARD_M3	  (0.75 * LITRE)
 #define SMALL_DISCARD_M3  (0.5 * LITRE)
 #define SMALL_CAPACITY_M3 (2 * LITRE)
 #define SAMPLE_M3	  (0.5 * LITRE)
 #define LEAST_SAMPLE_M3	  (85 * MILLILITRE)
 
-/* The front has passed after this many times its own volume. */
-#define FRONT_CLEARED 2.5
-
-#define MOST_FRONT_M3	  (0.45 * LITRE)
-#define ALIGNED_S	  0.06
+/* The same standard: the airways by weight or for want of it, and where the hold starts. */
 #define DEAD_SPACE_M3_KG  (2.2 * MILLILITRE)
 #define USUAL_AIRWAYS_M3  (150 * MILLILITRE)
 #define JONES_MEADE_SHARE 0.3
-#define VOLUME_STEPS	  40
-#define EMPTIED_SHARE	  0.8
-#define UNEVEN_FALL	  0.025
-#define INTRABREATH_END	  0.85 /* of the expired volume */
+
+/* The rest are our choices. The front has passed after this many times its own volume. */
+#define FRONT_CLEARED 2.5
+
+/* A larger front is no dead space, and a later gas moves the front by over 100 mL. */
+#define MOST_FRONT_M3 (0.45 * LITRE)
+#define ALIGNED_S     0.06
+
+/* A mass balance needs so much of the breath back, and matters once the tracer falls so far. */
+#define EMPTIED_SHARE 0.8
+#define UNEVEN_FALL   0.025
+
+#define VOLUME_STEPS 40
+
+/* Of the expired volume: beyond it, airways close. */
+#define INTRABREATH_END 0.85
+
+/* Acetylene returns from the kidneys after about 10 s (Smith et al., Sci Rep 11:5252, 2021). */
+#define RECIRCULATION_S 10.0
+
+/* Of the alveolar volume at full lungs: some 0.6 L in an adult. */
+#define TISSUE_SHARE 0.1
+
+/* A breath is on oxygen when its PO2 is above this; on air it is below 20 kPa. */
+#define OXYGEN_PO2_PA (30 * KILOPASCAL)
 
 bool transfer_is_intrabreath(const struct trial *trial)
 {
@@ -43,6 +61,7 @@ bool transfer_adjusts_cohb(const struct trial *trial)
 static void choose_dead_space(struct transfer *transfer, const struct test_breath *breath)
 {
 	const struct settings *settings = &transfer->trial->settings;
+	const double apparatus_m3 = settings_number(settings, "apparatus_mL");
 	const struct {
 		double volume_m3;
 		const char *source;
@@ -52,14 +71,15 @@ static void choose_dead_space(struct transfer *transfer, const struct test_breat
 			  breath->front_m3 :
 			  NAN,
 		  "measured from the tracer's front" },
-		{ DEAD_SPACE_M3_KG * settings_number(settings, "weight_kg"), "2.2 mL/kg" },
-		{ USUAL_AIRWAYS_M3, NULL },
+		{ DEAD_SPACE_M3_KG * settings_number(settings, "weight_kg") + apparatus_m3, "2.2 mL/kg" },
+		{ USUAL_AIRWAYS_M3 + apparatus_m3, NULL },
 	};
 	size_t i = 0;
 
 	while (isnan(choices[i].volume_m3))
 		i++;
 	transfer->dead_space_m3 = choices[i].volume_m3;
+	transfer->stale_m3 = i ? breath->stale_m3 : 0;
 	transfer->dead_space_source = choices[i].source;
 }
 
@@ -161,17 +181,17 @@ static double volume_by_mass_balance(const struct transfer *transfer,
 	double expired = tracer->expired.expired_m3;
 	double mean = test_gas_share(tracer, stats_mean(tracer->expired.fraction, EXPIROGRAM_BINS));
 
-	return (transfer->inspired_m3 - mean * expired) / last_tracer(breath) + expired -
+	return (transfer->inspired_m3 - transfer->stale_m3 - mean * expired) / last_tracer(breath) + expired -
 	       transfer->dead_space_m3;
 }
 
 /*
  * Newth et al. 1977. CO falls against the tracer at a rate of TLCO R T / VA(t), so the logarithm of
  * their ratio is a line in the integral of dt / VA. The gas at the mouth left the alveoli one dead
- * space earlier. Gives TLCO R T.
+ * space earlier. Gives TLCO R T, or the like for a gas of which the tissue holds that much more.
  */
 static double intrabreath_conductance(const struct transfer *transfer,
-				      const struct test_breath *breath, const struct test_gas *co)
+				      const struct test_breath *breath, const struct test_gas *gas, double held_m3, double until_s)
 {
 	const struct expirogram *tracer = &breath->tracer.expired;
 	double exposure[EXPIROGRAM_BINS], ratio[EXPIROGRAM_BINS], sum = 0, before = NAN;
@@ -183,14 +203,33 @@ static double intrabreath_conductance(const struct transfer *transfer,
 		if (volume < transfer->discard_m3 || volume > INTRABREATH_END * tracer->expired_m3)
 			continue;
 		at = trace_index_after(breath->trace, breath->out, left) / transfer->trial->rate_hz;
+		if (transfer->trial->start_s + at > until_s)
+			break;
 		if (count)
-			sum += (at - before) / (transfer->alveolar_m3 - left);
+			sum += (at - before) / (transfer->alveolar_m3 + held_m3 - left);
 		before = at;
 		exposure[count] = sum;
-		ratio[count++] = log(test_gas_share(co, co->expired.fraction[i]) /
+		ratio[count++] = log(test_gas_share(gas, gas->expired.fraction[i]) /
 				     test_gas_share(&breath->tracer, tracer->fraction[i]));
 	}
-	return -stats_line(exposure, ratio, count).slope;
+	return count < EXPIROGRAM_BINS / 10 ? NAN : -stats_line(exposure, ratio, count).slope;
+}
+
+/* Blood carries acetylene off as it does CO, but is in balance with it: the conductance is Q λ. */
+static double blood_flow(const struct transfer *transfer, const struct test_breath *breath)
+{
+	const struct settings *settings = &transfer->trial->settings;
+	const double partition =
+		settings_number(settings, "bunsen_c2h2") * BODY_TEMPERATURE_K / ZERO_CELSIUS_K;
+	const double tissue_m3 = settings_given(settings, "lung_tissue_mL") ?
+					 settings_number(settings, "lung_tissue_mL") :
+					 TISSUE_SHARE * transfer->alveolar_m3;
+
+	if (!breath->acetylene.aligned || !transfer_is_intrabreath(transfer->trial))
+		return NAN;
+	return intrabreath_conductance(transfer, breath, &breath->acetylene, partition * tissue_m3,
+				       transfer->hold_from_s + RECIRCULATION_S) /
+	       partition;
 }
 
 /* The mean of exp(rate * exposure) over equal steps of volume, between two volumes of a part. */
@@ -228,7 +267,7 @@ static double three_equation_conductance(const struct transfer *transfer,
 	}
 	for (int pass = 0; pass < 4; pass++)
 		conductance *=
-			-log_ratio / log(mean_growth(trace, breath->in, exposure, dead,
+			-log_ratio / log(mean_growth(trace, breath->in, exposure, dead + transfer->stale_m3,
 						     transfer->inspired_m3, conductance) *
 					 mean_growth(trace, breath->out, exposure, fmax(first, 0),
 						     first + transfer->sample_m3, -conductance));
@@ -239,12 +278,10 @@ static double alveolar_po2(const struct transfer *transfer, const struct test_br
 {
 	const struct trial *trial = transfer->trial;
 	const double *o2 = trial_signal(trial, "o2");
-	autofree double *aligned = NULL;
 
 	if (!o2 || settings_given(&trial->settings, "alveolar_po2_kPa"))
 		return settings_number(&trial->settings, "alveolar_po2_kPa");
-	aligned = series_advance(o2, trial->count, transfer->delay_s * trial->rate_hz);
-	return sample_mean(transfer, breath, aligned) *
+	return sample_mean(transfer, breath, o2) *
 	       settings_number(&trial->settings, "pressure_kPa");
 }
 
@@ -262,22 +299,21 @@ int transfer_measure(struct transfer *transfer, const struct test_breath *breath
 {
 	const struct trial *trial = breath->trace->trial;
 	struct test_gas co = breath->co;
-	double dilution, remaining, conductance;
+	double dilution, remaining, followed, conductance;
 
 	*transfer = (struct transfer){
 		.trial = trial,
-		.start_s = trial_time(trial, (double)breath->in.from),
 		.inspired_m3 = breath->in.volume_m3,
 		.capacity_m3 = largest_excursion(breath->trace),
 		.co_background = co.background,
-		.delay_s = breath->tracer.delay_s,
+		.has_acetylene = breath->acetylene.aligned,
 		.late_s = breath->late_s,
 		.inspired_dip = breath->inspired_dip,
 	};
 	if (transfer_adjusts_cohb(trial))
 		co.background = 0;
 	choose_dead_space(transfer, breath);
-	if (transfer->dead_space_m3 >= transfer->inspired_m3)
+	if (transfer->dead_space_m3 + transfer->stale_m3 >= transfer->inspired_m3)
 		return refuse(error, "the inspiration of %.2f L does not clear the dead space",
 			      transfer->inspired_m3 / LITRE);
 	if (choose_sample(transfer, breath, error))
@@ -296,22 +332,25 @@ int transfer_measure(struct transfer *transfer, const struct test_breath *breath
 	transfer->alveolar_m3 =
 		transfer->by_mass_balance ?
 			volume_by_mass_balance(transfer, breath) :
-			(transfer->inspired_m3 - transfer->dead_space_m3) / dilution;
+			(transfer->inspired_m3 - transfer->stale_m3 - transfer->dead_space_m3) / dilution;
 
 	/* VA at STPD over the dry gas's pressure is VA at BTPS over R T, at any altitude. */
-	if (transfer_is_intrabreath(trial))
-		conductance = intrabreath_conductance(transfer, breath, &co);
-	else if (settings_is(&trial->settings, "timing", "three-equation"))
-		conductance =
-			three_equation_conductance(transfer, breath, log(dilution / remaining));
+	followed = transfer_is_intrabreath(trial) ?
+			   intrabreath_conductance(transfer, breath, &co, 0, INFINITY) :
+			   three_equation_conductance(transfer, breath, log(dilution / remaining));
+	if (transfer_is_intrabreath(trial) || settings_is(&trial->settings, "timing", "three-equation"))
+		conductance = followed;
 	else
 		conductance = transfer->alveolar_m3 * log(dilution / remaining) / transfer->hold_s;
 	transfer->tlco = conductance / (GAS_CONSTANT * BODY_TEMPERATURE_K);
+	transfer->three_equation_tlco = transfer->tlco * followed / conductance;
 	if (!(transfer->tlco > 0 && isfinite(transfer->tlco)))
 		return refuse(
 			error,
 			"no uptake of CO can be measured: the sample holds %.0f %% of the inspired CO and %.0f %% of the tracer; check the CO analyser",
 			remaining / PERCENT, dilution / PERCENT);
 	transfer->alveolar_po2_pa = alveolar_po2(transfer, breath);
+	transfer->on_oxygen = transfer->alveolar_po2_pa > OXYGEN_PO2_PA;
+	transfer->blood_flow_m3_s = blood_flow(transfer, breath);
 	return 0;
 }

@@ -7,18 +7,20 @@
 /* What one test breath gives. What does not apply is NaN. */
 struct transfer {
 	const struct trial *trial;
-	double start_s;
 	double tlco; /* mol/s/Pa */
+	double three_equation_tlco;
+	bool has_acetylene;
+	double blood_flow_m3_s;
 	double alveolar_m3;
 	bool by_mass_balance;
 	double inspired_m3;
 	double capacity_m3; /* The deepest breath of its trial. */
-	double dead_space_m3;
+	double dead_space_m3; /* Up to the sampling point, or all of it if it was set. */
+	double stale_m3; /* Beyond that point, unless it is in the dead space. */
 	const char *dead_space_source;
 	double discard_m3, sample_m3;
 	double alveolar_po2_pa;
 	double co_background;
-	double delay_s;
 
 	double hold_s; /* Jones and Meade */
 	double hold_from_s, sample_from_s, sample_to_s; /* On the trial's clock. */
@@ -29,7 +31,6 @@ struct transfer {
 	double late_s, inspired_dip; /* As in struct test_breath. */
 
 	char grade;
-	bool counts; /* Towards the mean. */
 	bool on_oxygen;
 };
 

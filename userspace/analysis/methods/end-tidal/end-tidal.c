@@ -207,6 +207,7 @@ static int run_rule(struct replay *replay, const struct prepared *prepared, stru
 
 	if (prepared->raw->is_recording)
 		return replay_shutter(replay, prepared->raw, NAN, error);
+	table.event_count = 0; /* The zero that they mark is off already. */
 	table.signals = live;
 	table.signal_count = ARRAY_SIZE(live);
 	return replay_shutter(replay, &table, tidal_m3 < SMALL_TIDAL_M3 ? tidal_m3 : NAN, error);
@@ -215,17 +216,13 @@ static int run_rule(struct replay *replay, const struct prepared *prepared, stru
 /* The rule's breaths, with the volumes of the prepared flow. */
 static void correct_volumes(struct replay *replay, const struct prepared *prepared)
 {
-	struct breath_list live = prepared->breaths;
-
-	live.flow = trial_signal(prepared->raw, "flow");
 	for (struct shutter_breath *breath = replay->breaths;
 	     breath < replay->breaths + replay->breath_count; breath++) {
-		const double from = breath->at.inspiration_start, to = breath->at.expiration_start;
-		const double more_m3 = breath_list_volume(&live, from, to) -
-				       replay->zero_m3_s * (to - from) / live.rate_hz -
-				       breath_list_volume(&prepared->breaths, from, to);
+		const double inspired_m3 = -breath_list_volume(&prepared->breaths,
+			breath->at.inspiration_start, breath->at.expiration_start);
 
-		breath->at.inspired_m3 += isnan(more_m3) ? 0 : more_m3;
+		if (inspired_m3 > 0)
+			breath->at.inspired_m3 = inspired_m3;
 		breath->alveolar_ventilation_m3_s =
 			breath->rate_hz * fmax(breath->at.inspired_m3 - replay->dead_space_m3, 0);
 	}
