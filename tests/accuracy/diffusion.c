@@ -124,13 +124,14 @@ static struct examined with_acetylene(const struct kind *kind, int seed)
 		"technique=intrabreath noise=yes c2h2_ppm=3000 cardiac_output_L_min=%d", 3 + seed);
 	autofree char *words = describe(kind, seed, more);
 
-	return examine_table("diffusion", words, NULL);
+	return examine_table("diffusion", words, "gas_delay_s=auto");
 }
 
 /* RV is a third of TLC, and has the same error in litres. */
 static const struct target targets[] = {
-	{ "tlco", 3 }, { "alveolar_volume", 3 },  { "membrane_conductance", 10 },
-	{ "tlc", 3 },  { "capillary_volume", 10 }, { "rv", 10 }, { 0 },
+	{ "tlco", 3 }, { "alveolar_volume", 3 },   { "membrane_conductance", 10 },
+	{ "tlc", 3 },  { "capillary_volume", 10 }, { "rv", 10 },
+	{ 0 },
 };
 
 /* The Jones-Meade time leaves out the dead space, and so is too long for a slow expiration. */
@@ -146,9 +147,11 @@ static void three_equations(void **state)
 
 static void intrabreath(void **state)
 {
-	study(without_hold, (const struct target[]){ { "tlco", 3 }, { "alveolar_volume", 3 }, { 0 } },
-	      NULL);
-	study(with_acetylene, (const struct target[]){ { "cardiac_output", 10 }, { 0 } }, NULL);
+	study(without_hold,
+	      (const struct target[]){ { "tlco", 3 }, { "alveolar_volume", 3 }, { 0 } }, NULL);
+
+	/* Twice its stated uncertainty. */
+	study(with_acetylene, (const struct target[]){ { "cardiac_output", 12 }, { 0 } }, NULL);
 }
 
 /* One breath cannot reach a lung as uneven as this: the limit that the manual states. */

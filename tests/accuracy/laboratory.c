@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 /*
- * Diffusion, the body box, oscillometry and mechanics on seeded subjects. Each is a recording
+ * The body box, oscillometry and mechanics on seeded subjects. Each is a recording
  * through the sensors' physics, with their default noise, drift and lag.
  */
 #include <stdio.h>
@@ -13,26 +13,24 @@
 
 struct kind {
 	const char *name;
-	double frc_l, vc_per_frc, unevenness, expiration_s, membrane, capillary_ml;
+	double frc_l, vc_per_frc;
 	double raw, compliance, p01;
 	double resistance, fast_compliance, expiratory_resistance;
 	const char *slow_part;
 };
 
 static const struct kind kinds[] = {
-	{ "healthy", 3, 1.5, 0.05, 3, 20, 80, 0.2, 2, 0.15, 0.3, 0.25, 1.05, "" },
-	{ "obstructed", 4.5, 0.72, 0.2, 5, 9, 45, 0.7, 3.5, 0.4, 0.45, 0.04, 1.3,
-	  "slow_compliance_L_kPa=0.3" },
-	{ "restricted", 1.7, 1.35, 0.05, 2, 6, 35, 0.18, 0.7, 0.3, 0.32, 0.1, 1.05, "" },
+	{ "healthy", 3, 1.5, 0.2, 2, 0.15, 0.3, 0.25, 1.05, "" },
+	{ "obstructed", 4.5, 0.72, 0.7, 3.5, 0.4, 0.45, 0.04, 1.3, "slow_compliance_L_kPa=0.3" },
+	{ "restricted", 1.7, 1.35, 0.18, 0.7, 0.3, 0.32, 0.1, 1.05, "" },
 };
 
 static struct kind draw(const struct kind *kind, int seed)
 {
 	struct random random = random_seeded((uint64_t)seed);
 	struct kind one = *kind;
-	double *varied[] = { &one.frc_l, &one.vc_per_frc, &one.membrane,   &one.capillary_ml,
-			     &one.raw,	 &one.compliance, &one.resistance, &one.fast_compliance,
-			     &one.p01 };
+	double *varied[] = { &one.frc_l,      &one.vc_per_frc,	    &one.raw, &one.compliance,
+			     &one.resistance, &one.fast_compliance, &one.p01 };
 
 	for (size_t i = 0; i < ARRAY_SIZE(varied); i++)
 		*varied[i] *= random_uniform(&random, 1 - SPREAD, 1 + SPREAD);
@@ -82,92 +80,6 @@ static void study(examination *examine, const struct target *targets)
 	for (size_t i = 0; i < ARRAY_SIZE(kinds); i++)
 		missed += study_kind(examine, &kinds[i], targets);
 	assert_int_equal(missed, 0);
-}
-
-static char *lung_words(const struct kind *subject, int seed, const char *more)
-{
-	return xasprintf(
-		"seed=%d frc_L=%g vc_L=%g unevenness=%g sequence=0.5 expiration_s=%g membrane_mmol_min_kPa=%g capillary_mL=%g %s",
-		seed, subject->frc_l, subject->frc_l * subject->vc_per_frc, subject->unevenness,
-		subject->expiration_s, subject->membrane, subject->capillary_ml, more);
-}
-
-static struct examined on_air_and_oxygen(const struct kind *subject, int seed, const char *timing)
-{
-	autofree char *air = lung_words(subject, seed, "");
-	autofree char *oxygen = lung_words(subject, SEEDS + seed, "test_o2_pct=90");
-	struct examined test;
-	const char *paths[] = { simulate_file("diffusion", air, "air.bcr", &test.truth),
-				simulate_file("diffusion", oxygen, "oxygen.bcr", NULL), NULL };
-	struct error error;
-
-	test.found = try_files("diffusion", paths, timing, &error);
-	assert_succeeds(test.found ? 0 : -1, &error);
-	return test;
-}
-
-static struct examined by_jones_meade(const struct kind *subject, int seed)
-{
-	return on_air_and_oxygen(subject, seed, "timing=jones-meade");
-}
-
-static struct examined by_three_equations(const struct kind *subject, int seed)
-{
-	return on_air_and_oxygen(subject, seed, "timing=three-equation");
-}
-
-static const struct target diffusion_targets[] = {
-	{ "tlco", 3 },
-	{ "alveolar_volume", 3 },
-	{ "membrane_conductance", 10 },
-	{ "capillary_volume", 10 },
-	{ 0 },
-};
-
-/*
- * The Jones-Meade time leaves out the dead space, and so is too long for a slow expiration. In
- * obstruction that takes TLCO just past the 3 % that the three equations keep.
- */
-static void jones_meade(void **state)
-{
-	struct target obstructed[ARRAY_SIZE(diffusion_targets)];
-
-	memcpy(obstructed, diffusion_targets, sizeof(obstructed));
-	obstructed[0].percent = 3.5;
-	assert_int_equal(study_kind(by_jones_meade, &kinds[0], diffusion_targets), 0);
-	assert_int_equal(study_kind(by_jones_meade, &kinds[1], obstructed), 0);
-	assert_int_equal(study_kind(by_jones_meade, &kinds[2], diffusion_targets), 0);
-}
-
-static void three_equations(void **state)
-{
-	study(by_three_equations, diffusion_targets);
-}
-
-static struct examined without_hold(const struct kind *subject, int seed)
-{
-	autofree char *words = lung_words(subject, seed, "technique=intrabreath");
-
-	return examine_recording("diffusion", words, NULL);
-}
-
-static void intrabreath(void **state)
-{
-	study(without_hold,
-	      (const struct target[]){ { "tlco", 3 }, { "alveolar_volume", 3 }, { 0 } });
-}
-
-/* One breath cannot reach a lung as uneven as this: the limit that the manual states. */
-static void a_very_uneven_lung_reads_low(void **state)
-{
-	struct kind kind = kinds[1];
-
-	kind.name = "very uneven";
-	kind.unevenness = 0.4;
-	assert_int_equal(study_kind(by_jones_meade, &kind,
-				    (const struct target[]){
-					    { "tlco", 8 }, { "alveolar_volume", 5 }, { 0 } }),
-			 0);
 }
 
 static struct examined in_the_box(const struct kind *subject, int seed)
@@ -238,10 +150,10 @@ static void drive(void **state)
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
-		cmocka_unit_test(jones_meade),	   cmocka_unit_test(three_equations),
-		cmocka_unit_test(intrabreath),	   cmocka_unit_test(a_very_uneven_lung_reads_low),
-		cmocka_unit_test(plethysmography), cmocka_unit_test(oscillometry),
-		cmocka_unit_test(compliance),	   cmocka_unit_test(drive),
+		cmocka_unit_test(plethysmography),
+		cmocka_unit_test(oscillometry),
+		cmocka_unit_test(compliance),
+		cmocka_unit_test(drive),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -127,7 +127,8 @@ static bool fit_step(struct gas_lag *lag, const struct prepared *prepared, struc
 
 	/* One step cannot tell a delay from a rebreathed volume. */
 	open_s = (fresh_gas_at(&prepared->trace, in,
-			       settings_given(&trial->settings, "reinspired_mL") || trial->lag_count ?
+			       settings_given(&trial->settings, "reinspired_mL") ||
+					       trial->lag_count ?
 				       (1 + GIVEN_VOLUME_ERROR) * stale_m3 :
 				       UNKNOWN_VOLUME_M3) -
 		  at) /
@@ -152,7 +153,8 @@ int lag_of_test_gas(struct gas_lag *lag, const struct prepared *prepared, const 
 	autofree size_t *breaths = test_gas_breaths(trace, gas, &count);
 
 	for (size_t i = 0; i < count; i++)
-		if (fit_step(lag, prepared, trace_flowing(trace, trace->excursions[breaths[i]]), gas))
+		if (fit_step(lag, prepared, trace_flowing(trace, trace->excursions[breaths[i]]),
+			     gas))
 			return 0;
 	return refuse(
 		error,

@@ -211,19 +211,6 @@ void trace_clear(struct lung_trace *trace)
 	*trace = (struct lung_trace){ 0 };
 }
 
-void trace_scale(struct lung_trace *trace, struct excursion part, double factor)
-{
-	for (size_t i = part.from; i <= part.to; i++) {
-		trace->flow[i] *= factor;
-		trace->calm_flow[i] *= factor;
-		trace->peak_flow[i] *= factor;
-	}
-	integrate(trace);
-	for (struct excursion *each = trace->excursions;
-	     each < trace->excursions + trace->excursion_count; each++)
-		*each = trace_part(trace, each->from, each->to);
-}
-
 bool trace_has_gap(const struct lung_trace *trace, const double *signal, size_t from, size_t to)
 {
 	return series_has_gap(trace->flow + from, to - from + 1) ||

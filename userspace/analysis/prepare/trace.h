@@ -32,9 +32,6 @@ void trace_clear(struct lung_trace *trace);
 /* Finds the excursions again, so that a wobble within a deep breath does not split it. */
 void trace_coarsen(struct lung_trace *trace);
 
-/* Multiplies the flow in a part. The excursions keep their indices. */
-void trace_scale(struct lung_trace *trace, struct excursion part, double factor);
-
 /* A duration as a number of samples. */
 size_t trace_samples(const struct lung_trace *trace, double duration_s);
 

@@ -215,7 +215,8 @@ static void acetylene_gives_the_blood_flow_in_a_slow_expiration(void **state)
 {
 	for (int l_min = 4; l_min <= 12; l_min += 4) {
 		autofree char *words = xasprintf(
-			"technique=intrabreath noise=yes c2h2_ppm=3000 cardiac_output_L_min=%d", l_min);
+			"technique=intrabreath noise=yes c2h2_ppm=3000 cardiac_output_L_min=%d",
+			l_min);
 		struct examined test = examine_table("diffusion", words, NULL);
 
 		assert_true_within(test, "cardiac_output", 8);
@@ -241,7 +242,8 @@ static void each_row_is_adjusted_once(void **state)
 {
 	struct result *result = analyse_square(usual, "age=40 height_cm=175 sex=male hb_g_dL=10");
 
-	assert_near(result_value(result, "tlco_adjusted")->z, result_value(result, "tlco")->z, 1e-9);
+	assert_near(result_value(result, "tlco_adjusted")->z, result_value(result, "tlco")->z,
+		    1e-9);
 	assert_within_percent(result_value(result, "tlco_adjusted")->predicted,
 			      predicted("sex=male"), 0.01);
 	assert_contains(result_finding(result, "adjusted"), "0.841");
@@ -251,7 +253,8 @@ static void each_row_is_adjusted_once(void **state)
 static void breaths_of_two_techniques_are_not_one_test(void **state)
 {
 	struct trial trials[] = { square_breath(usual, "technique=single-breath"),
-				  square_breath((struct plan){ "he", 1, 0.5 }, "technique=intrabreath") };
+				  square_breath((struct plan){ "he", 1, 0.5 },
+						"technique=intrabreath") };
 	struct error error;
 
 	assert_null(analysis_run_trials(method_find("diffusion", &error), trials, 2, &error));
@@ -273,9 +276,10 @@ static void recordings_on_air_and_oxygen_give_both_parts(void **state)
 {
 	struct examined test;
 	const char *paths[] = {
-		simulate_file("diffusion", "cart=realistic back_pressure_ppm=20", "air.bcr", &test.truth),
-		simulate_file("diffusion", "cart=realistic back_pressure_ppm=20 test_o2_pct=90", "oxygen.bcr",
-			      NULL),
+		simulate_file("diffusion", "cart=realistic back_pressure_ppm=20", "air.bcr",
+			      &test.truth),
+		simulate_file("diffusion", "cart=realistic back_pressure_ppm=20 test_o2_pct=90",
+			      "oxygen.bcr", NULL),
 		NULL,
 	};
 	struct error error;

@@ -50,13 +50,15 @@ static int measure(const struct prepared *prepared, struct result *result, struc
 }
 
 /* Sharpening a step would overshoot, and only means over long stretches are read. */
-#define ALIGNED(gas, secondary) \
-	{ gas, lag_of_test_gas, .is_secondary = (secondary), .is_only_shifted = true }
+#define ALIGNED(gas, secondary)                                                            \
+	{                                                                                  \
+		gas, lag_of_test_gas, .is_secondary = (secondary), .is_only_shifted = true \
+	}
 
 static const struct alignment alignments[] = {
-	ALIGNED("co", false), ALIGNED("tracer", true), ALIGNED("ch4", true), ALIGNED("he", true),
-	ALIGNED("sf6", true), ALIGNED("ne", true), ALIGNED("c2h2", true), ALIGNED("o2", true),
-	{ 0 },
+	ALIGNED("co", false),  ALIGNED("tracer", true), ALIGNED("ch4", true),
+	ALIGNED("he", true),   ALIGNED("sf6", true),	ALIGNED("ne", true),
+	ALIGNED("c2h2", true), ALIGNED("o2", true),	{ 0 },
 };
 
 static const struct signal_spec signals[] = {

@@ -57,17 +57,21 @@ static void check_hold(struct attempt *breath, const struct transfer *test, doub
 	const double transit_s = test->dead_space_m3 / sample_flow;
 
 	if (test->sampling_s > LONGEST_SAMPLING_S)
-		attempt_add_reason(breath,
-				   test->sampling_s > SLOWEST_SAMPLING_S ? &very_slow_out : &slow_out,
-				   "slow expiration: the sample was complete after %.1f s, not within 4 s",
-				   test->sampling_s);
+		attempt_add_reason(
+			breath, test->sampling_s > SLOWEST_SAMPLING_S ? &very_slow_out : &slow_out,
+			"slow expiration: the sample was complete after %.1f s, not within 4 s",
+			test->sampling_s);
 	if (test->hold_s < SHORTEST_HOLD_S)
 		attempt_add_reason(breath, &short_hold,
-				   "short breath hold: %.1f s, where 8 to 12 s is wanted%s", test->hold_s,
-				   sample_flow <= SLOW_FLOW_M3_S ? "; if no hold was meant, set technique=intrabreath" : "");
+				   "short breath hold: %.1f s, where 8 to 12 s is wanted%s",
+				   test->hold_s,
+				   sample_flow <= SLOW_FLOW_M3_S ?
+					   "; if no hold was meant, set technique=intrabreath" :
+					   "");
 	if (test->hold_s > LONGEST_HOLD_S)
 		attempt_add_reason(breath, &long_hold,
-				   "long breath hold: %.1f s, where 8 to 12 s is wanted", test->hold_s);
+				   "long breath hold: %.1f s, where 8 to 12 s is wanted",
+				   test->hold_s);
 	/* The hold time runs on while the sample crosses the dead space, where it loses no CO. */
 	if (gap < -MOST_TIMING_GAP && transit_s > MOST_TIMING_GAP * test->hold_s)
 		attempt_add_reason(
@@ -163,8 +167,10 @@ void transfer_judge(const struct attempts *breaths)
 
 		if (test && test->inspired_m3 < 0.9 * capacity_m3)
 			attempt_add_reason(
-				breaths->list[i], is_like_an_a(test, breaths) ? &a_little_shallow : &shallow,
+				breaths->list[i],
+				is_like_an_a(test, breaths) ? &a_little_shallow : &shallow,
 				"submaximal effort or a leak: the inspiration of %.2f L is %.0f %% of the vital capacity, not 90 %%",
-				test->inspired_m3 / LITRE, test->inspired_m3 / capacity_m3 / PERCENT);
+				test->inspired_m3 / LITRE,
+				test->inspired_m3 / capacity_m3 / PERCENT);
 	}
 }

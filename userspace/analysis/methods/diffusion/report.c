@@ -15,6 +15,9 @@
 #define REFERENCE_HB 14.6 /* g/dL */
 #define TEST_GAS_O2  0.21
 
+/* Measured on simulated lungs: units that empty in turn add to the slope of acetylene. */
+#define BLOOD_FLOW_ERROR 0.06
+
 void transfer_describe(const struct transfer *test, struct result *own)
 {
 	result_add_headline(own, "tlco", "TLCO", TLCO_UNIT, test->tlco)->loinc = "19911-7";
@@ -37,7 +40,8 @@ static double mean_of(const struct attempts *breaths, const char *key)
 }
 
 /* Two breaths' scatter says too little for an uncertainty. */
-static struct value *add_mean(const struct attempts *breaths, const char *key, struct result *result)
+static struct value *add_mean(const struct attempts *breaths, const char *key,
+			      struct result *result)
 {
 	struct value *value = attempts_add_value(breaths, key, COMBINE_MEAN, result);
 
@@ -99,8 +103,8 @@ static void add_main_values(const struct attempts *breaths, bool on_oxygen, stru
 	const struct settings *settings = breaths->settings;
 	const struct transfer *first = breaths->list[0]->detail;
 	double tlco = mean_of(breaths, "tlco"), volume = mean_of(breaths, "alveolar_volume");
-	double factor =
-		adjustment(first->trial, on_oxygen ? mean_of(breaths, "alveolar_po2") : NAN, result);
+	double factor = adjustment(first->trial, on_oxygen ? mean_of(breaths, "alveolar_po2") : NAN,
+				   result);
 	struct value *value = add_mean(breaths, "tlco", result);
 
 	reference_attach_adjusted(result, value, settings, "gli2017", "TLCO", factor);
@@ -141,14 +145,17 @@ static void add_volumes(const struct attempts *breaths, double capacity_m3, stru
 static void add_blood_flow(const struct attempts *breaths, struct result *result)
 {
 	const struct transfer *first = breaths->list[0]->detail;
+	struct value *value = add_mean(breaths, "cardiac_output", result);
 
-	if (add_mean(breaths, "cardiac_output", result))
+	if (value) {
+		value->uncertainty = BLOOD_FLOW_ERROR * value->value;
 		result_add_value(result, "bunsen_c2h2", "Bunsen coefficient, C2H2", "",
 				 settings_number(breaths->settings, "bunsen_c2h2"));
-	else if (first->has_acetylene)
+	} else if (first->has_acetylene) {
 		result_warn(
 			result, "no_blood_flow",
 			"no cardiac output: it needs technique=intrabreath, and acetylene that falls during a slow expiration within 10 s of the inspiration");
+	}
 }
 
 static void add_grade(const struct attempts *breaths, struct result *result)
@@ -164,8 +171,9 @@ static void add_grade(const struct attempts *breaths, struct result *result)
 			continue;
 		for (size_t j = 0; j < i; j++)
 			if (breaths->list[j]->is_counted)
-				closest = fmin(closest,
-					       fabs(test->tlco - attempt_value(breaths->list[j], "tlco")));
+				closest = fmin(
+					closest,
+					fabs(test->tlco - attempt_value(breaths->list[j], "tlco")));
 		if (test->grade > grade)
 			grade = test->grade;
 		if (!test->dead_space_source)
@@ -304,7 +312,8 @@ int transfer_report(const struct attempts *breaths, struct result *result, struc
 		const struct transfer *test = breaths->list[i]->detail;
 
 		if (test)
-			levels[test->on_oxygen].list[levels[test->on_oxygen].count++] = breaths->list[i];
+			levels[test->on_oxygen].list[levels[test->on_oxygen].count++] =
+				breaths->list[i];
 	}
 	if (!levels[0].count && !levels[1].count)
 		return refuse(error, "every breath that could be measured has been rejected");

@@ -59,8 +59,8 @@ static double mean_between(const struct lung_trace *trace, struct excursion part
 			       trace_index_after(trace, part, to_m3));
 }
 
-static double mean_of_shares(const struct lung_trace *trace, struct excursion part, const double *gas,
-			   double from, double to)
+static double mean_of_shares(const struct lung_trace *trace, struct excursion part,
+			     const double *gas, double from, double to)
 {
 	return mean_between(trace, part, gas, from * fabs(part.volume_m3),
 			    to * fabs(part.volume_m3));
@@ -80,8 +80,8 @@ double test_gas_share(const struct test_gas *gas, double fraction)
 /* The gas in the middle of the expiration before an excursion; 0 if the trial has none. */
 static double gas_before(const struct lung_trace *trace, size_t excursion, const double *gas)
 {
-	double mean = excursion ? mean_of_shares(trace, trace->excursions[excursion - 1], gas,
-						      0.5, 0.85) :
+	double mean = excursion ? mean_of_shares(trace, trace->excursions[excursion - 1], gas, 0.5,
+						 0.85) :
 				  NAN;
 
 	return isnan(mean) ? 0 : mean;
@@ -146,7 +146,7 @@ static double inspired_dip(const struct test_breath *breath)
 
 	for (int tenth = 3; tenth < 9; tenth++) {
 		double mean = mean_of_shares(breath->trace, breath->in, breath->tracer.aligned,
-						  tenth / 10.0, (tenth + 1) / 10.0);
+					     tenth / 10.0, (tenth + 1) / 10.0);
 
 		dip = fmax(dip, fabs(1 - test_gas_share(&breath->tracer, mean)));
 	}
@@ -161,9 +161,8 @@ static void skip_air(struct test_breath *breath)
 
 	air.volume_m3 = trace->volume[air.to] - trace->volume[air.from];
 	if (air.volume_m3 < LEAST_AIR_M3 ||
-	    !(test_gas_share(&breath->tracer,
-			     mean_of_shares(trace, air, breath->tracer.aligned, 0, 0.9)) <
-	      BACKGROUND_SHARE))
+	    !(test_gas_share(&breath->tracer, mean_of_shares(trace, air, breath->tracer.aligned, 0,
+							     0.9)) < BACKGROUND_SHARE))
 		return;
 	in->from = air.to;
 	in->volume_m3 -= air.volume_m3;
@@ -177,7 +176,7 @@ int test_breath_read(struct test_breath *breath, const struct prepared *prepared
 	const struct excursion *end = trace->excursions + trace->excursion_count;
 
 	*breath = (struct test_breath){ trace, trace_flowing(trace, *out),
-.stale_m3 = prepared->reinspired_m3 };
+					.stale_m3 = prepared->reinspired_m3 };
 	while (out < end && out->volume_m3 > -LEAST_EXPIRED_SHARE * breath->in.volume_m3)
 		out++;
 	if (out == end)

@@ -71,7 +71,8 @@ static void choose_dead_space(struct transfer *transfer, const struct test_breat
 			  breath->front_m3 :
 			  NAN,
 		  "measured from the tracer's front" },
-		{ DEAD_SPACE_M3_KG * settings_number(settings, "weight_kg") + apparatus_m3, "2.2 mL/kg" },
+		{ DEAD_SPACE_M3_KG * settings_number(settings, "weight_kg") + apparatus_m3,
+		  "2.2 mL/kg" },
 		{ USUAL_AIRWAYS_M3 + apparatus_m3, NULL },
 	};
 	size_t i = 0;
@@ -181,8 +182,8 @@ static double volume_by_mass_balance(const struct transfer *transfer,
 	double expired = tracer->expired.expired_m3;
 	double mean = test_gas_share(tracer, stats_mean(tracer->expired.fraction, EXPIROGRAM_BINS));
 
-	return (transfer->inspired_m3 - transfer->stale_m3 - mean * expired) / last_tracer(breath) + expired -
-	       transfer->dead_space_m3;
+	return (transfer->inspired_m3 - transfer->stale_m3 - mean * expired) / last_tracer(breath) +
+	       expired - transfer->dead_space_m3;
 }
 
 /*
@@ -191,7 +192,8 @@ static double volume_by_mass_balance(const struct transfer *transfer,
  * space earlier. Gives TLCO R T, or the like for a gas of which the tissue holds that much more.
  */
 static double intrabreath_conductance(const struct transfer *transfer,
-				      const struct test_breath *breath, const struct test_gas *gas, double held_m3, double until_s)
+				      const struct test_breath *breath, const struct test_gas *gas,
+				      double held_m3, double until_s)
 {
 	const struct expirogram *tracer = &breath->tracer.expired;
 	double exposure[EXPIROGRAM_BINS], ratio[EXPIROGRAM_BINS], sum = 0, before = NAN;
@@ -267,10 +269,11 @@ static double three_equation_conductance(const struct transfer *transfer,
 	}
 	for (int pass = 0; pass < 4; pass++)
 		conductance *=
-			-log_ratio / log(mean_growth(trace, breath->in, exposure, dead + transfer->stale_m3,
-						     transfer->inspired_m3, conductance) *
-					 mean_growth(trace, breath->out, exposure, fmax(first, 0),
-						     first + transfer->sample_m3, -conductance));
+			-log_ratio /
+			log(mean_growth(trace, breath->in, exposure, dead + transfer->stale_m3,
+					transfer->inspired_m3, conductance) *
+			    mean_growth(trace, breath->out, exposure, fmax(first, 0),
+					first + transfer->sample_m3, -conductance));
 	return conductance;
 }
 
@@ -332,13 +335,15 @@ int transfer_measure(struct transfer *transfer, const struct test_breath *breath
 	transfer->alveolar_m3 =
 		transfer->by_mass_balance ?
 			volume_by_mass_balance(transfer, breath) :
-			(transfer->inspired_m3 - transfer->stale_m3 - transfer->dead_space_m3) / dilution;
+			(transfer->inspired_m3 - transfer->stale_m3 - transfer->dead_space_m3) /
+				dilution;
 
 	/* VA at STPD over the dry gas's pressure is VA at BTPS over R T, at any altitude. */
 	followed = transfer_is_intrabreath(trial) ?
 			   intrabreath_conductance(transfer, breath, &co, 0, INFINITY) :
 			   three_equation_conductance(transfer, breath, log(dilution / remaining));
-	if (transfer_is_intrabreath(trial) || settings_is(&trial->settings, "timing", "three-equation"))
+	if (transfer_is_intrabreath(trial) ||
+	    settings_is(&trial->settings, "timing", "three-equation"))
 		conductance = followed;
 	else
 		conductance = transfer->alveolar_m3 * log(dilution / remaining) / transfer->hold_s;

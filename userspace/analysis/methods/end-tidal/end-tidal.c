@@ -219,7 +219,8 @@ static void correct_volumes(struct replay *replay, const struct prepared *prepar
 	for (struct shutter_breath *breath = replay->breaths;
 	     breath < replay->breaths + replay->breath_count; breath++) {
 		const double inspired_m3 = -breath_list_volume(&prepared->breaths,
-			breath->at.inspiration_start, breath->at.expiration_start);
+							       breath->at.inspiration_start,
+							       breath->at.expiration_start);
 
 		if (inspired_m3 > 0)
 			breath->at.inspired_m3 = inspired_m3;
