@@ -50,7 +50,8 @@ static int load(const struct export_request *request, const struct exporter *exp
 	const struct importer *importer = importer_for(request->input);
 	struct import_request import = { .path = request->input, .columns = request->columns };
 	struct settings settings = {
-		{ subject_settings, room_settings, apparatus_settings, input_settings },
+		{ subject_settings, room_settings, apparatus_settings, preparation_settings,
+		  input_settings },
 	};
 	int status = request->pairs ? settings_set_all(&settings, request->pairs, error) : 0;
 

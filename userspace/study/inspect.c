@@ -37,7 +37,7 @@ static int read_file(const struct analysis *analysis, const char *path, enum sam
 		     struct inventory *inventory, struct trial *trial, struct error *error)
 {
 	struct settings settings = { { subject_settings, room_settings, apparatus_settings,
-				       input_settings } };
+				       preparation_settings, input_settings } };
 	struct import_request request = { .path = path,
 					  .sampling = sampling,
 					  .columns = analysis->columns,

@@ -23,5 +23,6 @@ void method_declare_settings(const struct method *method, struct settings *setti
 	settings_declare(settings, room_settings);
 	settings_declare(settings, apparatus_settings);
 	settings_declare(settings, attempt_settings);
+	settings_declare(settings, preparation_settings);
 	settings_declare(settings, input_settings);
 }

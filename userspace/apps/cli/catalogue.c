@@ -59,6 +59,7 @@ static void print_settings(void)
 	print_table("The room", room_settings);
 	print_table("The apparatus", apparatus_settings);
 	print_table("The attempts", attempt_settings);
+	print_table("Preparing the signals", preparation_settings);
 	print_table("The file", input_settings);
 }
 

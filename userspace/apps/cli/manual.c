@@ -38,7 +38,8 @@ static void print_settings(const struct setting_spec *spec)
 static bool is_common(const struct setting_spec *table)
 {
 	return table == subject_settings || table == room_settings || table == apparatus_settings ||
-	       table == attempt_settings || table == input_settings;
+	       table == attempt_settings || table == preparation_settings ||
+	       table == input_settings;
 }
 
 static void print_topic(const struct command *command, const struct topic *topic)
@@ -89,6 +90,7 @@ static int run(const struct arguments *arguments, struct error *error)
 	print_settings(room_settings);
 	print_settings(apparatus_settings);
 	print_settings(attempt_settings);
+	print_settings(preparation_settings);
 	print_settings(input_settings);
 	puts(".SH EXIT STATUS\n0 with a result, 1 when the input cannot be analysed, 2 for a wrong call.\n"
 	     ".SH SEE ALSO\n.BR breathcart\\-acquire (8),\n.BR breathcart\\-serve (8)");

@@ -53,13 +53,7 @@ const struct setting_spec attempt_settings[] = {
 			.help = "How far " what " lags the flow"        \
 	}
 
-const struct setting_spec input_settings[] = {
-	{ "inspiration", SETTING_CHOICE, .choices = "negative|positive", .fallback = "negative",
-	  .help = "The sign of inspiration in a table" },
-	{ "flow_conditions", SETTING_CHOICE, .choices = "btps|atp|atps", .fallback = "btps",
-	  .help = "A table's flow and volume: at body conditions, the room's, or the room's saturated" },
-	{ "gas_delay_s", SETTING_NUMBER, "s", -5, 30, .choices = "auto",
-	  .help = "How far the gas signals lag the flow (default: 0 for a table, auto for a recording)" },
+const struct setting_spec preparation_settings[] = {
 	OWN_DELAY("co2", "CO2, if not by gas_delay_s,"),
 	OWN_DELAY("o2", "O2, if not by gas_delay_s,"),
 	OWN_DELAY("molar_mass", "the molar mass, if not by gas_delay_s,"),
@@ -70,6 +64,16 @@ const struct setting_spec input_settings[] = {
 	  .help = "Whether o2 and co2 are fractions of the saturated gas, or of dried gas" },
 	{ "viscosity", SETTING_FLAG,
 	  .help = "Correct a pneumotachograph for the gas (default: yes for a recording)" },
+	{ 0 },
+};
+
+const struct setting_spec input_settings[] = {
+	{ "inspiration", SETTING_CHOICE, .choices = "negative|positive", .fallback = "negative",
+	  .help = "The sign of inspiration in a table" },
+	{ "flow_conditions", SETTING_CHOICE, .choices = "btps|atp|atps", .fallback = "btps",
+	  .help = "A table's flow and volume: at body conditions, the room's, or the room's saturated" },
+	{ "gas_delay_s", SETTING_NUMBER, "s", -5, 30, .choices = "auto",
+	  .help = "How far the gas signals lag the flow (default: 0 for a table, auto for a recording)" },
 	{ "calibration", SETTING_FILE,
 	  .help = "A calibration file to use in place of the one in a recording" },
 	{ "rate_Hz", SETTING_NUMBER, "Hz", 0.001, 1e5,

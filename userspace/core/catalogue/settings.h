@@ -17,6 +17,9 @@ extern const struct setting_spec apparatus_settings[];
 /* bronchodilator, reject, accept and more: which attempts count, and as what */
 extern const struct setting_spec attempt_settings[];
 
+/* gas_basis, viscosity, and the delays of single signals */
+extern const struct setting_spec preparation_settings[];
+
 /* How a file is read: inspiration, flow_conditions, gas_delay_s, calibration and more */
 extern const struct setting_spec input_settings[];
 

@@ -46,4 +46,5 @@ void protocol_declare_settings(const struct protocol *protocol, struct settings 
 	settings_declare(settings, room_settings);
 	settings_declare(settings, apparatus_settings);
 	settings_declare(settings, attempt_settings);
+	settings_declare(settings, preparation_settings);
 }
