@@ -56,6 +56,7 @@ published washout spiroware-b-file.txt 1 .values.frc.value 3.745 .values.lci.val
 published capnography spiroware-air-breaths.txt 3 .values.fowler_dead_space.value 161
 published exercise parvo-ramp.csv 0.1 .values.vo2_peak.value 3806
 published breaths labchart-two-blocks.txt 0.5 .values.rate.value 26.0
+# The machine's own figures are coarse.
 published breaths resmed-brp.edf 10 .values.rate.value 11.7 .values.tidal_volume.value 0.64
 published breaths pb840-ventmap.txt 0.5 '[.. | .inspired_volume? | numbers][0]' 0.6638 \
 	'[.. | .inspired_volume? | numbers][1]' 0.2625

@@ -20,7 +20,7 @@ static int take_declared(struct settings *settings, const struct settings *pairs
 	return 0;
 }
 
-/* A table of gas exchange or of count rates can be meant for only one method. */
+/* A table of gas exchange, of count rates or of wavenumbers can be meant for only one method. */
 static void infer_method(struct inventory *inventory)
 {
 	for (size_t i = 0; !inventory->method && i < inventory->channel_count; i++) {
@@ -28,6 +28,8 @@ static void infer_method(struct inventory *inventory)
 
 		if (text_equal(signal, "vo2"))
 			inventory->method = xstrdup("exercise");
+		else if (text_equal(signal, "wavenumber"))
+			inventory->method = xstrdup("spectrum");
 		else if (signal && strncmp(signal, "mz", 2) == 0)
 			inventory->method = xstrdup("voc");
 	}
@@ -185,7 +187,8 @@ int inspection_make(struct inspection *inspection, const struct analysis *analys
 			(struct verdict){ *method, refusal };
 		is_of_use |= !refusal;
 	}
-	if (is_of_use) { /* As a spectrum is, which has no time. */
+	/* The first reading asked for a time and for every signal, which no method does. */
+	if (is_of_use || inspection->inventory.method) {
 		free(inspection->problem);
 		inspection->problem = NULL;
 	}

@@ -51,11 +51,8 @@ static const char *plain_label(char *label)
 	char *dot = strrchr(label, '.');
 	size_t digits = dot ? strspn(dot + 1, "0123456789") : 0;
 
-	if (digits && text_in_list("ms|s", dot + 1 + digits)) {
+	if (digits && text_in_list("ms|s", dot + 1 + digits))
 		*dot = '\0';
-		if (text_equal(label, "Press"))
-			return "Airway pressure";
-	}
 	return strncasecmp(label, "Resp ", 5) == 0 ? label + 5 : label;
 }
 

@@ -130,13 +130,15 @@ static int read_lead(char *line, struct lead *lead, struct error *error)
 static int read_header(struct record *record, char *text, struct error *error)
 {
 	char *line = next_line(&text);
-	const char *name = line ? next_word(&line) : "";
-	double signals = line ? number_or(next_word(&line), 0) : 0;
+	double signals;
 
-	if (strchr(name, '/'))
+	if (!line)
+		return refuse(error, "the header has only comments");
+	if (strchr(next_word(&line), '/'))
 		return refuse(
 			error,
 			"this is a WFDB record of several segments: give the header of one segment, or join them with xform");
+	signals = number_or(next_word(&line), 0);
 	if (signals < 1 || signals > MOST_SIGNALS)
 		return refuse(error, "it has %g signals, and 1 to %d are read", signals,
 			      MOST_SIGNALS);

@@ -182,7 +182,7 @@ void heading_read_tail(const char *text, struct heading_tail *tail)
 			*at = '/';
 	/* No flow is in litres a metre. */
 	if (text_in_list("l/m|ml/m", tail->unit))
-		strcpy(strchr(tail->unit, '/'), "/min");
+		memcpy(tail->unit + strlen(tail->unit), "in", sizeof("in"));
 }
 
 /* The numbers of "channel_1", "Channel 1 [L/s]" and "m/z 18" belong to the name; that of "1/min" not. */

@@ -141,7 +141,7 @@ static int read_blow(struct biobank *bank, struct rows *lines, const struct impo
 	while ((status = lines->next(lines, &row, error)) > 0)
 		if (has_blow(&row))
 			take_blows(bank, &row);
-	if (status || inventory_count_blocks(request, bank->blows, trial, error))
+	if (status || inventory_count_blocks(request, bank->blows, trial, error) || !bank->text)
 		return -1;
 	if (bank->has_others && !settings_given(&trial->settings, "block"))
 		return refuse(
