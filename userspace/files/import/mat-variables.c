@@ -122,7 +122,7 @@ static void write_variable(matvar_t *variable, const char *name, int depth, FILE
 }
 
 /* A file that is cut short or broken must not pass for a shorter one. */
-static void on_message(int level, char *message)
+static void on_message(int level, const char *message)
 {
 	if (level & (MATIO_LOG_LEVEL_ERROR | MATIO_LOG_LEVEL_CRITICAL) ||
 	    strstr(message, "end-of-file"))
@@ -175,7 +175,8 @@ static int read_confined(const char *path, int fd)
 	if (!out || stat(path, &status))
 		return 1;
 	confine(status.st_size);
-	Mat_LogInitFunc("breathcart", on_message);
+	/* The message is const only in later versions of matio. */
+	Mat_LogInitFunc("breathcart", (void *)on_message);
 	file = Mat_Open(path, MAT_ACC_RDONLY);
 	if (!file)
 		return 1;
