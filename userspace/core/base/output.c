@@ -6,6 +6,7 @@
 #include <libgen.h>
 #include <signal.h>
 #include <string.h>
+#include <sys/file.h>
 #include <sys/sendfile.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -160,13 +161,28 @@ bool path_same_file(const char *a, const char *b)
 	       first.st_ino == second.st_ino;
 }
 
-void path_sync_folder(const char *path)
+static int open_folder_of(const char *path)
 {
 	autofree char *folder = folder_of(path);
-	int fd = open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+
+	return open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+}
+
+void path_sync_folder(const char *path)
+{
+	int fd = open_folder_of(path);
 
 	if (fd < 0)
 		return;
 	fsync(fd);
 	close(fd);
+}
+
+int path_lock_folder(const char *path)
+{
+	int fd = open_folder_of(path);
+
+	while (fd >= 0 && flock(fd, LOCK_EX) && errno == EINTR)
+		continue;
+	return fd;
 }

@@ -49,4 +49,7 @@ bool path_same_file(const char *a, const char *b);
 /* Makes the new name of a file outlast a power cut. */
 void path_sync_folder(const char *path);
 
+/* Waits for all who have locked the file's folder. Gives a descriptor to close, or -1. */
+int path_lock_folder(const char *path);
+
 #endif

@@ -363,6 +363,8 @@ int session_start(struct station *station, const struct session_request *request
 
 	session->station = station;
 	session->calibration = station_survey(station, &session->layout, error);
+	if (request->calibrator && calibration_is_damaged(station->settings.calibration))
+		session->calibration = calibration_new();
 	session->start_ns = station_now_ns(station);
 	session->well_ns = clock_now_ns();
 	if (session->calibration) {

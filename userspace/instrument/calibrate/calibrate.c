@@ -1,7 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "instrument/calibrate/calibrate.h"
 
+#include <errno.h>
+#include <string.h>
+#include <unistd.h>
+
 #include "core/base/memory.h"
+#include "core/base/output.h"
 #include "core/base/text.h"
 #include "instrument/calibrate/calibration-log.h"
 #include "instrument/protocols/protocol.h"
@@ -92,6 +97,23 @@ static void make_section(struct calibration *calibration, const char *section)
 			(*sensor)->nominal(*sensor, calibration);
 }
 
+/* A damaged file is kept under another name, and so is the one before it. */
+static int save(const struct calibration *calibration, const char *path, struct result *result,
+		struct error *error)
+{
+	autofree char *aside = xasprintf("%s.damaged-%lld", path, (long long)time(NULL));
+
+	if (calibration_is_damaged(path)) {
+		if (rename(path, aside))
+			return refuse(error, "%s: cannot put the damaged file aside: %s", path,
+				      strerror(errno));
+		result_warn(result, "calibration_replaced",
+			    "%s was damaged, and is now %s. The other sensors are uncalibrated: calibrate them, or copy their sections from there or from %s.previous",
+			    path, aside, path);
+	}
+	return calibration_save(calibration, path, error);
+}
+
 static int fit(const struct calibration_job *job, const struct inputs *inputs,
 	       struct calibration *calibration, struct result *result, struct error *error)
 {
@@ -108,7 +130,7 @@ static int fit(const struct calibration_job *job, const struct inputs *inputs,
 		return -1;
 	calibration_stamp(calibration, section, inputs->latest ? inputs->latest : time(NULL),
 			  identity);
-	return job->dry_run ? 0 : calibration_save(calibration, job->file, error);
+	return job->dry_run ? 0 : save(calibration, job->file, result, error);
 }
 
 static int fit_and_log(const struct calibration_job *job, const struct inputs *inputs,
@@ -130,6 +152,7 @@ struct result *calibration_run(const struct calibration_job *job, struct error *
 				 xcalloc(job->path_count, sizeof(struct recording *)) };
 	struct calibration *calibration = NULL;
 	struct settings settings = { 0 };
+	int lock = -1;
 	int status = job->path_count ? 0 : wrong_call(error, "no file to calibrate from");
 
 	calibrator_declare_settings(job->calibrator, &settings);
@@ -137,12 +160,18 @@ struct result *calibration_run(const struct calibration_job *job, struct error *
 		status = settings_set_all(&settings, job->pairs, error);
 	while (!status && inputs.count < job->path_count)
 		status = load_input(job, &settings, &inputs, error);
-	if (!status)
-		calibration = calibration_load_or_new(job->file, error);
+	if (!status) {
+		/* From reading to saving, or one of two calibrations at once would be lost. */
+		lock = path_lock_folder(job->file);
+		calibration = calibration_is_damaged(job->file) ? calibration_new() :
+			calibration_load_or_new(job->file, error);
+	}
 	if (!calibration || fit_and_log(job, &inputs, calibration, result, error)) {
 		result_free(result);
 		result = NULL;
 	}
+	if (lock >= 0)
+		close(lock);
 	for (size_t i = 0; i < inputs.count; i++) {
 		trial_clear(&inputs.trials[i].trial);
 		recording_close(inputs.recordings[i]);

@@ -78,6 +78,47 @@ static int parse_load(char *text, struct workload_stage *stage, struct error *er
 	return 0;
 }
 
+/* Where the text first speaks of watts, as in "75 W" or "work75W"; or NULL. */
+static const char *find_watts(const char *text, double *load_w)
+{
+	for (const char *at = text; (at = strpbrk(at, "0123456789"));
+	     at += strspn(at, "0123456789.,")) {
+		size_t digits = strspn(at, "0123456789.,");
+		size_t length = digits + strspn(at + digits, BLANKS);
+		autofree char *quantity = NULL;
+		char *rest;
+
+		while (isalpha((unsigned char)at[length]))
+			length++;
+		rest = quantity = xasprintf("%.*s", (int)length, at);
+		if (take_quantity(&rest, "W", load_w))
+			return at;
+	}
+	return NULL;
+}
+
+/* "work: 75 W" gives the load. Watts anywhere else must not pass for a stage without one. */
+static int find_stray_load(const char *name, char **prompt, struct workload_stage *stage,
+			   struct error *error)
+{
+	char *text = *prompt ? text_trim(*prompt) : "";
+	double load_w;
+	const char *watts = find_watts(text, &load_w);
+
+	if (watts == text) {
+		char *rest = text;
+
+		if (take_quantity(&rest, "W", &load_w) && !*rest) {
+			*prompt = rest;
+			return parse_load(text, stage, error);
+		}
+	}
+	if (find_watts(name, &load_w) || (watts && strncasecmp(name, "rest", 4) != 0))
+		return refuse(error, "%g W is not where the load stands: write it as in " EXAMPLE
+			      ", or 0 W for none", load_w);
+	return 0;
+}
+
 static int parse_stage(char *text, struct workload_stage *stage, struct error *error)
 {
 	char *prompt = text, *head = text_trim(strsep(&prompt, ":")), *load;
@@ -87,8 +128,10 @@ static int parse_stage(char *text, struct workload_stage *stage, struct error *e
 			      head);
 	if (!(stage->length_s >= SHORTEST_S && stage->length_s <= LONGEST_S))
 		return refuse(error, "a stage lasts from 1 s to 24 h, not %g s", stage->length_s);
+	for (char *at = head; (at = strpbrk(at, "=@"));)
+		*at = ' ';
 	load = find_load(head);
-	if (parse_load(load, stage, error))
+	if (*load ? parse_load(load, stage, error) : find_stray_load(head, &prompt, stage, error))
 		return -1;
 	*load = '\0';
 	if (!*text_trim(head))
@@ -178,7 +221,8 @@ char *workload_text(const struct workload *workload)
 	for (const struct workload_stage *stage = workload->stages;
 	     stage < workload->stages + workload->count; stage++) {
 		text_append(&text, "%s%.10g s %s", text ? " | " : "", stage->length_s, stage->name);
-		if (stage->load_w > 0)
+		if (stage->load_w > 0 || find_watts(stage->name, &(double){ 0 }) ||
+		    find_watts(stage->prompt, &(double){ 0 }))
 			text_append(&text, " %.2f W", stage->load_w);
 		if (*stage->prompt)
 			text_append(&text, ": %s", stage->prompt);

@@ -3,6 +3,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <math.h>
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
@@ -151,6 +152,32 @@ struct calibration *calibration_load_or_new(const char *path, struct error *erro
 	return calibration_load(path, error);
 }
 
+bool calibration_is_damaged(const char *path)
+{
+	autofree char *text = xcalloc(MAX_FILE_BYTES + 1, 1);
+	int fd = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+	ssize_t size = fd < 0 ? -1 : read(fd, text, MAX_FILE_BYTES);
+	struct calibration *sound;
+	struct error ignored;
+	json_t *document;
+	bool damaged;
+
+	if (fd >= 0)
+		close(fd);
+	if (size < 0 || text_after(text, "SQLite"))
+		return false;
+	sound = calibration_parse(text, path, &ignored);
+	document = json_loads(text, 0, NULL);
+	if (document)
+		damaged = text_equal(json_string_value(json_object_get(document, "format")), FORMAT_NAME) &&
+			  json_integer_value(json_object_get(document, "version")) <= CALIBRATION_VERSION;
+	else /* A power cut leaves a file empty, cut short or full of zeros. */
+		damaged = !*text || *text == '{' || strstr(text, FORMAT_NAME);
+	json_decref(document);
+	calibration_free(sound);
+	return damaged && !sound;
+}
+
 char *calibration_format(const struct calibration *calibration)
 {
 	char *text = json_dumps(calibration->document, JSON_INDENT(2));
@@ -205,6 +232,51 @@ bool calibration_has(const struct calibration *calibration, const char *section,
 	return json_object_get(field(calibration, section, "values"), key);
 }
 
+/*
+ * What a number can be on any working cart, by the end of its key: our choice, wide enough for
+ * other parts than the standard cart's. Of a list, it holds for the first.
+ */
+static const struct range {
+	const char *key;
+	double least, most;
+	bool either_sign;
+} ranges[] = {
+	{ "expired_temperature_K", 288, 315 },
+	{ "zero_V", -10, 10 },
+	{ "V_per_m3_s", 1, 1e5, true },
+	{ "zero_m3_s", -1e-3, 1e-3 },
+	{ "top_m3_s", 0, 0.05 },
+	{ "gain", 0.1, 10 },
+	{ "clear_V", 1e-3, 10 },
+	{ "absorbance_per_Pa", 1e-7, 1e-2 },
+	{ "vacuum_Hz", -1e5, 1e5 },
+	{ "Hz_per_kg_m3", 0.01, 1e3, true },
+	{ "path_cm", 0.1, 1e5 },
+	{ "noise_counts", 0, 65535 },
+	{ "dark_counts", -65535, 65535 },
+	{ "delay_s", -5, 30 },
+	{ "time_constant_s", 0, 10 },
+	{ "uncertainty_s", 0, 10 },
+	{ "reinspired_m3", 0, 1e-3 },
+};
+
+static int check_range(const struct calibration *calibration, const char *section, const char *key,
+		       double number, struct error *error)
+{
+	for (const struct range *range = ranges; range < ranges + ARRAY_SIZE(ranges); range++) {
+		size_t length = strlen(key), end = strlen(range->key);
+		double size = range->either_sign ? fabs(number) : number;
+
+		if (length >= end && text_equal(key + length - end, range->key) &&
+		    (size < range->least || size > range->most))
+			return refuse(
+				error,
+				"%s: '%s' of sensor '%s' is %g, and must be from %g to %g; correct it, or remove that sensor from the file and calibrate it again",
+				calibration->origin, key, section, number, range->least, range->most);
+	}
+	return 0;
+}
+
 int calibration_array(const struct calibration *calibration, const char *section, const char *key,
 		      double *numbers, size_t room, struct error *error)
 {
@@ -220,7 +292,7 @@ int calibration_array(const struct calibration *calibration, const char *section
 	for (size_t i = 0; i < count; i++)
 		numbers[i] =
 			json_number_value(json_is_array(value) ? json_array_get(value, i) : value);
-	return (int)count;
+	return check_range(calibration, section, key, numbers[0], error) ? -1 : (int)count;
 }
 
 int calibration_number(const struct calibration *calibration, const char *section, const char *key,

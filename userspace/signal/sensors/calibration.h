@@ -24,6 +24,9 @@ struct calibration *calibration_load(const char *path, struct error *error);
 /* Where there is no file yet, an empty one. */
 struct calibration *calibration_load_or_new(const char *path, struct error *error);
 
+/* Whether the file was a calibration, and can no longer be read as one. */
+bool calibration_is_damaged(const char *path);
+
 /* The caller frees the text. */
 char *calibration_format(const struct calibration *calibration);
 

@@ -44,6 +44,11 @@ static void the_paper_s_three_are_shipped(void **state)
 
 static void it_reads_stages_as_people_write_them(void **state)
 {
+	assert_reads_as("20 s work: 75 W | 20 s work=75W | 20 s work @75W",
+			"20 s work 75.00 W | 20 s work 75.00 W | 20 s work 75.00 W");
+	assert_reads_as("1 min rest: next come 75 W", "60 s rest 0.00 W: next come 75 W");
+	assert_refuses("20 s work75W", "75 W is not where the load stands");
+	assert_refuses("20 s work: pedal at 75 W", "75 W is not where the load stands");
 	static const char *const texts[] = {
 		"90 s warm up 50 W: Go on\n1 h rest\n",
 		"# A ride\r\n\r\n1,5min\twarm up\t50W : Go on # gently\r\n60 min rest",
