@@ -3,8 +3,10 @@
 """Usage: read-back.py CASE FOLDER. Reads exports with other people's libraries."""
 import csv
 import json
+import os
 import subprocess
 import sys
+import tarfile
 
 import biosig
 import numpy as np
@@ -87,6 +89,65 @@ def case_edf():
         assert np.all(errors[~np.isnan(wanted)] <= step)
     gaps = [event for event in header["EVENT"] if event.get("Description") == "gap co2"]
     assert len(gaps) == 1 and abs(gaps[0]["POS"] - 3) < 0.011 and abs(gaps[0]["DUR"] - 0.5) < 0.011
+
+
+def case_edf_header():
+    with open(f"{folder}/prime.csv", "w") as file:
+        file.write("time_s,flow_L_s\n")
+        file.writelines(f"{i / 100},{np.cos(i / 64)}\n" for i in range(1009))
+    breathcart("export", f"{folder}/prime.csv", "-o", f"{folder}/prime.edf")
+    flow = biosig.data(f"{folder}/prime.edf")[:, 0]
+    assert len(flow) > 1009 and np.all(abs(flow[1009:]) < 1e-4)
+    with open(f"{folder}/prime.edf", "rb") as file:
+        assert file.read(184)[88:].split() == b"Startdate X X X breathcart 01.01.8500.00.00".split()
+
+    hours = []
+    for zone in "UTC0", "EAST-5":
+        os.environ["TZ"] = zone
+        breathcart("export", "tests/fixtures/version-1/rest.bcr", "-o", f"{folder}/zone.edf")
+        with open(f"{folder}/zone.edf", "rb") as file:
+            hours.append(int(file.read(178)[176:]))
+    assert (hours[1] - hours[0]) % 24 == 5
+
+
+def fall_after_inspiration_s(path):
+    """From the start of an inspiration until CO2 has fallen by half: the median."""
+    data = scipy.io.loadmat(path, simplify_cells=True)
+    volume = np.cumsum(data["flow_L_s"])
+    co2 = data["co2_pct"]
+    falls = np.flatnonzero((co2[:-1] >= 2.5) & (co2[1:] < 2.5))
+    return np.median([data["time_s"][fall] - data["time_s"][fall - 750 + np.argmax(volume[fall - 750:fall])]
+                      for fall in falls if fall > 750])
+
+
+def case_aligned():
+    """Two analysers 0.5 s apart give the same aligned signals."""
+    lags = []
+    for delay in 0.2, 0.7:
+        recording = f"{folder}/late{delay}.bcr"
+        breathcart("simulate", "tidal", "-o", recording, "--set=duration_s=40",
+                   f"--set=analyser_delay_s={delay}")
+        for options in [], ["--aligned"]:
+            breathcart("export", recording, "-o", f"{folder}/late.mat", *options)
+            lags.append(fall_after_inspiration_s(f"{folder}/late.mat"))
+    print(lags)
+    assert abs(lags[2] - lags[0] - 0.5) < 0.02 and abs(lags[3] - lags[1]) < 0.02 and lags[1] < lags[0] - 0.15
+
+
+def analyse(path):
+    return json.loads(subprocess.check_output(["breathcart", "analyse", "capnography", path, "--json"]))
+
+
+def case_fixtures():
+    for version in 1, 2:
+        with tarfile.open(f"tests/fixtures/exports-{version}.tar.xz") as archive:
+            archive.extractall(folder)
+        wanted = analyse(f"{folder}/rest.bcr")["values"]
+        for ending in "csv", "xlsx", "mat", "edf":
+            got = analyse(f"{folder}/rest.{ending}")
+            assert got["settings"]["name"] == "Zoë" and ("old_export" in got["flags"]) == (version == 1)
+            for key in (key for key in wanted if wanted[key].get("headline")):
+                np.testing.assert_allclose(got["values"][key]["value"], wanted[key]["value"], rtol=0.005)
 
 
 def case_batch():

@@ -50,7 +50,7 @@ check "an impossible number in a calibration is refused" impossible
 check "a calibration that is cut short is put aside" renewed 300
 check "so is an empty one" renewed 0
 check "a recording is not taken for one" \
-	exits 1 "not a calibration" breathcart calibrate co2 gases.bcr -o gases.bcr
+	exits 1 "a calibration" breathcart calibrate co2 gases.bcr -o gases.bcr
 check "two calibrations at once both last" both_kept
 check "a name's control characters do not reach the terminal" no_escapes
 check "a protocol's help gives units" units_in_help

@@ -7,8 +7,9 @@
 #include "files/import/export-notes.h"
 #include "files/import/importer.h"
 #include "study/anonymous.h"
+#include "study/export-aligned.h"
 
-static void print_warnings(const struct export_request *request, const struct trial *trial)
+void export_print_warnings(const struct export_request *request, const struct trial *trial)
 {
 	for (size_t i = 0; request->warnings && i < trial->warning_count; i++)
 		text_print(request->warnings, "Warning: %s\n", trial->warnings[i].text);
@@ -45,10 +46,12 @@ static void load_spectrum(const struct export_request *request, struct trial *tr
 }
 
 static int load(const struct export_request *request, const struct exporter *exporter,
-		struct trial *trial, struct error *error)
+		struct spool *spool, struct trial *trial, struct error *error)
 {
 	const struct importer *importer = importer_for(request->input);
-	struct import_request import = { .path = request->input, .columns = request->columns };
+	struct import_request import = { .path = request->input,
+					 .columns = request->columns,
+					 .sink = &spool->sink };
 	struct settings settings = {
 		{ subject_settings, room_settings, apparatus_settings, preparation_settings,
 		  input_settings },
@@ -68,6 +71,7 @@ int export_file(const struct export_request *request, struct error *error)
 {
 	const struct exporter *exporter = exporter_for(request->output, error);
 	struct trial trial = { 0 }, spectrum = { 0 };
+	struct spool spool;
 	int status;
 
 	if (!exporter)
@@ -77,18 +81,24 @@ int export_file(const struct export_request *request, struct error *error)
 				  request->output);
 	if (output_check(request->output, is_export, error))
 		return -1;
-	status = load(request, exporter, &trial, error);
+	if (request->aligned)
+		return export_aligned(request, error);
+	status = spool_open(&spool, request->output, is_export, error);
+	if (!status)
+		status = load(request, exporter, &spool, &trial, error);
 	if (!status) {
 		load_spectrum(request, &trial, &spectrum);
-		print_warnings(request, &trial);
+		export_print_warnings(request, &trial);
 		if (request->anonymous) {
 			anonymise_trials(NULL, &trial, 1, 1);
 			anonymise_trials(NULL, &spectrum, 1, 1);
 		}
 		status = export_write(&(struct export_content){ &trial, &spectrum,
-								request->anonymous },
+								request->anonymous,
+								spool.windows ? &spool : NULL },
 				      request->output, error);
 	}
+	spool_close(&spool);
 	trial_clear(&trial);
 	trial_clear(&spectrum);
 	return status;

@@ -5,16 +5,20 @@
 
 #include <stdio.h>
 
-#include "core/base/settings.h"
+#include "core/trial/trial.h"
 
 struct export_request {
 	const char *input, *output; /* The output's extension names the format. */
 	const struct settings *pairs; /* Those of --set, unchecked; may be NULL. */
 	const struct settings *columns; /* may be NULL */
 	bool anonymous; /* See study/anonymous.h. */
+	bool aligned; /* The signals of one method, after its preparation. */
+	const char *method; /* That method, if not the one that the file names; may be NULL. */
 	FILE *warnings; /* Where the reader's go; may be NULL. */
 };
 
 int export_file(const struct export_request *request, struct error *error);
+
+void export_print_warnings(const struct export_request *request, const struct trial *trial);
 
 #endif

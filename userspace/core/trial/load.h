@@ -7,6 +7,16 @@
 
 struct inventory;
 
+enum {
+	WINDOW_ROWS = 1 << 14
+};
+
+/* Takes each window's signals in the trial's order. Only the last has fewer rows. */
+struct window_sink {
+	int (*take)(struct window_sink *sink, const double *values, size_t rows,
+		    struct error *error);
+};
+
 struct import_request {
 	const char *path;
 	/*
@@ -16,6 +26,8 @@ struct import_request {
 	enum sampling sampling;
 	const struct settings *columns; /* The pairs of --column SIGNAL=HEADER; may be NULL. */
 	bool skip_checksum;
+	/* If set, a recording may give its even samples to this, and leave the signals' values NULL. */
+	struct window_sink *sink;
 	size_t block; /* From 0, where the file holds several; the setting block overrules it. */
 	struct inventory *inventory; /* Is told what the file holds; may be NULL. */
 };

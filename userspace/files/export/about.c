@@ -13,7 +13,7 @@
 #define LONGEST_KEY   63 /* of a field in MATLAB */
 #define MOST_WARNINGS 100
 
-static const struct {
+static const struct wording {
 	const char *origin, *corrected, *not_corrected;
 } wordings[] = {
 	{ "table", "units; flow and volume are BTPS, by the conditions given",
@@ -94,7 +94,10 @@ void about_gather(struct settings *about, const struct export_content *content)
 {
 	const struct trial *trial = content->trial;
 	autofree char *format = xasprintf("%d", EXPORT_FORMAT);
+	struct wording wording = wordings[trial->is_recording];
 
+	if (content->corrected)
+		wording = (struct wording){ "aligned", content->corrected, content->not_corrected };
 	put_settings(about, trial);
 	put_spectrum(about, content->spectrum);
 	put_lags(about, trial);
@@ -104,8 +107,8 @@ void about_gather(struct settings *about, const struct export_content *content)
 	put(about, "calibration", trial->calibration);
 	put(about, "version", BREATHCART_VERSION);
 	put(about, "export_format", format);
-	put(about, "origin", wordings[trial->is_recording].origin);
-	put(about, "corrected", wordings[trial->is_recording].corrected);
-	put(about, "not_corrected", wordings[trial->is_recording].not_corrected);
+	put(about, "origin", wording.origin);
+	put(about, "corrected", wording.corrected);
+	put(about, "not_corrected", wording.not_corrected);
 	put_warnings(about, trial);
 }

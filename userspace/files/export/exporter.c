@@ -55,7 +55,7 @@ static void gather_events(struct trial *events, const struct export_data *data)
 			add_gaps(events, data, &data->signals[i]);
 }
 
-static void add_signals(struct export_data *data, const struct trial *trial)
+static void add_signals(struct export_data *data, const struct trial *trial, struct spool *spool)
 {
 	for (size_t i = 0; trial && i < trial->signal_count; i++) {
 		const char *name = trial->signals[i].name, *unit = signal_unit(name);
@@ -66,6 +66,8 @@ static void add_signals(struct export_data *data, const struct trial *trial)
 			.heading = sheet_heading(name, unit),
 			.conversion = unit_named(unit),
 			.si = trial->signals[i].values,
+			.spool = spool,
+			.index = i,
 			.count = trial->count,
 		};
 		if (trial->count > data->count)
@@ -85,14 +87,18 @@ int export_write(const struct export_content *content, const char *path, struct 
 		return refuse(error, "%s: it holds no signal that is known", data.trial->name);
 	if (!exporter || output_begin(&output, path, is_export, error))
 		return -1;
-	add_signals(&data, content->trial);
-	add_signals(&data, content->spectrum);
+	if (content->spool)
+		spool_rewind(content->spool, data.trial->signal_count);
+	add_signals(&data, content->trial, content->spool);
+	add_signals(&data, content->spectrum, NULL);
 	gather_events(&events, &data);
 	about_gather(&data.about, content);
 	data.events = events.events;
 	data.event_count = events.event_count;
 
 	status = exporter->write(&data, output.temporary, error);
+	if (!status && content->spool && content->spool->has_failed)
+		status = refuse(error, "cannot read the converted samples back from the disk");
 
 	for (size_t i = 0; i < data.signal_count; i++)
 		free(data.signals[i].heading);

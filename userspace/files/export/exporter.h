@@ -6,14 +6,16 @@
 #include <math.h>
 
 #include "core/base/units.h"
-#include "core/trial/trial.h"
+#include "files/export/spool.h"
 
 struct exported_signal {
 	const char *name;
 	const char *unit;
 	char *heading; /* "flow_L_s" */
 	struct unit conversion;
-	const double *si;
+	const double *si; /* If NULL, they are those of that index in the spool. */
+	struct spool *spool;
+	size_t index;
 	size_t count; /* Rows beyond these are empty. */
 };
 
@@ -31,9 +33,12 @@ struct export_data {
 /* In the signal's unit; NaN in a gap. */
 static inline double exported_value(const struct exported_signal *signal, size_t i)
 {
+	double si;
+
 	if (i >= signal->count)
 		return NAN;
-	return (signal->si[i] - signal->conversion.offset) / signal->conversion.factor;
+	si = signal->si ? signal->si[i] : spool_value(signal->spool, signal->index, i);
+	return (si - signal->conversion.offset) / signal->conversion.factor;
 }
 
 /* exporters.c lists them. */
@@ -52,6 +57,8 @@ struct export_content {
 	const struct trial *trial;
 	const struct trial *spectrum; /* Untimed signals for the first rows; may be NULL. */
 	bool anonymous; /* The trials have been made so, and have no source to name. */
+	struct spool *spool; /* For a trial whose values are NULL. */
+	const char *corrected, *not_corrected; /* In words, for prepared signals; else NULL. */
 };
 
 int export_write(const struct export_content *content, const char *path, struct error *error);

@@ -8,6 +8,8 @@
 #include "core/base/text.h"
 #include "files/export/exporter.h"
 
+#define MOST_ROWS 268000000 /* A variable stays under 2 GiB. */
+
 static matvar_t *column(const char *name, const double *values, size_t count)
 {
 	return Mat_VarCreate(name, MAT_C_DOUBLE, MAT_T_DOUBLE, 2, (size_t[]){ count, 1 },
@@ -64,23 +66,48 @@ static char *variable_name(const char *heading)
 	return name;
 }
 
-static bool put_samples(mat_t *file, const struct export_data *data)
+/*
+ * matio takes a variable only whole, so a column's element is written here: its tag, flags,
+ * dimensions and name, and the tag of its numbers (MAT-File Format, "Level 5").
+ */
+static void start_column(FILE *file, const char *name, size_t count)
 {
-	size_t count = data->count;
-	autofree double *values = xcalloc(count, sizeof(*values));
-	bool written;
+	const uint32_t length = (uint32_t)strlen(name), padded = (length + 7) / 8 * 8;
+	const uint32_t bytes = (uint32_t)(count * sizeof(double));
+	const uint32_t head[][4] = {
+		{ MAT_T_MATRIX, 48 + padded + bytes, MAT_T_UINT32, 8 },
+		{ MAT_C_DOUBLE, 0, MAT_T_INT32, 8 },
+		{ (uint32_t)count, 1, MAT_T_INT8, length },
+	};
 
-	for (size_t i = 0; i < count; i++)
-		values[i] = trial_time(data->trial, i);
-	written = put(file, column("time_s", values, count));
-	for (size_t signal = 0; written && signal < data->signal_count; signal++) {
+	fwrite(head, sizeof(head), 1, file);
+	for (uint32_t i = 0; i < padded; i++)
+		fputc(i < length ? name[i] : 0, file);
+	fwrite((uint32_t[]){ MAT_T_DOUBLE, bytes }, sizeof(uint32_t), 2, file);
+}
+
+static void put_number(FILE *file, double number)
+{
+	fwrite_unlocked(&number, sizeof(number), 1, file);
+}
+
+static int append_samples(const struct export_data *data, const char *path, struct error *error)
+{
+	FILE *file = fopen(path, "ae");
+
+	if (!file)
+		return output_close(file, error);
+	start_column(file, "time_s", data->count);
+	for (size_t i = 0; i < data->count; i++)
+		put_number(file, trial_time(data->trial, i));
+	for (size_t signal = 0; signal < data->signal_count; signal++) {
 		autofree char *name = variable_name(data->signals[signal].heading);
 
-		for (size_t i = 0; i < count; i++)
-			values[i] = exported_value(&data->signals[signal], i);
-		written = put(file, column(name, values, count));
+		start_column(file, name, data->count);
+		for (size_t i = 0; i < data->count; i++)
+			put_number(file, exported_value(&data->signals[signal], i));
 	}
-	return written;
+	return output_close(file, error);
 }
 
 static matvar_t *events(const struct export_data *data)
@@ -127,11 +154,18 @@ static bool is_whole(const char *path)
 
 static int write_matlab(const struct export_data *data, const char *path, struct error *error)
 {
-	mat_t *file =
-		Mat_CreateVer(path, "MATLAB 5.0 MAT-file, written by breathcart", MAT_FT_MAT5);
-	bool written = file && put_samples(file, data) && put(file, events(data)) &&
-		       put(file, about(&data->about));
+	mat_t *file;
+	bool written;
 
+	if (data->count > MOST_ROWS)
+		return refuse(error, "a MATLAB file holds at most %d rows", MOST_ROWS);
+	file = Mat_CreateVer(path, "MATLAB 5.0 MAT-file, written by breathcart", MAT_FT_MAT5);
+	if (!file || Mat_Close(file))
+		return refuse(error, "cannot start the MATLAB file");
+	if (append_samples(data, path, error))
+		return -1;
+	file = Mat_Open(path, MAT_ACC_RDWR);
+	written = file && put(file, events(data)) && put(file, about(&data->about));
 	if ((file && Mat_Close(file)) || !written || !is_whole(path))
 		return refuse(error, "cannot write the MATLAB file; is the disk full?");
 	return 0;

@@ -134,7 +134,9 @@ static int take_about(const struct export_notes *notes, const struct import_requ
 	const char *calibration = settings_text(about, "calibration");
 	time_t started;
 
-	trial->is_recording = calibration || settings_is(about, "origin", "recording");
+	trial->is_recording = settings_given(about, "origin") ?
+				      settings_is(about, "origin", "recording") :
+				      calibration != NULL;
 	if (check_format(notes, trial, error))
 		return -1;
 	if (request->sampling == SAMPLING_UNTIMED) {
@@ -146,7 +148,7 @@ static int take_about(const struct export_notes *notes, const struct import_requ
 	for (size_t i = 0; i < about->count; i++)
 		if (take_pair(&about->given[i], trial, error))
 			return -1;
-	if (trial->is_recording)
+	if (trial->is_recording || calibration)
 		trial->calibration = xstrdup(calibration ? calibration : "not stated");
 	if (date_parse(settings_text(about, "started"), &started))
 		trial->started = xstrdup(date_format(started).text);

@@ -107,9 +107,10 @@ static int save(const struct calibration *calibration, const char *path, struct 
 		if (rename(path, aside))
 			return refuse(error, "%s: cannot put the damaged file aside: %s", path,
 				      strerror(errno));
-		result_warn(result, "calibration_replaced",
-			    "%s was damaged, and is now %s. The other sensors are uncalibrated: calibrate them, or copy their sections from there or from %s.previous",
-			    path, aside, path);
+		result_warn(
+			result, "calibration_replaced",
+			"%s was damaged, and is now %s. The other sensors are uncalibrated: calibrate them, or copy their sections from there or from %s.previous",
+			path, aside, path);
 	}
 	return calibration_save(calibration, path, error);
 }
@@ -163,8 +164,9 @@ struct result *calibration_run(const struct calibration_job *job, struct error *
 	if (!status) {
 		/* From reading to saving, or one of two calibrations at once would be lost. */
 		lock = path_lock_folder(job->file);
-		calibration = calibration_is_damaged(job->file) ? calibration_new() :
-			calibration_load_or_new(job->file, error);
+		calibration = calibration_is_damaged(job->file) ?
+				      calibration_new() :
+				      calibration_load_or_new(job->file, error);
 	}
 	if (!calibration || fit_and_log(job, &inputs, calibration, result, error)) {
 		result_free(result);

@@ -114,8 +114,10 @@ static int find_stray_load(const char *name, char **prompt, struct workload_stag
 		}
 	}
 	if (find_watts(name, &load_w) || (watts && strncasecmp(name, "rest", 4) != 0))
-		return refuse(error, "%g W is not where the load stands: write it as in " EXAMPLE
-			      ", or 0 W for none", load_w);
+		return refuse(error,
+			      "%g W is not where the load stands: write it as in " EXAMPLE
+			      ", or 0 W for none",
+			      load_w);
 	return 0;
 }
 

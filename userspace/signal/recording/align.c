@@ -14,23 +14,32 @@
 /* A day at 4 kHz is 3.5e8. */
 #define MOST_SAMPLES 4e8
 
-/* From the spacing of the samples, leaving out the gaps. */
-static double mean_rate_hz(const struct trace *trace)
+void pace_add(struct pace *pace, const struct trace *trace)
 {
 	const double *time_s = trace->samples->time_s;
 	const double *values = trace->samples->values[trace->signal];
-	size_t count = trace->samples->count;
-	double span_s = 0, steps = 0;
+	size_t count = trace->samples->count, from = 0;
 
-	for (size_t i = 1; i < count; i++) {
+	while (pace->count && from < count && time_s[from] <= pace->last_s)
+		from++;
+	for (size_t i = from ? from : 1; i < count; i++) {
 		if (isnan(values[i - 1]) || isnan(values[i]))
 			continue;
-		span_s += time_s[i] - time_s[i - 1];
-		steps++;
+		pace->span_s += time_s[i] - time_s[i - 1];
+		pace->steps++;
 	}
-	if (span_s > 0)
-		return steps / span_s;
-	return (double)(count - 1) / (time_s[count - 1] - time_s[0]);
+	if (from == count)
+		return;
+	pace->count += count - from;
+	pace->first_s = time_s[0];
+	pace->last_s = time_s[count - 1];
+}
+
+double pace_rate_hz(const struct pace *pace)
+{
+	if (pace->span_s > 0)
+		return pace->steps / pace->span_s;
+	return pace->count < 2 ? NAN : (double)(pace->count - 1) / (pace->last_s - pace->first_s);
 }
 
 /* Narrows a span to where the signal has values, if that costs no more than a ragged edge. */
@@ -50,13 +59,10 @@ static void trim(const struct trace *trace, const double whole[2], double span[2
 		span[1] = fmin(span[1], time_s[last]);
 }
 
-/* An even grid on the first signal's own samples, so that those are copied and not smoothed. */
-static int choose_grid(const struct timed_signal *signals, size_t count, struct trial *trial,
-		       struct error *error)
+int align_grid(const struct timed_signal *signals, size_t count, const struct pace *pace,
+	       double span[2], struct trial *trial, struct error *error)
 {
-	const struct samples *base = signals[0].trace.samples;
-	double whole[2] = { base->time_s[0], base->time_s[base->count - 1] };
-	double span[2] = { whole[0], whole[1] };
+	const double whole[2] = { pace->first_s, pace->last_s };
 	double first, last;
 
 	for (size_t i = 0; i < count; i++)
@@ -74,17 +80,21 @@ static int choose_grid(const struct timed_signal *signals, size_t count, struct 
 	return 0;
 }
 
-static double *resample(const struct trace *trace, const struct trial *trial)
+double *align_resample(const struct trace *trace, const struct trial *trial, size_t first,
+		       size_t rows)
 {
 	const double *values = trace->samples->values[trace->signal];
 	const double *time_s = trace->samples->time_s;
-	double *out = xrealloc(NULL, trial->count, sizeof(*out));
+	double *out = xrealloc(NULL, rows, sizeof(*out));
 	double period_s = 1 / trial->rate_hz, near_s = SAME_INSTANT * period_s;
 	size_t count = trace->samples->count, next = 0;
 
-	for (size_t i = 0; i < trial->count; i++) {
-		double at_s = trial->time_s ? trial->time_s[i] :
-					      trial->start_s + (double)i * period_s;
+	while (first && next < count &&
+	       time_s[next] < trial_time(trial, (double)first - 1) - near_s)
+		next++;
+	for (size_t i = 0; i < rows; i++) {
+		double at_s = trial->time_s ? trial->time_s[first + i] :
+					      trial->start_s + (double)(first + i) * period_s;
 		size_t from = next;
 
 		while (next < count && time_s[next] < at_s - near_s)
@@ -99,7 +109,7 @@ static double *resample(const struct trace *trace, const struct trial *trial)
 							    (time_s[next] - time_s[next - 1]);
 
 		/* A gap that is shorter than the grid's period must still show. */
-		for (size_t passed = from + 1; i && passed + 1 < next; passed++)
+		for (size_t passed = from + 1; (first || i) && passed + 1 < next; passed++)
 			if (isnan(values[passed]))
 				out[i] = NAN;
 	}
@@ -110,8 +120,10 @@ int align_signals(const struct timed_signal *signals, size_t count, enum samplin
 		  struct trial *trial, struct error *error)
 {
 	const struct samples *base = signals[0].trace.samples;
+	struct pace pace = { 0 };
 
-	trial->rate_hz = base->count < 2 ? NAN : mean_rate_hz(&signals[0].trace);
+	pace_add(&pace, &signals[0].trace);
+	trial->rate_hz = pace_rate_hz(&pace);
 	if (!(trial->rate_hz > 0 && isfinite(trial->rate_hz)))
 		return refuse(error, "the recording is too short: '%s' has no two samples",
 			      signals[0].name);
@@ -119,7 +131,8 @@ int align_signals(const struct timed_signal *signals, size_t count, enum samplin
 		trial->count = base->count;
 		trial->time_s = xmemdup(base->time_s, base->count, sizeof(double));
 		trial->start_s = base->time_s[0];
-	} else if (choose_grid(signals, count, trial, error)) {
+	} else if (align_grid(signals, count, &pace, (double[]){ pace.first_s, pace.last_s }, trial,
+			      error)) {
 		return -1;
 	}
 	for (const struct timed_signal *signal = signals; signal < signals + count; signal++)
@@ -127,6 +140,6 @@ int align_signals(const struct timed_signal *signals, size_t count, enum samplin
 				 trial->time_s && signal->trace.samples == base ?
 					 xmemdup(base->values[signal->trace.signal], base->count,
 						 sizeof(double)) :
-					 resample(&signal->trace, trial));
+					 align_resample(&signal->trace, trial, 0, trial->count));
 	return 0;
 }

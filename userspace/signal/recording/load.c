@@ -11,6 +11,7 @@
 #include "signal/recording/load.h"
 #include "signal/recording/spectrum.h"
 #include "signal/recording/warnings.h"
+#include "signal/recording/windows.h"
 #include "signal/sensors/body-box.h"
 #include "signal/sensors/gas-delay.h"
 
@@ -32,6 +33,7 @@ struct import {
 	struct choice *choices;
 	size_t choice_count;
 	struct stored stored;
+	struct pace pace; /* Of the first signal, if the recording goes to a sink. */
 };
 
 static int inherit_settings(struct import *import, struct error *error)
@@ -236,6 +238,9 @@ static int align(struct import *import, struct error *error)
 			return refuse(error, "the recording has no samples of '%s'%s%s",
 				      choice->name, damage ? ": " : "", damage ? damage : "");
 	}
+	if (import->pace.span_s > 0)
+		return windows_pour(&import->stored, signals, count, &import->pace,
+				    import->request->sink, import->trial, error);
 	return align_signals(signals, count, sampling_of(import), import->trial, error);
 }
 
@@ -248,8 +253,14 @@ static int take_signals(struct import *import, struct error *error)
 		return -1;
 	if (sampling_of(import) == SAMPLING_AS_RECORDED)
 		as_stamped = import->choices[0].outlet.converter->stream;
-	if (stored_convert(&import->stored, &import->converters, import->recording->sources,
-			   as_stamped, error))
+	else if (import->request->sink &&
+		 windows_measure_pace(&import->pace, &import->layout, &import->converters,
+				      import->choices[0].outlet, import->recording->sources, error))
+		return -1;
+
+	/* For a sink, only as far as shows which signals have any samples. */
+	stored_begin(&import->stored, &import->converters, import->recording->sources, as_stamped);
+	if (stored_advance(&import->stored, import->pace.span_s > 0 ? -INFINITY : INFINITY, error))
 		return -1;
 	return align(import, error);
 }

@@ -169,8 +169,10 @@ bool calibration_is_damaged(const char *path)
 	sound = calibration_parse(text, path, &ignored);
 	document = json_loads(text, 0, NULL);
 	if (document)
-		damaged = text_equal(json_string_value(json_object_get(document, "format")), FORMAT_NAME) &&
-			  json_integer_value(json_object_get(document, "version")) <= CALIBRATION_VERSION;
+		damaged = text_equal(json_string_value(json_object_get(document, "format")),
+				     FORMAT_NAME) &&
+			  json_integer_value(json_object_get(document, "version")) <=
+				  CALIBRATION_VERSION;
 	else /* A power cut leaves a file empty, cut short or full of zeros. */
 		damaged = !*text || *text == '{' || strstr(text, FORMAT_NAME);
 	json_decref(document);
@@ -272,7 +274,8 @@ static int check_range(const struct calibration *calibration, const char *sectio
 			return refuse(
 				error,
 				"%s: '%s' of sensor '%s' is %g, and must be from %g to %g; correct it, or remove that sensor from the file and calibrate it again",
-				calibration->origin, key, section, number, range->least, range->most);
+				calibration->origin, key, section, number, range->least,
+				range->most);
 	}
 	return 0;
 }

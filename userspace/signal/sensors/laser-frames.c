@@ -5,10 +5,9 @@
 #include "core/base/parallel.h"
 
 /*
- * A stream is cut into runs of about this many sweeps. Each run first fits some sweeps of the one
+ * A stream is cut into runs by stream_run_end(). Each run first fits some sweeps of the one
  * before it, in which it finds the line and the transmission, and throws those frames away.
  */
-#define RUN_SWEEPS     12000
 #define LEAD_IN_SWEEPS 300
 
 /* Block indices. */
@@ -28,13 +27,11 @@ static void cut_runs(struct work *work)
 {
 	const struct stream_source *source = work->request->source;
 
-	for (size_t first = 0; first < source->block_count;) {
-		struct run_of_blocks run = { first, first, first };
+	for (size_t first = source->first_block; first < source->block_count;) {
+		struct run_of_blocks run = { first, first, stream_run_end(source, first) };
 
 		for (size_t rows = 0; run.lead_in > 0 && rows < LEAD_IN_SWEEPS;)
 			rows += source->spans[--run.lead_in].rows;
-		for (size_t rows = 0; run.end < source->block_count && rows < RUN_SWEEPS;)
-			rows += source->spans[run.end++].rows;
 		*array_append(work->runs, work->run_count) = run;
 		first = run.end;
 	}

@@ -32,6 +32,7 @@ struct fault_tally {
 };
 
 struct lasers {
+	int64_t next_number; /* Of the frame that would follow those of convert_all(). */
 	const struct laser_path *path;
 	struct laser_calibration calibration[LASERS_ON_A_PATH];
 	struct spectrometer *spectrometer;
@@ -156,12 +157,15 @@ static int convert_all(void *state, const struct stream_source *source, const st
 
 	for (const struct frame *frame = frames; frame < frames + count; frame++) {
 		double signals[SENSOR_MAX_SIGNALS];
+		double last_s = samples->count ? samples->time_s[samples->count - 1] : -INFINITY;
 
-		if (frame > frames && frame->number != frame[-1].number + 1)
+		if (frame->time_s <= last_s)
+			continue;
+		if (samples->count && frame->number != lasers->next_number)
 			samples_append(samples,
-				       stream_gap_time(source->stream, frame[-1].time_s,
-						       frame->time_s),
-				       NULL, signal_count);
+				       stream_gap_time(source->stream, last_s, frame->time_s), NULL,
+				       signal_count);
+		lasers->next_number = frame->number + 1;
 		give_signals(lasers, frame, need_at(&needs[WATER], frame->time_s),
 			     need_at(&needs[WATER_SD], frame->time_s), signals);
 		samples_append(samples, frame->time_s, signals, signal_count);

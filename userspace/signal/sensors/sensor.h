@@ -81,7 +81,7 @@ struct sensor {
 	/* Takes a row, and fills one value for each signal; false when it has none to give yet. */
 	bool (*convert)(void *state, struct sensor_input *input, double *signals);
 
-	/* Optional: converts a whole stored stream by itself, in place of convert. */
+	/* Optional: converts a stored stream from its first_block on by itself, in place of convert. */
 	int (*convert_all)(void *state, const struct stream_source *source,
 			   const struct trace *needs, struct samples *samples, struct error *error);
 

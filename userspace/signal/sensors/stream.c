@@ -10,6 +10,8 @@
 #include "core/base/memory.h"
 #include "core/base/text.h"
 
+#define RUN_ROWS 12000
+
 struct stream *layout_add_stream(struct layout *layout, const char *name, double rate_hz)
 {
 	struct stream *stream = array_append(layout->streams, layout->stream_count);
@@ -151,4 +153,11 @@ void block_clear(struct block *block)
 	free(block->raw);
 	free(block->sweeps);
 	*block = (struct block){ 0 };
+}
+
+size_t stream_run_end(const struct stream_source *source, size_t first)
+{
+	for (size_t rows = 0; first < source->block_count && rows < RUN_ROWS;)
+		rows += source->spans[first++].rows;
+	return first;
 }

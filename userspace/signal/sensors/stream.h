@@ -108,12 +108,20 @@ struct block_span {
 	int64_t first_ns, last_ns;
 };
 
+/*
+ * A sensor that converts by itself starts anew after each run of about 12,000 rows, wherever its
+ * caller pauses, so its result is always the same. Gives the block after the run that starts so.
+ */
+struct stream_source;
+size_t stream_run_end(const struct stream_source *source, size_t first);
+
 /* A stored stream, to be read a block at a time. */
 struct stream_source {
 	const struct stream *stream;
 	int64_t start_ns;
 	const struct block_span *spans; /* In order of time. */
 	size_t block_count;
+	size_t first_block; /* For a sensor's convert_all: those before it have been converted. */
 
 	/*
 	 * Safe to call from several threads at once, each with its own block. False for a damaged
