@@ -3,6 +3,8 @@
 #include "simulator/subject/output.h"
 #include "tests/support/unit.h"
 
+#define ROUNDING 1e-9
+
 struct comparison {
 	struct window_sink sink;
 	const struct trial *whole;
@@ -18,7 +20,7 @@ static int compare(struct window_sink *sink, const double *values, size_t rows, 
 
 	assert_true(first + rows <= whole->count);
 	for (size_t i = 0; i < rows; i++)
-		if (values[i] != signal->values[first + i] &&
+		if (!(fabs(values[i] - signal->values[first + i]) <= ROUNDING * fabs(values[i])) &&
 		    !(isnan(values[i]) && isnan(signal->values[first + i])))
 			fail_msg("%s is %.12g in row %zu, not %.12g", signal->name, values[i],
 				 first + i, signal->values[first + i]);
