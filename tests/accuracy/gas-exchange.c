@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 /*
- * The methods exercise and rebreathing on seeded subjects, recorded through the sensors' physics
- * with their default noise, drift and lag.
+ * The methods exercise and rebreathing on seeded subjects, recorded on the realistic cart.
  */
 #include <stdio.h>
 
+#include "core/base/text.h"
 #include "core/numeric/statistics.h"
+#include "tests/support/coverage.h"
 #include "tests/support/simulate.h"
 
 #define MOST_RUNS 36
@@ -64,10 +65,11 @@ static void exercise(void **state)
 				 { "vt2", 10 },	     { 0 } };
 	struct tally chamber[] = { { "vo2_peak", 5 }, { 0 } };
 
-	for (size_t run = 0; run < 4 * ARRAY_SIZE(subjects); run++) {
+	for (size_t run = 0; run < (coverage_runs(0) ? 4 : 1) * ARRAY_SIZE(subjects); run++) {
 		size_t kind = run % ARRAY_SIZE(subjects);
-		autofree char *words = xasprintf("seed=%zu rest_s=180 recovery_s=30 %s %s", run,
-						 subjects[kind].lung, subjects[kind].fitness);
+		autofree char *words =
+			xasprintf("cart=realistic seed=%zu rest_s=180 recovery_s=30 %s %s", run,
+				  subjects[kind].lung, subjects[kind].fitness);
 		autofree char *name = xasprintf("exercise%zu.bcr", run);
 		struct result *truth;
 		const char *path = simulate_file("exercise", words, name, &truth);
@@ -83,53 +85,55 @@ static void exercise(void **state)
 	assert_targets(chamber, false);
 }
 
-/* Rest and two loads, with a bag that is right, too rich or too lean. */
-static void rebreathe(size_t kind, bool with_sample, bool unless_warned)
+/*
+ * Rest and two loads, with a bag that is right, too rich or too lean. With a blood sample the
+ * obstructed lung misses the target, as docs/methods/rebreathing.md says, and must then warn.
+ */
+static void rebreathe(size_t kind, bool is_uneven)
 {
-	struct tally tallies[] = { { "cardiac_output", 10 }, { 0 } };
-	autofree char *title = xasprintf("rebreathing, %s%s", subjects[kind].name,
-					 with_sample ? ", with a blood sample" : "");
+	struct tally plain[] = { { "cardiac_output", 10 }, { 0 } };
+	struct tally sampled[] = { { "cardiac_output", 10 }, { 0 } };
+	autofree char *title = xasprintf("rebreathing, %s", subjects[kind].name);
+	size_t warned = 0, needless = 0;
 
-	for (int run = 0; run < 18; run++) {
-		autofree char *words = xasprintf("seed=%d load_W=%d bag_error_pct=%d %s", run,
-						 run % 3 * (kind ? 30 : 75), run / 3 % 3 - 1,
-						 subjects[kind].lung);
-		autofree char *name = xasprintf("bag%d.bcr", run);
+	for (int run = 0; run < (coverage_runs(0) ? 18 : 9); run++) {
+		autofree char *words = xasprintf(
+			"cart=realistic air_s=70 seed=%d load_W=%d bag_error_pct=%d %s", run,
+			run % 3 * (kind ? 30 : 75), run / 3 % 3 - 1, subjects[kind].lung);
 		struct result *truth;
-		const char *path = simulate_file("rebreathing", words, name, &truth);
+		const char *path = simulate_file("rebreathing", words, "bag.bcr", &truth);
 		autofree char *sample =
 			xasprintf("paco2_kPa=%g", result_number(truth, "arterial_pco2"));
 
-		add_errors(tallies, analyse_file("rebreathing", path, with_sample ? sample : NULL),
-			   truth);
+		add_errors(plain, analyse_file("rebreathing", path, NULL), truth);
+		add_errors(sampled, analyse_file("rebreathing", path, sample), truth);
+		warned += sampled->warned[run];
+		needless += sampled->warned[run] &&
+			    fabs(sampled->errors_pct[run]) <= sampled->most_pct;
 		result_free(truth);
-		remove(path);
 	}
-	report(title, tallies);
-	assert_targets(tallies, unless_warned);
+	report(title, plain);
+	text_append(&title, ", with a blood sample");
+	report(title, sampled);
+	printf("# %s: %zu are warned of, %zu of them within the target\n", title, warned, needless);
+	assert_targets(plain, false);
+	assert_targets(sampled, is_uneven);
+	assert_true(is_uneven || warned == 0);
 }
 
 static void rebreathing_healthy(void **state)
 {
-	rebreathe(0, false, false);
-	rebreathe(0, true, false);
+	rebreathe(0, false);
 }
 
 static void rebreathing_obstructed(void **state)
 {
-	rebreathe(1, false, false);
-}
-
-/* This case misses the target, as docs/methods/rebreathing.md says. It must not do so silently. */
-static void rebreathing_obstructed_with_a_sample(void **state)
-{
-	rebreathe(1, true, true);
+	rebreathe(1, true);
 }
 
 static void rebreathing_restricted(void **state)
 {
-	rebreathe(2, false, false);
-	rebreathe(2, true, false);
+	rebreathe(2, false);
 }
 
 int main(void)
@@ -138,7 +142,7 @@ int main(void)
 		cmocka_unit_test(exercise),
 		cmocka_unit_test(rebreathing_healthy),
 		cmocka_unit_test(rebreathing_obstructed),
-		cmocka_unit_test(rebreathing_obstructed_with_a_sample),
+
 		cmocka_unit_test(rebreathing_restricted),
 	};
 

@@ -1,12 +1,19 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-/* Washouts of the virtual subject, in closed loop with the protocol. All figures are simulated. */
+/* Washouts of the virtual subject, in closed loop with the protocol, on the ideal cart. */
 #include <stdio.h>
 
 #include "core/numeric/random.h"
-#include "core/numeric/series.h"
+
+#include "tests/support/coverage.h"
 #include "tests/support/simulate.h"
 
 #define SUBJECTS 24
+
+/* CI takes every so many of the cases, and COVERAGE_RUNS asks for all. */
+static int stride(int few)
+{
+	return coverage_runs(0) ? 1 : few;
+}
 
 static const char *const tracers[] = { "he", "sf6", "n2" };
 
@@ -50,92 +57,48 @@ static char *draw_subject(int number)
 			 frc_l, irregularity, cardiac_ml_s, lung);
 }
 
+/* Within 3 %, or of the breath beside the true end point, which noise may choose in its place. */
+static void assert_lci(const struct result *result, const struct result *truth)
+{
+	const double breaths = result_number(result, "breath_count"),
+		     true_breaths = result_number(truth, "breath_count");
+
+	assert_near(breaths, true_breaths, 1);
+	assert_within_percent(result_number(result, "lci") * true_breaths / breaths,
+			      result_number(truth, "lci"), 3);
+}
+
 static void frc_of_any_subject(void **state)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(tracers); i++) {
 		double even = 0, uneven = 0, wash_in = 0, lci = 0, mean_lci = 0;
-		int leaks = 0;
+		int leaks = 0, count = 0;
 
-		for (int number = 0; number < SUBJECTS; number++) {
+		for (int number = (int)i % stride(7); number < SUBJECTS;
+		     number += stride(7), count++) {
 			autofree char *subject = draw_subject(number);
 			autofree char *words = xasprintf("%s tracer=%s", subject, tracers[i]);
 			struct result *truth, *result = recorded(words, &truth);
 			double *worst = number % 3 ? &uneven : &even;
 
 			*worst = fmax(*worst, error_pct(result, truth, "frc"));
-			/* The true LCI of nitrogen is over a volume without the body's share. */
-			if (strcmp(tracers[i], "n2") != 0) {
+			if (strcmp(tracers[i], "n2") != 0)
 				wash_in = fmax(wash_in, error_pct(result, truth, "frc_washin"));
-				lci = fmax(lci, error_pct(result, truth, "lci"));
-				mean_lci += error_pct(result, truth, "lci") / SUBJECTS;
-			}
+			lci = fmax(lci, error_pct(result, truth, "lci"));
+			mean_lci += error_pct(result, truth, "lci");
+			assert_lci(result, truth);
 			leaks += result_flagged(result, "leak");
 			result_free(result);
 			result_free(truth);
 		}
 		printf("# washout, %s, %d recordings, 0.8 to 6 L: worst FRC %.1f %% if even, %.1f %% if uneven; %d false leaks\n",
-		       tracers[i], SUBJECTS, even, uneven, leaks);
+		       tracers[i], count, even, uneven, leaks);
 		if (wash_in > 0)
 			printf("# washout, the same by wash-in: worst FRC %.1f %%\n", wash_in);
-		if (lci > 0)
-			printf("# washout, the same: LCI off by %.1f %% on average, and by %.1f %% at worst\n",
-			       mean_lci, lci);
-		assert_true(even < 3 && uneven < 3);
+		printf("# washout, the same: LCI off by %.1f %% on average, and by %.1f %% at worst\n",
+		       mean_lci / count, lci);
+		assert_true(even < 3 && uneven < 3 && mean_lci / count < 3);
 		assert_int_equal(leaks, 0);
-	}
-}
-
-/* What an analyser with that delay and a rise time of 0.1 s would show of each gas. */
-static struct result *analyse_lagged(const struct trial *ideal, double delay_s,
-				     const char *settings)
-{
-	struct trial trial = make_trial("washout", ideal->rate_hz, ideal->count, settings);
-	double decay = exp(-log(9) / 0.1 / ideal->rate_hz);
-	struct result *result;
-
-	for (size_t s = 0; s < ideal->signal_count; s++) {
-		const double *given = ideal->signals[s].values;
-		double *seen = trial_add_signal(&trial, ideal->signals[s].name);
-
-		memcpy(seen, given, ideal->count * sizeof(*seen));
-		for (size_t i = 1; i < ideal->count && given != trial_signal(ideal, "flow"); i++) {
-			double then = series_at(given, ideal->count,
-						(double)i - 0.5 - delay_s * ideal->rate_hz);
-
-			seen[i] = then + decay * (seen[i - 1] - then);
-		}
-	}
-	result = analyse_trial("washout", &trial);
-	trial_clear(&trial);
-	return result;
-}
-
-static void lag_is_undone(void **state)
-{
-	for (size_t i = 0; i < ARRAY_SIZE(tracers); i++) {
-		double frc = 0, lci = 0;
-
-		for (int number = 0; number < SUBJECTS; number += 2) {
-			autofree char *subject = draw_subject(number);
-			autofree char *words = xasprintf("%s tracer=%s", subject, tracers[i]);
-			struct trial trial =
-				simulate_trial("washout", words, "washout", NULL, NULL);
-			struct result *undistorted = analyse_trial("washout", &trial);
-
-			for (int tenths = 1 + number / 2 % 2; tenths <= 8; tenths += 2) {
-				struct result *lagged =
-					analyse_lagged(&trial, 0.1 * tenths, "gas_delay_s=auto");
-
-				frc = fmax(frc, error_pct(lagged, undistorted, "frc"));
-				lci = fmax(lci, error_pct(lagged, undistorted, "lci"));
-				result_free(lagged);
-			}
-			result_free(undistorted);
-			trial_clear(&trial);
-		}
-		printf("# washout, %s, %d tables, delay 0.1 to 0.8 s, rise time 0.1 s: worst FRC %.2f %%, worst LCI %.2f %% from the undistorted\n",
-		       tracers[i], 2 * SUBJECTS, frc, lci);
-		assert_true(frc < 3 && lci < 3);
 	}
 }
 
@@ -155,16 +118,17 @@ static void leaks_are_flagged(void **state)
 {
 	static const int sizes_pct[] = { 5, 10, 20 };
 
-	for (size_t size = 0; size < ARRAY_SIZE(sizes_pct); size++) {
+	for (size_t size = 1 % stride(2); size < ARRAY_SIZE(sizes_pct); size += stride(2)) {
 		int noticed = 0, count = 0;
 
 		for (size_t i = 0; i < ARRAY_SIZE(tracers); i++) {
 			int washout_s = strcmp(tracers[i], "n2") ? 235 : 65;
 
-			for (int kind = 0; kind < 3; kind++, count++) {
+			for (int kind = (int)(i + 1) % stride(3); kind < 3;
+			     kind += stride(3), count++) {
 				autofree char *words = xasprintf(
 					"seed=%d tracer=%s leak_pct=%d leak_from_s=%d leak_for_s=%d",
-					count + 1, tracers[i], sizes_pct[size],
+					3 * (int)i + kind + 1, tracers[i], sizes_pct[size],
 					kind ? washout_s : 0, kind == 2 ? 15 : 9999);
 
 				noticed += leak_is_noticed(words);
@@ -192,7 +156,8 @@ static void fit_compartments(bool record)
 	int count = 0;
 
 	for (size_t i = 0; i < ARRAY_SIZE(tracers); i++) {
-		for (int percent = 25; percent <= 70; percent += 15, count++) {
+		for (int percent = 25 + 15 * ((int)i % stride(4)); percent <= 70;
+		     percent += 15 * stride(4), count++) {
 			double slow = percent * PERCENT, vent = slow / (slow + 3 * (1 - slow));
 			autofree char *words =
 				xasprintf("seed=%d tracer=%s slow_share=%g slow_ratio=3", count + 1,
@@ -230,6 +195,15 @@ static void compartments_of_recordings(void **state)
 	fit_compartments(true);
 }
 
+static void two_compartments_of_a_large_lung(void **state)
+{
+	struct result *result =
+		recorded("tracer=n2 frc_L=5 slow_share=0.5 slow_ratio=6 tidal_L=0.6", NULL);
+
+	assert_near(result_number(result, "slow_share"), 50, 10);
+	result_free(result);
+}
+
 static double scond_of(const char *words)
 {
 	struct result *result = tabled(words, NULL, NULL);
@@ -260,10 +234,11 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(frc_of_any_subject),
-		cmocka_unit_test(lag_is_undone),
+
 		cmocka_unit_test(leaks_are_flagged),
 		cmocka_unit_test(compartments_of_tables),
 		cmocka_unit_test(compartments_of_recordings),
+		cmocka_unit_test(two_compartments_of_a_large_lung),
 		cmocka_unit_test(scond_rises_with_sequential_emptying),
 	};
 

@@ -9,6 +9,7 @@
 #include "core/numeric/series.h"
 #include "core/numeric/statistics.h"
 #include "signal/breath/front.h"
+#include "signal/sensors/flow-zero.h"
 
 /* Our choices. No apparatus beyond the sampling point is over this share of a breath. */
 #define LARGEST_SHARE 0.15
@@ -19,6 +20,9 @@
 
 /* A front is used if it has this share of the larger ones' size. */
 #define LEAST_SIZE_SHARE 0.25
+
+/* So much of a gas shows its noise. */
+#define NOISE_S 10.0
 
 /* A delay beyond this may be no delay at all, but half a breath. */
 #define SUSPECT_DELAY_S 0.9
@@ -75,7 +79,7 @@ static double measure_front(struct front *front, const struct gas_steps *steps,
 static void collect(struct gas_fronts *gas)
 {
 	const struct breath_list *list = gas->steps.list;
-	double sizes[GAS_STEPS_MAX] = { 0 }, least;
+	double sizes[GAS_STEPS_MAX] = { 0 }, large;
 	size_t count = 0;
 
 	for (size_t i = 1; i < list->count; i += list->count / GAS_STEPS_MAX + 1) {
@@ -85,9 +89,13 @@ static void collect(struct gas_fronts *gas)
 					     &list->breaths[i - 1], &list->breaths[i]);
 		count++;
 	}
-	least = LEAST_SIZE_SHARE * stats_quantile(sizes, count, 0.9);
+	large = stats_quantile(sizes, count, 0.9);
+	/* An analyser that sees none of its gas has only noise, which must not pass for fronts. */
+	if (!(large > flow_noise(gas->steps.gas,
+				 (size_t)fmin((double)list->samples, NOISE_S * list->rate_hz))))
+		return;
 	for (size_t i = 0; i < count; i++)
-		if (sizes[i] >= least && sizes[i] > 0)
+		if (sizes[i] >= LEAST_SIZE_SHARE * large)
 			gas->fronts[gas->count++] = gas->fronts[i];
 }
 

@@ -214,7 +214,7 @@ static void add_series(const struct front_problem *problem, const struct front_s
 		for (size_t i = 0; i < series->count; i++)
 			lags_s[i] = (fronts[i].seen - at[i * VOLUMES + k]) / problem->rate_hz;
 		note_lags(profile, k, lags_s, series->count);
-		if (profile->lag_s[k] < EARLIEST_LAG_S)
+		if (profile->lag_s[k] < EARLIEST_LAG_S && !series->is_follower)
 			log_likelihood[k] -= pow(profile->lag_s[k] / EARLIEST_LAG_S - 1, 2);
 	}
 	discount_noise(problem, series, profile);

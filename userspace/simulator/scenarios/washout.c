@@ -53,16 +53,16 @@ static bool step(void *subject, const struct stimulus *stimulus, struct mouth *m
 	return true;
 }
 
-/* As the consensus defines it, from exact signals; NaN if the end point never came. */
-static double clearance_index(const struct washout *washout, size_t first)
+/* As the consensus defines it, from exact signals; nothing if the end point never came. */
+static void add_clearance_index(const struct washout *washout, size_t first, struct result *result)
 {
 	const struct true_breath *breaths = washout->log.breaths;
 	const struct lung_shape *shape = &washout->person.lung.shape;
 	const double start = breaths[first - 1].end_tidal.of[washout->tracer];
 	double expired = 0, tracer = 0, at_end = NAN;
-	size_t below = 0;
+	size_t below = 0, i = first;
 
-	for (size_t i = first; i < washout->log.count && below < END_BREATHS; i++) {
+	for (; i < washout->log.count && below < END_BREATHS; i++) {
 		const double level = breaths[i].end_tidal.of[washout->tracer];
 
 		expired += breaths[i].expired_m3 - shape->apparatus_m3 - shape->reinspired_m3;
@@ -71,7 +71,11 @@ static double clearance_index(const struct washout *washout, size_t first)
 		if (below == 1)
 			at_end = expired / (tracer / (start - level) - shape->apparatus_m3);
 	}
-	return below == END_BREATHS ? at_end : NAN;
+	if (below < END_BREATHS)
+		return;
+	result_add_headline(result, "lci", "LCI", "", at_end);
+	result_add_value(result, "breath_count", "Breaths to the end point", "",
+			 (double)(i - first + 1 - END_BREATHS));
 }
 
 static void add_compartments(const struct lung_shape *shape, struct result *result)
@@ -108,7 +112,7 @@ static void truth(const void *subject, struct result *result)
 	/* The level wanders from breath to breath; a washout measures the one that it starts from. */
 	frc = log->breaths[first].start_volume_m3;
 	result_add_headline(result, "frc", "FRC", "L", frc);
-	result_add_headline(result, "lci", "LCI", "", clearance_index(washout, first));
+	add_clearance_index(washout, first, result);
 	for (size_t i = 0; i < first; i++) {
 		if (log->breaths[i].test_gas) {
 			result_add_value(result, "frc_washin", "FRC, wash-in", "L",

@@ -56,6 +56,23 @@ static void a_ramp_in_closed_form_gives_its_values(void **state)
 	result_free(result);
 }
 
+/* The equations of de Souza e Silva 2018, Tanaka 2001 and Cooper 1984, worked by hand. */
+static void peaks_get_their_predicted_values(void **state)
+{
+	const char *path = ramp_table(3000, 1, 1);
+	struct result *result =
+		analyse_file("exercise", path, "sex=male age=50 height_cm=177.8 weight_kg=80");
+
+	assert_within_percent(result_value(result, "vo2_peak")->predicted,
+			      80 * (45.2 - 0.35 * 50 - 10.9 - 0.15 * 176.37 + 0.68 * 70 - 0.92),
+			      0.1);
+	assert_near(result_value(result, "heart_rate_peak")->predicted, 173, 0.01);
+	result_free(result);
+	result = analyse_file("exercise", path, "sex=male age=12 height_cm=150");
+	assert_near(result_value(result, "vo2_peak")->predicted, 43.6 * 150 - 4547.1, 0.1);
+	result_free(result);
+}
+
 static void the_user_overrides_the_thresholds(void **state)
 {
 	struct result *result =
@@ -320,6 +337,7 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(a_ramp_in_closed_form_gives_its_values),
+		cmocka_unit_test(peaks_get_their_predicted_values),
 		cmocka_unit_test(the_user_overrides_the_thresholds),
 		cmocka_unit_test(a_submaximal_effort_is_flagged_and_gets_no_second_threshold),
 		cmocka_unit_test(a_leak_is_flagged),

@@ -438,12 +438,24 @@ static void assert_file(const char *name, const char *settings, double frc_l, do
 static void a_real_washout_gives_its_vendor_s_values(void **state)
 {
 	assert_file("field/spiroware-b-file.txt", NULL, 3.745, 6.979);
+	assert_file("field/spiroware-delays-undone.csv",
+		    "inspiration=positive apparatus_mL=24 gas_delay_s=auto", 3.745, 6.979);
 }
 
 static void other_models_with_a_lagging_gas_give_their_truth(void **state)
 {
 	assert_file("hard/rebreathed-25mL.csv", "gas_delay_s=auto", 2.993, 5.51);
 	assert_file("hard/heartbeat-in-pause.csv", "gas_delay_s=auto", 2.989, 5.50);
+}
+
+static void an_infant_s_late_gas_is_warned_of(void **state)
+{
+	struct result *result =
+		analyse_file("washout", shared_path("data/hard/infant-gas-20ms-late.csv"), NULL);
+
+	assert_true(result_flagged(result, "gas_misaligned"));
+	result_free(result);
+	assert_file("hard/infant-gas-20ms-late.csv", "gas_delay_s=auto", 0.088, 6.40);
 }
 
 static void another_model_s_two_halves_are_found(void **state)
@@ -476,6 +488,7 @@ int main(void)
 		cmocka_unit_test(trials_that_are_not_one_test_do_not_merge_silently),
 		cmocka_unit_test(a_real_washout_gives_its_vendor_s_values),
 		cmocka_unit_test(other_models_with_a_lagging_gas_give_their_truth),
+		cmocka_unit_test(an_infant_s_late_gas_is_warned_of),
 		cmocka_unit_test(another_model_s_two_halves_are_found),
 		cmocka_unit_test(an_unfinished_washout_gives_no_number),
 		cmocka_unit_test(faults_are_refused_by_their_cause),

@@ -32,6 +32,13 @@
 /* What a blood gas analyser's error of 0.2 kPa does to the dead space at rest. */
 #define BELOW_AIRWAYS 0.12
 
+/* In SD of the store: both ends count, and a line takes up part of its slow changes. From simulation. */
+#define STORE_ERROR 2.0
+
+/* For normal data, in errors of the mean: the roots of pi / 2, and of pi / 2 - 1. */
+#define MEDIAN_FROM_TRUTH 1.253
+#define MEDIAN_FROM_MEAN  0.756
+
 struct capnography {
 	const struct prepared *prepared;
 	const struct trial *trial;
@@ -94,14 +101,13 @@ static double end_tidal(const struct capnography *c, const double *co2, size_t r
 	return isnan(series_at(co2, list->samples, (from + breath->end) / 2)) ? NAN : peak;
 }
 
-/* For normal data it is the root of pi / 2 times that of the mean. */
-static double error_of_median(const double *values, size_t count)
+static double error_of_mean(const double *values, size_t count)
 {
 	size_t known = 0;
 
 	for (size_t i = 0; i < count; i++)
 		known += isfinite(values[i]);
-	return stats_sd(values, count) * sqrt(M_PI_2 / (double)known);
+	return stats_sd(values, count) / sqrt((double)known);
 }
 
 static int add_against_time(const struct capnography *c, const double *co2, struct table *table,
@@ -129,7 +135,8 @@ static int add_against_time(const struct capnography *c, const double *co2, stru
 			median / PERCENT);
 	value_set_uncertainty(result_add_headline(c->result, "end_tidal_co2", "End-tidal CO2",
 						  "kPa", median * c->pressure_pa),
-			      hypot(error_of_median(peaks, c->row_count), SPAN_GAS_ERROR * median) *
+			      hypot(MEDIAN_FROM_MEAN * error_of_mean(peaks, c->row_count),
+				    SPAN_GAS_ERROR * median) *
 				      c->pressure_pa);
 
 	for (size_t i = 0; i < c->list->samples; i++)
@@ -172,7 +179,7 @@ static void add_co2_output(const struct capnography *c, const double *co2)
 				(breath->end - breath->inspiration_start) / c->list->rate_hz;
 	}
 	output_m3_s = sum_m3[count] / time_s[count] * gas_to_stpd(c->trial);
-	stored = M_SQRT2 * stats_line(time_s, sum_m3, count + 1).residual_sd / sum_m3[count];
+	stored = STORE_ERROR * stats_line(time_s, sum_m3, count + 1).residual_sd / sum_m3[count];
 	value_set_uncertainty(result_add_headline(c->result, "vco2", "CO2 output, STPD", "mL/min",
 						  output_m3_s),
 			      hypot(SPAN_GAS_ERROR, stored) * output_m3_s);
@@ -191,7 +198,7 @@ static void add_dead_spaces(const struct capnography *c, const struct capnogram 
 		fowler_m3[i] = all[i].fowler_m3;
 	value_set_uncertainty(result_add_headline(result, "fowler_dead_space", "Fowler dead space",
 						  "mL", median->fowler_m3),
-			      hypot(error_of_median(fowler_m3, c->row_count),
+			      hypot(MEDIAN_FROM_TRUTH * error_of_mean(fowler_m3, c->row_count),
 				    FOWLER_ERROR * median->fowler_m3));
 	result_add_value(result, "bohr_dead_space", "Bohr dead space", "mL", median->bohr_m3);
 	result_add_value(result, "bohr_fraction", "Bohr VD/VT", "%", median->bohr_share);

@@ -4,7 +4,9 @@
 #include <math.h>
 
 #include "analysis/methods/exercise/energy.h"
+#include "analysis/reference/reference.h"
 #include "core/base/memory.h"
+#include "core/base/text.h"
 #include "core/base/units.h"
 #include "core/numeric/series.h"
 
@@ -77,10 +79,10 @@ static double peak_error(const struct exercise_test *test)
 void exercise_report_peak(const struct exercise_test *test, struct result *result)
 {
 	struct moment peak = course_row(&test->moving, test->peak);
+	struct value *vo2 =
+		result_add_headline(result, "vo2_peak", "Peak VO2", "mL/min", peak.of[Q_VO2]);
 
-	value_set_uncertainty(result_add_headline(result, "vo2_peak", "Peak VO2", "mL/min",
-						  peak.of[Q_VO2]),
-			      peak_error(test));
+	value_set_uncertainty(vo2, peak_error(test));
 	result_add_value(result, "vo2_peak_per_kg", "Peak VO2 by weight", "mL/min/kg",
 			 peak.of[Q_VO2] / settings_number(test->settings, "weight_kg"));
 	result_add_value(result, "vco2_peak", "Peak VCO2", "mL/min",
@@ -198,6 +200,25 @@ static double peak_load(const struct exercise_test *test)
 	return highest_w;
 }
 
+static void add_predictions(const struct exercise_test *test, struct result *result)
+{
+	const struct settings *settings = test->settings;
+	const bool runs = settings_is(settings, "ergometer", "auto") ?
+				  course_has(&test->breaths, Q_SPEED) :
+				  settings_is(settings, "ergometer", "treadmill");
+	const char *index = runs ? "VO2_TREADMILL" : "VO2_CYCLE",
+		   *set = settings_text(settings, "vo2_reference");
+	struct value *heart = result_value(result, "heart_rate_peak");
+
+	if (text_equal(set, "auto"))
+		set = reference_covers(settings, "cooper1984", index) ? "cooper1984" : "friend2018";
+	if (reference_attach(result, result_value(result, "vo2_peak"), settings, set, index))
+		result_add_finding(result, "ergometer", "Predicted for", "%s",
+				   runs ? "a treadmill" : "a cycle");
+	if (heart && isfinite(heart->value) && reference_covers(settings, "tanaka2001", "HR"))
+		reference_attach(result, heart, settings, "tanaka2001", "HR");
+}
+
 void exercise_report_incremental(const struct exercise_test *test, struct result *result)
 {
 	const struct thresholds *thresholds = &test->thresholds;
@@ -216,6 +237,7 @@ void exercise_report_incremental(const struct exercise_test *test, struct result
 	if (!isnan(thresholds->efficiency.slope))
 		result_add_value(result, "vo2_work_slope", "VO2 against work rate", "mL/min/W",
 				 stats_line(ramp->of[Q_WORK], ramp->of[Q_VO2], ramp->count).slope);
+	add_predictions(test, result);
 	check_effort(test, reserve, result);
 	check_leak(test, result);
 }

@@ -7,8 +7,15 @@
 #include "core/numeric/fit.h"
 #include "core/physics/gas.h"
 
+/* Twice that of exhausting work; and the halvings bring the error far below a pascal. */
 #define HIGHEST_VENOUS_PA (20 * KILOPASCAL)
 #define BISECTIONS	  40
+
+/*
+ * Our choice, on simulated lungs: with the whole rise that its early reading misses, alveolar CO2
+ * is right but output 5 % high, for the venous level reads low too; with none, output is 5 % low.
+ */
+#define EARLY_SHARE 0.5
 
 /*
  * The terms of one breath's balance, at body conditions:
@@ -88,7 +95,7 @@ static double plateau_of(const struct balance *balance)
  * The balance on air fixes the venous content. What is left is linear in flow and capacity, and
  * is summed from the start of the bag, so that the noise of one end-tidal value counts only once.
  */
-bool balance_solve(const struct balance *balance, struct fick *fick)
+static bool solve_once(const struct balance *balance, struct fick *fick)
 {
 	double dry = 1 - conditions_water_fraction(BTPS(balance->pressure_pa)), o2_m3_s;
 	autofree double *design = xcalloc(2 * balance->bag_count, sizeof(*design));
@@ -115,4 +122,18 @@ bool balance_solve(const struct balance *balance, struct fick *fick)
 	fick->venous_pa = pressure_of(balance, fick->venous_content);
 	fick->plateau_pa = plateau_of(balance);
 	return fick->flow_m3_s > 0 && fick->capacity_m3 > 0 && fick->co2_m3_s > 0;
+}
+
+/* The rise is the output over the capacity. The slope of phase III has the lung's unevenness in it. */
+bool balance_solve(const struct balance *balance, struct fick *fick)
+{
+	if (!solve_once(balance, fick))
+		return false;
+	for (struct bag_breath *breath = balance->breaths;
+	     breath < balance->breaths + balance->air_count; breath++) {
+		breath->alveolar += EARLY_SHARE * breath->early_s * fick->co2_m3_s *
+				    stpd_to_body(balance) / fick->capacity_m3;
+		breath->early_s = 0;
+	}
+	return solve_once(balance, fick);
 }

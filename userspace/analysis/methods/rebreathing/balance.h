@@ -11,12 +11,13 @@
 struct bag_breath {
 	double start_s, duration_s;
 	double inspired, end_tidal;
-	double alveolar; /* The mean over the breath. */
+	double alveolar; /* The mean over the breath, once early_s is 0. */
+	double early_s; /* How long before the time of that mean it was read. */
 	double net_m3, net_co2_m3; /* Expired less inspired. */
 };
 
 struct balance {
-	const struct bag_breath *breaths; /* On air, then on the bag. */
+	struct bag_breath *breaths; /* On air, then on the bag. */
 	size_t air_count, bag_count;
 
 	double pressure_pa, rer;
@@ -35,7 +36,7 @@ struct fick {
 	double plateau_pa; /* The mean alveolar pressure of the later breaths on the bag. */
 };
 
-/* False when the breaths fit no positive flow and capacity. */
+/* Brings each breath's alveolar gas to its mean. False when they fit no positive flow and capacity. */
 bool balance_solve(const struct balance *balance, struct fick *fick);
 
 #endif

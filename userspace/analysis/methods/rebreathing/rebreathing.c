@@ -35,10 +35,11 @@
 #define MOST_FLOW_M3_S	(50 * LITRE / MINUTE)
 
 /* Standard, measured on simulated subjects: what the balance leaves open of the difference in PCO2. */
-#define DIFFERENCE_ERROR_PA (0.04 * KILOPASCAL)
+#define DIFFERENCE_ERROR_PA (0.035 * KILOPASCAL)
+#define TILT_ERROR	    0.6 /* Of the venous PCO2, as a share of end-tidal less alveolar. */
 
 /* The same, for a minute of CO2 output: the body's stores, and the sensors' calibration. */
-#define OUTPUT_ERROR 0.02
+#define OUTPUT_ERROR 0.032
 
 struct test {
 	const struct trial *trial;
@@ -65,17 +66,30 @@ static bool is_on_bag(const struct test *test, size_t index)
 	return breath_inspired_level(test->list, &test->list->breaths[index], test->co2) > BAG_CO2;
 }
 
-/* On air, the gas in the middle of phase III left the alveoli when they were at their mean. */
-static double mean_alveolar(const struct test *test, const struct breath *breath, double inspired)
+/*
+ * On air, alveolar CO2 rises from the start of expiration until the dead space has been breathed
+ * back in, and is at its mean half-way. The middle of phase III left the alveoli before that.
+ */
+static void read_alveolar(struct bag_breath *row, const struct test *test,
+			  const struct breath *breath)
 {
+	const struct breath_list *list = test->list;
 	struct expirogram_shape shape;
 	struct expirogram curve;
+	double fresh, left;
 
-	if (!expirogram_of(&curve, test->list, breath, test->co2))
-		return NAN;
-	shape = expirogram_shape(&curve, inspired, NAN);
-	return shape.phase3.intercept +
-	       shape.phase3.slope * (shape.dead_space_m3 + curve.expired_m3) / 2;
+	row->alveolar = row->end_tidal;
+	if (!expirogram_of(&curve, list, breath, test->co2))
+		return;
+	shape = expirogram_shape(&curve, row->inspired, NAN);
+	if (isnan(shape.dead_space_m3))
+		return;
+	fresh = breath->end + breath_index_inspired(list, breath, shape.dead_space_m3) -
+		breath->inspiration_start;
+	left = breath_index_expired(list, breath, (curve.expired_m3 - shape.dead_space_m3) / 2);
+	row->alveolar = shape.phase3.intercept +
+			shape.phase3.slope * (shape.dead_space_m3 + curve.expired_m3) / 2;
+	row->early_s = ((breath->expiration_start + fresh) / 2 - left) / list->rate_hz;
 }
 
 static struct bag_breath describe(const struct test *test, size_t index)
@@ -95,9 +109,7 @@ static struct bag_breath describe(const struct test *test, size_t index)
 				   (breath->end - breath->inspiration_start);
 
 	if (index < test->first_bag) {
-		row.alveolar = mean_alveolar(test, breath, row.inspired);
-		if (isnan(row.alveolar))
-			row.alveolar = row.end_tidal;
+		read_alveolar(&row, test, breath);
 		return row;
 	}
 	/* The bag's gas reaches the alveoli in the second half of the inspiration. */
@@ -161,10 +173,16 @@ static int choose_breaths(struct test *test, struct error *error)
 	return 0;
 }
 
+static double end_tidal_pa(const struct test *test)
+{
+	return test->balance.pressure_pa * stats_median_of(&test->breaths->end_tidal,
+							   sizeof(*test->breaths),
+							   test->balance.air_count);
+}
+
 static void find_arterial(struct test *test, const struct fick *fick, struct result *result)
 {
 	const struct settings *settings = &test->trial->settings;
-	const struct balance *balance = &test->balance;
 	const char *source = "mean alveolar";
 
 	test->arterial_pa = fick->alveolar_pa;
@@ -173,9 +191,7 @@ static void find_arterial(struct test *test, const struct fick *fick, struct res
 		test->arterial_pa = settings_number(settings, "paco2_kPa");
 	} else if (settings_is(settings, "arterial", "end-tidal")) {
 		source = "end-tidal";
-		test->arterial_pa = balance->pressure_pa *
-				    stats_median_of(&test->breaths->end_tidal,
-						    sizeof(*test->breaths), balance->air_count);
+		test->arterial_pa = end_tidal_pa(test);
 	}
 	result_add_finding(result, "arterial", "Arterial PCO2", "%s", source);
 }
@@ -247,6 +263,15 @@ static void add_output(const struct test *test, const struct fick *fick, struct 
 			   test->output_m3_s * exp(1.96 * share));
 }
 
+/* Slow regions lag behind the bag. They also tilt the plateau on air, which shows their share. */
+static double venous_error_pa(const struct test *test, const struct fick *fick)
+{
+	const double tilt_pa = end_tidal_pa(test) - fick->alveolar_pa;
+
+	return hypot(hypot(SPAN_GAS_ERROR * fick->venous_pa, DIFFERENCE_ERROR_PA),
+		     TILT_ERROR * fmax(tilt_pa, 0));
+}
+
 static void add_values(const struct test *test, const struct fick *fick, struct result *result)
 {
 	const struct settings *settings = &test->trial->settings;
@@ -260,7 +285,7 @@ static void add_values(const struct test *test, const struct fick *fick, struct 
 	value_set_uncertainty(result_add_headline(result, "venous_pco2",
 						  "Mixed venous PCO2, oxygenated", "kPa",
 						  fick->venous_pa),
-			      hypot(SPAN_GAS_ERROR * fick->venous_pa, DIFFERENCE_ERROR_PA));
+			      venous_error_pa(test, fick));
 	result_add_value(result, "arterial_pco2", "Arterial PCO2", "kPa", test->arterial_pa);
 	result_add_value(result, "plateau_pco2", "PCO2 on the bag", "kPa", fick->plateau_pa);
 	result_add_value(result, "venous_content", "Mixed venous CO2 content", "mL/dL",
