@@ -15,7 +15,7 @@
 /* A delay beyond this may be no delay at all, but half a breath. */
 #define SUSPECT_DELAY_S 0.9
 
-/* Our choice: a gas changes little in this time at the start of a file, where flow is low. */
+/* Our choice: a gas changes little in this time where a breath starts or ends, and flow is low. */
 #define HELD_S 0.1
 
 #define SLOW_RISE_S 0.25
@@ -135,13 +135,14 @@ void gas_lag_report(const struct gas_lag *lag, struct result *result)
 			lag->time_constant_s * RISE_TIME_CONSTANTS);
 }
 
-/* A delay comes out a little negative for an aligned gas, which must not cost the first breath. */
+/* The small lag of a gas that is nearly aligned must not cost the first or the last breath. */
 static double *advanced(const double *gas, size_t count, double samples, double rate_hz)
 {
+	const double lost = fabs(samples) < HELD_S * rate_hz ? ceil(fabs(samples)) : 0;
 	double *shifted = series_advance(gas, count, samples);
 
-	for (size_t i = 0; - samples < HELD_S * rate_hz && (double)i < -samples && i < count; i++)
-		shifted[i] = gas[0];
+	for (size_t i = 0; (double)i < lost && i < count; i++)
+		shifted[samples < 0 ? i : count - 1 - i] = gas[samples < 0 ? 0 : count - 1];
 	return shifted;
 }
 

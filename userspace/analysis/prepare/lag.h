@@ -50,7 +50,7 @@ int gas_lag_of_trial(struct gas_lag *lag, const struct trial *trial, const struc
 /* Adds the values gas_delay and gas_response, if the lag was measured. */
 void gas_lag_report(const struct gas_lag *lag, struct result *result);
 
-/* A new array with the lag undone, which the caller frees. Its last delay_s are NaN. */
+/* A new array with the lag undone, which the caller frees. A long delay leaves its end NaN. */
 double *gas_lag_correct(const struct gas_lag *lag, const double *gas, size_t count, double rate_hz);
 
 #endif

@@ -36,10 +36,12 @@
 
 /* Standard, measured on simulated subjects: what the balance leaves open of the difference in PCO2. */
 #define DIFFERENCE_ERROR_PA (0.035 * KILOPASCAL)
-#define TILT_ERROR	    0.6 /* Of the venous PCO2, as a share of end-tidal less alveolar. */
+
+/* The same: by this share of that difference the venous PCO2 of an obstructed lung reads low. */
+#define UNEVEN_SHORTFALL 0.17
 
 /* The same, for a minute of CO2 output: the body's stores, and the sensors' calibration. */
-#define OUTPUT_ERROR 0.032
+#define OUTPUT_ERROR 0.036
 
 struct test {
 	const struct trial *trial;
@@ -263,13 +265,17 @@ static void add_output(const struct test *test, const struct fick *fick, struct 
 			   test->output_m3_s * exp(1.96 * share));
 }
 
-/* Slow regions lag behind the bag. They also tilt the plateau on air, which shows their share. */
-static double venous_error_pa(const struct test *test, const struct fick *fick)
+/* Slowly ventilated regions lag behind the bag, and nothing in the signals shows their share. */
+static void add_venous(const struct fick *fick, struct result *result)
 {
-	const double tilt_pa = end_tidal_pa(test) - fick->alveolar_pa;
+	const double span_pa = 1.96 * SPAN_GAS_ERROR * fick->venous_pa;
 
-	return hypot(hypot(SPAN_GAS_ERROR * fick->venous_pa, DIFFERENCE_ERROR_PA),
-		     TILT_ERROR * fmax(tilt_pa, 0));
+	value_set_interval(result_add_headline(result, "venous_pco2",
+					       "Mixed venous PCO2, oxygenated", "kPa",
+					       fick->venous_pa),
+			   fick->venous_pa - span_pa,
+			   fick->venous_pa + span_pa +
+				   UNEVEN_SHORTFALL * (fick->venous_pa - fick->alveolar_pa));
 }
 
 static void add_values(const struct test *test, const struct fick *fick, struct result *result)
@@ -282,10 +288,7 @@ static void add_values(const struct test *test, const struct fick *fick, struct 
 	value_set_uncertainty(result_add_headline(result, "vco2", "CO2 output", "mL/min",
 						  fick->co2_m3_s),
 			      OUTPUT_ERROR * fick->co2_m3_s);
-	value_set_uncertainty(result_add_headline(result, "venous_pco2",
-						  "Mixed venous PCO2, oxygenated", "kPa",
-						  fick->venous_pa),
-			      venous_error_pa(test, fick));
+	add_venous(fick, result);
 	result_add_value(result, "arterial_pco2", "Arterial PCO2", "kPa", test->arterial_pa);
 	result_add_value(result, "plateau_pco2", "PCO2 on the bag", "kPa", fick->plateau_pa);
 	result_add_value(result, "venous_content", "Mixed venous CO2 content", "mL/dL",
