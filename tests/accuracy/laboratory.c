@@ -1,15 +1,17 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 /*
  * The body box, oscillometry and mechanics on seeded subjects. Each is a recording
- * through the sensors' physics, with their default noise, drift and lag.
+ * of the realistic cart.
  */
 #include <stdio.h>
 
 #include "core/numeric/random.h"
+#include "tests/support/coverage.h"
 #include "tests/support/laboratory.h"
 
-#define SEEDS  6
-#define SPREAD 0.15 /* Each of a subject's numbers lies up to this far from its kind's. */
+#define SEEDS	       6
+#define MOST_WARMING_S 0.06
+#define SPREAD	       0.15 /* Each of a subject's numbers lies up to this far from its kind's. */
 
 struct kind {
 	const char *name;
@@ -46,12 +48,15 @@ struct target {
 typedef struct examined examination(const struct kind *subject, int seed);
 
 /* Prints the worst errors of a kind, and gives how many values missed their targets. */
-static int study_kind(examination *examine, const struct kind *kind, const struct target *targets)
+static int study_kind(const char *method, examination *examine, const struct kind *kind,
+		      const struct target *targets)
 {
 	double worst[8] = { 0 };
+	struct coverage coverage = { method, kind->name };
+	const int seeds = (int)coverage_runs(SEEDS);
 	int missed = 0;
 
-	for (int seed = 1; seed <= SEEDS; seed++) {
+	for (int seed = 1; seed <= seeds; seed++) {
 		struct kind subject = draw(kind, seed);
 		struct examined test = examine(&subject, seed);
 
@@ -64,36 +69,41 @@ static int study_kind(examination *examine, const struct kind *kind, const struc
 			if (!(fabs(error) < fabs(worst[i])))
 				worst[i] = error;
 		}
+		if (result_value(test.found, "p01")) /* Its interval is for the subject's mean. */
+			result_value(test.truth, "p01")->value = subject.p01;
+		coverage_add(&coverage, test.found, test.truth);
 		examined_clear(&test);
 	}
-	printf("# %s, worst of %d:", kind->name, SEEDS);
+	printf("# %s, worst of %d:", kind->name, seeds);
 	for (size_t i = 0; targets[i].key; i++)
 		printf(" %s %+.2f %%", targets[i].key, worst[i]);
 	putchar('\n');
+	coverage_print(&coverage);
 	return missed;
 }
 
-static void study(examination *examine, const struct target *targets)
+static void study(const char *method, examination *examine, const struct target *targets)
 {
 	int missed = 0;
 
 	for (size_t i = 0; i < ARRAY_SIZE(kinds); i++)
-		missed += study_kind(examine, &kinds[i], targets);
+		missed += study_kind(method, examine, &kinds[i], targets);
 	assert_int_equal(missed, 0);
 }
 
 static struct examined in_the_box(const struct kind *subject, int seed)
 {
-	autofree char *words = xasprintf("seed=%d frc_L=%g vc_L=%g raw_kPa_s_L=%g", seed,
-					 subject->frc_l, subject->frc_l * subject->vc_per_frc,
-					 subject->raw);
+	autofree char *words =
+		xasprintf("cart=realistic seed=%d frc_L=%g vc_L=%g raw_kPa_s_L=%g swelling_s=%g",
+			  seed, subject->frc_l, subject->frc_l * subject->vc_per_frc, subject->raw,
+			  MOST_WARMING_S * ((seed * 7) % 31) / 30);
 
 	return examine_recording("plethysmography", words, NULL);
 }
 
 static void plethysmography(void **state)
 {
-	study(in_the_box,
+	study("plethysmography", in_the_box,
 	      (const struct target[]){
 		      { "tgv", 3 }, { "frc", 3 }, { "tlc", 3 }, { "rv", 5 }, { "raw", 5 }, { 0 } });
 }
@@ -102,7 +112,7 @@ static struct examined oscillated(const struct kind *subject, int seed)
 {
 	static const char *const excitations[] = { "multisine", "impulses", "sine" };
 	autofree char *words = xasprintf(
-		"seed=%d excitation=%s resistance_kPa_s_L=%g compliance_L_kPa=%g expiratory_resistance=%g %s",
+		"cart=realistic seed=%d excitation=%s resistance_kPa_s_L=%g compliance_L_kPa=%g expiratory_resistance=%g %s",
 		seed, excitations[seed % 3], subject->resistance, subject->fast_compliance,
 		subject->expiratory_resistance, subject->slow_part);
 
@@ -111,13 +121,14 @@ static struct examined oscillated(const struct kind *subject, int seed)
 
 static void oscillometry(void **state)
 {
-	study(oscillated, (const struct target[]){ { "r5", 3 }, { "x5", 3, 0.01 }, { 0 } });
+	study("oscillometry", oscillated,
+	      (const struct target[]){ { "r5", 3 }, { "x5", 3, 0.01 }, { 0 } });
 }
 
 static struct examined mechanics_test(const struct kind *subject, int seed, const char *test)
 {
 	autofree char *words = xasprintf(
-		"seed=%d test=%s vc_L=%g compliance_L_kPa=%g resistance_kPa_s_L=%g p01_kPa=%g",
+		"cart=realistic seed=%d test=%s vc_L=%g compliance_L_kPa=%g resistance_kPa_s_L=%g p01_kPa=%g",
 		seed, test, subject->frc_l * subject->vc_per_frc, subject->compliance, subject->raw,
 		subject->p01);
 
@@ -136,18 +147,20 @@ static struct examined briefly_occluded(const struct kind *subject, int seed)
 
 static void compliance(void **state)
 {
-	study(with_balloon, (const struct target[]){ { "static_compliance", 3 },
-						     { "dynamic_compliance", 3 },
-						     { "lung_resistance", 5 },
-						     { 0 } });
+	study("mechanics", with_balloon,
+	      (const struct target[]){ { "static_compliance", 3 },
+				       { "dynamic_compliance", 3 },
+				       { "lung_resistance", 5 },
+				       { 0 } });
 }
 
 static void drive(void **state)
 {
-	study(briefly_occluded, (const struct target[]){ { "p01", 3 }, { 0 } });
+	study("mechanics", briefly_occluded, (const struct target[]){ { "p01", 3 }, { 0 } });
 }
 
-int main(void)
+/* An argument chooses one study. */
+int main(int count, char **arguments)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(plethysmography),
@@ -156,5 +169,7 @@ int main(void)
 		cmocka_unit_test(drive),
 	};
 
+	if (count > 1)
+		cmocka_set_test_filter(arguments[1]);
 	return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -36,6 +36,11 @@ static double share_moved(const struct value *value, const struct value *other)
 		       0;
 }
 
+static bool has_pressures(const struct prepared *prepared)
+{
+	return prepared->channels->alignment->is_presumed_in_step;
+}
+
 static void warn_of_lags(const struct prepared *prepared, const char *effect, struct result *result)
 {
 	autofree char *lags = NULL;
@@ -49,9 +54,10 @@ static void warn_of_lags(const struct prepared *prepared, const char *effect, st
 				    channel->seen.delay_s + channel->seen.time_constant_s,
 				    channel->lag.delay_s + channel->lag.time_constant_s);
 	}
-	result_warn(result, "gas_misaligned",
-		    "%s, %s: set gas_delay_s=auto, or reinspired_mL if that is rebreathed gas",
-		    lags, effect);
+	result_warn(result, "gas_misaligned", "%s, %s: %s", lags, effect,
+		    has_pressures(prepared) ?
+			    "set its delay to auto" :
+			    "set gas_delay_s=auto, or reinspired_mL if that is rebreathed gas");
 }
 
 static void warn(enum doubt doubt, const struct prepared *prepared, const char *effect,
@@ -66,10 +72,10 @@ static void warn(enum doubt doubt, const struct prepared *prepared, const char *
 			fabs(prepared->zero.suspected_m3_s) / MILLILITRE,
 			prepared->zero.suspected_m3_s > 0 ? "out" : "in", effect);
 	else if (doubt == DOUBT_LAGS)
-		result_warn(
-			result, "lag_uncertain",
-			"the signals fix the lag poorly, %s: set reinspired_mL, or calibrate gas-delay",
-			effect);
+		result_warn(result, "lag_uncertain", "the signals fix the lag poorly, %s: %s",
+			    effect,
+			    has_pressures(prepared) ? "set the pressures' delays" :
+						      "set reinspired_mL, or calibrate gas-delay");
 }
 
 void doubt_weigh(enum doubt doubt, const struct prepared *prepared, const struct result *other,

@@ -95,6 +95,20 @@ static void take_measured(struct prepared *prepared, struct aligned_signal *chan
 	channel->lag = lag;
 }
 
+static bool presume_in_step(struct prepared *prepared, struct aligned_signal *channel)
+{
+	const char *signal = channel->alignment->signal;
+	autofree char *own = xasprintf("%s_delay_s", signal);
+
+	channel->lag = (struct gas_lag){ 0 };
+	if (prepared->channels->lag.breaths)
+		result_warn(
+			prepared->notes, "lag_uncertain",
+			"%s is out of step with the flow, and %s may be too, but cannot be timed: set %s",
+			prepared->channels->alignment->signal, signal, own);
+	return !settings_given(&prepared->trial.settings, own);
+}
+
 /* For a signal that could not be timed. False if there is nothing to fall back on. */
 static bool take_other(struct prepared *prepared, struct aligned_signal *channel)
 {
@@ -106,6 +120,8 @@ static bool take_other(struct prepared *prepared, struct aligned_signal *channel
 						 hypot(known->uncertainty_s, LAG_DRIFT_S / 3) };
 		return true;
 	}
+	if (channel->alignment->is_presumed_in_step)
+		return presume_in_step(prepared, channel);
 	if (!channel->alignment->is_secondary)
 		return false;
 	channel->is_lost = true;
@@ -180,6 +196,11 @@ static void report(const struct prepared *prepared)
 			gas_lag_report(&channel->lag, prepared->notes);
 			is_first = false;
 		}
+		if (channel->alignment->is_presumed_in_step)
+			result_warn(prepared->notes, "lag_found",
+				    "%s %s the flow by %.3f s; that was undone", signal,
+				    whole_s(&channel->lag) > 0 ? "lags" : "leads",
+				    fabs(whole_s(&channel->lag)));
 		value_set_uncertainty(result_add_value(prepared->notes, key, label, "s",
 						       whole_s(&channel->lag)),
 				      channel->lag.uncertainty_s);

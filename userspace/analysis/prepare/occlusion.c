@@ -9,7 +9,7 @@
 #include "core/numeric/statistics.h"
 #include "signal/sensors/flow-zero.h"
 
-/* An open mouthpiece has far less resistance than this, and a leaking occluder more. */
+/* All limits here are our choices. An open mouthpiece has far less resistance than this, and a leaking occluder more. */
 #define SHUT_PA_S_M3 (1.5 * KILOPASCAL / LITRE)
 
 #define STILL_M3_S	  (30 * MILLILITRE)
@@ -21,6 +21,8 @@
 #define MOST_LEAK_M3_S	  (15 * MILLILITRE)
 #define MOST_LEAK_M3_S_PA (20 * MILLILITRE / KILOPASCAL)
 #define VALVE_TRAVEL_S	  0.03
+
+#define PANT_SHARE 0.25
 
 static double pressure_zero(const struct lung_trace *trace, const double *pressure)
 {
@@ -96,6 +98,18 @@ void occlusions_find(struct occlusions *found, const struct lung_trace *trace, d
 	}
 	if (shut)
 		add(found, trace, current);
+}
+
+double occlusion_least_pa(const struct trial *trial, double least_pa)
+{
+	const double *pressure = trial_signal(trial, "mouth_pressure");
+	double swing;
+
+	if (trial_signal(trial, "flow") || !pressure || !trial->count)
+		return least_pa;
+	swing = pressure[series_argmax(pressure, trial->count)] -
+		pressure[series_argmin(pressure, trial->count)];
+	return fmax(least_pa, PANT_SHARE * swing / 2);
 }
 
 void occlusions_clear(struct occlusions *found)

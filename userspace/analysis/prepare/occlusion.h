@@ -25,6 +25,9 @@ struct occlusions {
 void occlusions_find(struct occlusions *found, const struct lung_trace *trace, double least_pa);
 void occlusions_clear(struct occlusions *found);
 
+/* Without flow to tell by, only a fair share of the whole swing shows panting. */
+double occlusion_least_pa(const struct trial *trial, double least_pa);
+
 double occlusion_peak_pa(const struct occlusion *occlusion);
 double occlusion_duration_s(const struct occlusion *occlusion, const struct lung_trace *trace);
 bool occlusion_leaks(const struct occlusion *occlusion);

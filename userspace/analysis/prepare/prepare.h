@@ -37,6 +37,7 @@ struct alignment {
 	bool is_only_shifted; /* The analyser's response counts as delay, and is not undone. */
 	bool is_mainstream; /* It has no lag in a recording either, unless one is set. */
 	bool is_always_measured; /* In a table too, unless it is set. */
+	bool is_presumed_in_step; /* With that: it has no lag where none is found, unless "auto". */
 };
 
 /* What is known of the flow's zero. */

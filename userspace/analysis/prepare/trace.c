@@ -76,41 +76,43 @@ double trace_mean_flow(const struct lung_trace *trace, double from, double to)
 	return trace_expired(trace, from, to) * trace->trial->rate_hz / (to - from);
 }
 
-static void add_excursion(struct lung_trace *trace, size_t from, size_t to)
+size_t *turning_points(const double *values, size_t length, double least, size_t *count)
 {
-	*array_append(trace->excursions, trace->excursion_count) = trace_part(trace, from, to);
-}
-
-static void find_excursions(struct lung_trace *trace, double least_m3)
-{
-	const double *volume = trace->volume;
-	size_t lowest = 0, highest = 0;
+	size_t lowest = 0, highest = 0, *turns = NULL;
 	int direction = 0;
 
-	free(trace->excursions);
-	trace->excursions = NULL;
-	trace->excursion_count = 0;
-	for (size_t i = 0; i < trace->trial->count; i++) {
-		if (direction <= 0 && volume[i] < volume[lowest])
+	*count = 0;
+	for (size_t i = 0; i < length; i++) {
+		if (direction <= 0 && values[i] < values[lowest])
 			lowest = i;
-		if (direction >= 0 && volume[i] > volume[highest])
+		if (direction >= 0 && values[i] > values[highest])
 			highest = i;
-		if (direction <= 0 && volume[i] > volume[lowest] + least_m3) {
-			if (direction)
-				add_excursion(trace, highest, lowest);
+		if (direction <= 0 && values[i] > values[lowest] + least) {
+			*array_append(turns, *count) = lowest;
 			direction = 1;
 			highest = i;
-		} else if (direction >= 0 && volume[i] < volume[highest] - least_m3) {
-			if (direction)
-				add_excursion(trace, lowest, highest);
+		} else if (direction >= 0 && values[i] < values[highest] - least) {
+			*array_append(turns, *count) = highest;
 			direction = -1;
 			lowest = i;
 		}
 	}
-	if (direction > 0)
-		add_excursion(trace, lowest, highest);
-	else if (direction < 0)
-		add_excursion(trace, highest, lowest);
+	if (direction)
+		*array_append(turns, *count) = direction > 0 ? highest : lowest;
+	return turns;
+}
+
+static void find_excursions(struct lung_trace *trace, double least_m3)
+{
+	size_t count;
+	autofree size_t *turns =
+		turning_points(trace->volume, trace->trial->count, least_m3, &count);
+
+	free(trace->excursions);
+	trace->excursions = count ? xcalloc(count - 1, sizeof(*trace->excursions)) : NULL;
+	trace->excursion_count = count ? count - 1 : 0;
+	for (size_t i = 1; i < count; i++)
+		trace->excursions[i - 1] = trace_part(trace, turns[i - 1], turns[i]);
 }
 
 void trace_coarsen(struct lung_trace *trace)

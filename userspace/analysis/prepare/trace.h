@@ -24,6 +24,9 @@ struct lung_trace {
 	size_t excursion_count;
 };
 
+/* The extremes of a series that lie more than "least" from their neighbours. The caller frees them. */
+size_t *turning_points(const double *values, size_t length, double least, size_t *count);
+
 /* From the signal "flow", or else "volume". A trial with neither has no excursion. */
 void trace_of_flow(struct lung_trace *trace, const struct trial *trial);
 void trace_init(struct lung_trace *trace, const struct trial *trial);

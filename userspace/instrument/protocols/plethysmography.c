@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-/* Quiet breathing, panting against the occluder at FRC, and the linked slow vital capacity. */
+/*
+ * Open panting, which shows how fast inspired gas warms; quiet breathing; panting against the
+ * occluder at FRC; and the linked slow vital capacity.
+ */
 #include <math.h>
 
 #include "instrument/protocols/coach.h"
@@ -8,6 +11,7 @@
 #define PATIENCE_S 30.0
 
 enum step {
+	OPEN_PANT,
 	BREATHE,
 	AWAIT,
 	PANT,
@@ -30,6 +34,7 @@ static int start(struct run *run, void *state, struct error *error)
 
 	*test = (struct plethysmography){
 		.script = {
+			[OPEN_PANT] = { CUE_PANT, "Take small, quick breaths, about two a second", COACH_TIME, settings_number(settings, "open_pant_s") },
 			[BREATHE] = { CUE_BREATHE, "Hands on your cheeks: breathe normally", COACH_TIME, settings_number(settings, "quiet_s") },
 			[AWAIT] = { CUE_BREATHE, "The airway will shut after this breath", COACH_TIME, INFINITY },
 			[PANT] = { CUE_PANT, "Pant gently, about once a second", COACH_TIME, settings_number(settings, "occlusion_s") },
@@ -64,6 +69,8 @@ static void step(struct run *run, void *state)
 static const struct setting_spec settings[] = {
 	{ "occlusions", SETTING_INTEGER, "", 1, 8, .fallback = "3",
 	  .help = "How many times the manoeuvre is done" },
+	{ "open_pant_s", SETTING_NUMBER, "s", 0, 10, .fallback = "5",
+	  .help = "Quick breaths with the airway open, before the quiet ones" },
 	{ "quiet_s", SETTING_NUMBER, "s", 8, 300, .fallback = "30",
 	  .help = "Quiet breathing before each occlusion" },
 	{ "occlusion_s", SETTING_NUMBER, "s", 1, 10, .fallback = "4",

@@ -3,11 +3,15 @@
 #include <math.h>
 
 #include "core/base/memory.h"
+#include "core/base/text.h"
+#include "instrument/protocols/protocol.h"
 #include "simulator/subject/performer.h"
 #include "simulator/subject/scenario.h"
 
 #define MOUTHPIECE_PA_S_M3 (0.05 * KILOPASCAL / LITRE)
 #define WARMING_S	   60.0 /* The time constant of the box's warming by the body. */
+#define OPEN_PANT_HZ	   2.0
+#define OPEN_PANT_SHARE	   0.3 /* of the tidal volume */
 #define HEART_HZ	   1.17
 
 struct plethysmography {
@@ -15,11 +19,13 @@ struct plethysmography {
 	double rv_m3, frc_m3, dry_pa;
 	double raw, cheeks_s;
 	double box_m3_pa, box_leak_s, warming_m3_s, swelling, heart_m3;
+	double swelling_s, apparatus_m3;
 	double pant_hz, pant_pa, leak_m3_s_pa;
 	bool leaks_at_lips, closes_glottis;
 
 	double shut_s; /* How long the occluder has been shut. */
 	double mouth_pa;
+	double above_m3, cold_m3; /* The gas above FRC, and the part that has not yet swollen. */
 	double escaped_m3; /* From the box. */
 	double occluded_m3, occlusions;
 };
@@ -41,6 +47,10 @@ static const struct setting_spec settings[] = {
 	  .help = "How fast the body's heat expands the box's gas at first" },
 	{ "swelling_pct", SETTING_NUMBER, "%", 0, 15, .fallback = "8",
 	  .help = "How much gas swells on being inspired" },
+	{ "swelling_s", SETTING_NUMBER, "s", 0, 0.3, .fallback = "0.03",
+	  .help = "The time constant with which it does" },
+	{ "apparatus_mL", SETTING_NUMBER, "mL", 0, 500, .fallback = "0",
+	  .help = "Gas between the lips and the occluder" },
 	{ "heartbeat_mL", SETTING_NUMBER, "mL", 0, 10, .fallback = "0.2",
 	  .help = "Amplitude of the heartbeat in the box's volume" },
 	{ "pant_Hz", SETTING_NUMBER, "Hz", 0.2, 4, .fallback = "0.8", .help = "Rate of panting" },
@@ -70,6 +80,8 @@ static void *create(const struct settings *given, struct error *error)
 		.box_leak_s = settings_number(given, "box_leak_s"),
 		.warming_m3_s = settings_number(given, "warming_mL_s"),
 		.swelling = settings_number(given, "swelling_pct"),
+		.swelling_s = settings_number(given, "swelling_s"),
+		.apparatus_m3 = settings_number(given, "apparatus_mL"),
 		.heart_m3 = settings_number(given, "heartbeat_mL"),
 		.pant_hz = settings_number(given, "pant_Hz"),
 		.pant_pa = settings_number(given, "pant_kPa"),
@@ -112,13 +124,27 @@ static double pant(struct plethysmography *subject, const struct stimulus *stimu
 	return alveolar;
 }
 
+/* A first-order lag, exact for a volume that changes evenly within the step. */
+static double swell(struct plethysmography *subject, double step_s)
+{
+	const double above = gas_volume(subject) - subject->frc_m3;
+	const double behind = (above - subject->above_m3) / step_s * subject->swelling_s;
+	const double kept = subject->swelling_s > 0 ? exp(-step_s / subject->swelling_s) : 0;
+
+	subject->cold_m3 = behind + (subject->cold_m3 - behind) * kept;
+	subject->above_m3 = above;
+	return above - subject->cold_m3;
+}
+
 static double box_pressure(struct plethysmography *subject, double alveolar_pa,
 			   const struct stimulus *stimulus)
 {
 	double gas = gas_volume(subject), time_s = stimulus->time_s;
-	double chest = gas * subject->dry_pa / (subject->dry_pa + alveolar_pa) - gas;
+	double chest =
+		-gas * alveolar_pa / (subject->dry_pa + alveolar_pa) -
+		subject->apparatus_m3 * subject->mouth_pa / (subject->dry_pa + subject->mouth_pa);
 	double warmed = subject->warming_m3_s * WARMING_S * -expm1(-time_s / WARMING_S);
-	double held = chest + subject->swelling * (gas - subject->frc_m3) + warmed +
+	double held = chest + subject->swelling * swell(subject, stimulus->step_s) + warmed +
 		      subject->heart_m3 * sin(2 * M_PI * HEART_HZ * time_s) - subject->escaped_m3;
 
 	subject->escaped_m3 += held * stimulus->step_s / subject->box_leak_s;
@@ -130,6 +156,10 @@ static bool step(void *state, const struct stimulus *stimulus, struct mouth *mou
 	struct plethysmography *subject = state;
 	double flow = performer_flow(&subject->performer, stimulus), alveolar;
 
+	if (!stimulus->occluder && text_equal(stimulus->cue, CUE_PANT))
+		flow = -M_PI * OPEN_PANT_HZ * OPEN_PANT_SHARE *
+		       subject->performer.breathing.pattern.tidal_m3 *
+		       sin(2 * M_PI * OPEN_PANT_HZ * stimulus->cue_s);
 	if (stimulus->occluder) {
 		alveolar = pant(subject, stimulus);
 		flow = subject->leak_m3_s_pa * subject->mouth_pa;

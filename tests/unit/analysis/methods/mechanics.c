@@ -47,26 +47,32 @@ static void a_balloon_in_the_wrong_unit_gives_no_compliance(void **state)
 }
 
 /* The mouth's pressure is that of an apparatus of the given resistance, in kPa s/L. */
-static bool is_flagged_behind(double apparatus, const char *flag)
+static struct trial behind(double apparatus)
 {
 	struct trial trial = linear_lung(1);
 	double *pressure = trial_add_signal(&trial, "mouth_pressure");
 	const double *flow = trial_signal(&trial, "flow");
-	struct result *result;
-	bool flagged;
 
 	for (size_t i = 0; i < trial.count; i++)
 		pressure[i] = apparatus * KILOPASCAL * flow[i] / LITRE;
-	result = analyse_once(NAME, &trial);
-	flagged = result_flagged(result, flag);
+	return trial;
+}
+
+static bool is_flagged_behind(double apparatus, const char *flag)
+{
+	struct trial trial = behind(apparatus);
+	struct result *result = analyse_once(NAME, &trial);
+	bool flagged = result_flagged(result, flag);
+
 	result_free(result);
 	return flagged;
 }
 
 static void a_mouth_pressure_that_cannot_be_is_flagged(void **state)
 {
-	assert_false(is_flagged_behind(0.05, "wrong_sign"));
-	assert_true(is_flagged_behind(-0.05, "wrong_sign"));
+	struct trial trial = behind(-0.05);
+
+	assert_trial_refused(NAME, &trial, "wrong sign");
 	assert_false(is_flagged_behind(0.05, "negative_resistance"));
 	assert_true(is_flagged_behind(0.4, "negative_resistance"));
 }
@@ -128,7 +134,7 @@ static void short_occlusions_and_a_dead_flow_sensor_are_refused(void **state)
 /* The best second of half a sine wave of 3 s has 3 / pi of its peak. */
 static void a_maximal_pressure_is_the_best_second(void **state)
 {
-	struct trial trial = make_trial(NAME, RATE_HZ, 3600, NULL);
+	struct trial trial = make_trial(NAME, RATE_HZ, 3600, "sex=male age=50");
 	double *pressure = trial_add_signal(&trial, "mouth_pressure");
 	struct result *result;
 
@@ -138,6 +144,7 @@ static void a_maximal_pressure_is_the_best_second(void **state)
 				(i < 1800 ? -9e3 : 12e3) * sin(M_PI * (double)(i % 600) / 300);
 	result = analyse_once(NAME, &trial);
 	assert_within_percent(result_number(result, "mip"), 9 * 3 / M_PI, 0.2);
+	assert_near(result_value(result, "mip")->predicted, 99.5 * 0.0980665, 0.001);
 	assert_within_percent(result_number(result, "mep"), 12 * 3 / M_PI, 0.2);
 	assert_int_equal(result->warning_count, 0);
 	result_free(result);

@@ -194,6 +194,42 @@ static void flow_limitation_shows_within_the_breath(void **state)
 	examined_clear(&test);
 }
 
+static void values_get_the_predictions_of_their_age(void **state)
+{
+	const struct lines lines = { 5, 6, 17, false, 0.4 };
+	struct trial trial = series_circuit(lines, "sex=male age=50 height_cm=175 weight_kg=80");
+	struct result *result = analyse_once(NAME, &trial);
+
+	assert_near(result_value(result, "r5")->predicted, 0.2566, 0.0001);
+	assert_near(result_value(result, "r5")->z, log(0.4 / 0.2566) / 0.2803, 0.05);
+	assert_near(result_value(result, "x5")->predicted, -0.0977, 0.0001);
+	result_free(result);
+	trial = series_circuit(lines, "sex=male age=5 height_cm=110 weight_kg=19");
+	result = analyse_once(NAME, &trial);
+	assert_near(result_value(result, "r5")->predicted, 0.903, 0.001);
+	result_free(result);
+}
+
+static void a_response_is_a_fall_of_two_fifths(void **state)
+{
+	for (int responds = 0; responds < 2; responds++) {
+		struct trial trials[] = {
+			series_circuit((struct lines){ 5, 6, 17, false, responds ? 0.55 : 0.65 },
+				       "bronchodilator=after"),
+			series_circuit((struct lines){ 5, 6, 17, false, 1 }, NULL),
+		};
+		struct error error;
+		struct result *result =
+			analysis_run_trials(method_find(NAME, &error), trials, 2, &error);
+
+		assert_string_equal(result_finding(result, "bronchodilator_response"),
+				    responds ? "significant" : "not significant");
+		result_free(result);
+		trial_clear(&trials[0]);
+		trial_clear(&trials[1]);
+	}
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -202,6 +238,8 @@ int main(void)
 		cmocka_unit_test(a_band_of_noise_gives_the_series_circuit),
 		cmocka_unit_test(one_frequency_gives_what_it_can),
 		cmocka_unit_test(a_resonance_beyond_the_lines_is_not_invented),
+		cmocka_unit_test(values_get_the_predictions_of_their_age),
+		cmocka_unit_test(a_response_is_a_fall_of_two_fifths),
 		cmocka_unit_test(a_wrong_sign_and_a_gap_leave_the_values),
 		cmocka_unit_test(what_cannot_be_measured_is_refused),
 		cmocka_unit_test(replicates_that_differ_are_flagged),

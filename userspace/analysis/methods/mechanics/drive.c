@@ -9,7 +9,9 @@
 #include "core/numeric/statistics.h"
 #include "signal/sensors/flow-zero.h"
 
-#define INTERVAL_S     0.1
+#define INTERVAL_S 0.1
+
+/* The rest are our choices. */
 #define FITTED_S       0.115 /* from the onset */
 #define SHORTEST_S     0.085
 #define FOOT_SHARE     0.15
@@ -17,6 +19,14 @@
 #define LEAST_FALL_PA  25.0
 #define LEAST_SAMPLES  4
 #define ENOUGH_EFFORTS 4
+
+static const struct attempt_fault gap = { "gap", ATTEMPT_REJECTED };
+static const struct attempt_fault leak = { "leak", ATTEMPT_REJECTED, NULL,
+					   "Check the occluder's seal" };
+static const struct attempt_fault unclear = { "unclear_onset", ATTEMPT_REJECTED, NULL,
+					      "Breathe on normally, and ignore the valve" };
+static const struct attempt_fault brief = { "short_occlusion", ATTEMPT_REJECTED, NULL,
+					    "Keep the occluder shut for longer" };
 
 /* Pressure against the time from a sample: a + b t + c t^2. */
 struct limb {
@@ -63,7 +73,7 @@ static size_t find_foot(const struct record *record, const struct occlusion *occ
 			size_t lowest)
 {
 	const double *pressure = record->occlusions.pressure;
-	size_t span = trace_samples(&record->trace, INTERVAL_S), at = occlusion->from;
+	size_t span = trace_samples(record->trace, INTERVAL_S), at = occlusion->from;
 	size_t before = at > 3 * span ? at - 3 * span : 0;
 	double noise = fmax(flow_noise(pressure + before, lowest - before + 1), 0), level;
 
@@ -73,16 +83,17 @@ static size_t find_foot(const struct record *record, const struct occlusion *occ
 	while (at < lowest && pressure[at] > level)
 		at++;
 	while (at > before && pressure[at - 1] < level &&
-	       fabs(record->trace.flow[at - 1]) < 30 * MILLILITRE)
+	       fabs(record->trace->flow[at - 1]) < 30 * MILLILITRE)
 		at--;
 	return at;
 }
 
 /* NaN, with the cause, when the effort gives none. */
 static double measure(struct limb *limb, const struct record *record,
-		      const struct occlusion *occlusion, const char **flag, const char **cause)
+		      const struct occlusion *occlusion, const struct attempt_fault **fault,
+		      const char **cause)
 {
-	const struct lung_trace *trace = &record->trace;
+	const struct lung_trace *trace = record->trace;
 	const double *pressure = record->occlusions.pressure;
 	double rate_hz = trace->trial->rate_hz;
 	size_t last = occlusion->to + trace_samples(trace, 0.02), lowest;
@@ -91,10 +102,10 @@ static double measure(struct limb *limb, const struct record *record,
 	lowest = occlusion->from +
 		 series_argmin(pressure + occlusion->from, last - occlusion->from + 1);
 	*limb = (struct limb){ find_foot(record, occlusion, lowest) };
-	*flag = "unclear_onset";
+	*fault = &unclear;
 	*cause = "its pressure does not fall steadily from zero";
 	if (occlusion->has_gap || occlusion_leaks(occlusion)) {
-		*flag = occlusion->has_gap ? "gap" : "leak";
+		*fault = occlusion->has_gap ? &gap : &leak;
 		*cause = occlusion->has_gap ? "samples are missing" : "the occluder leaks";
 		return NAN;
 	}
@@ -110,14 +121,14 @@ static double measure(struct limb *limb, const struct record *record,
 	if ((double)(lowest - limb->from + 1) / rate_hz - limb->onset_s >= SHORTEST_S &&
 	    limb->b < 0)
 		return -limb_at(limb, limb->onset_s + INTERVAL_S);
-	*flag = "short_occlusion";
+	*fault = &brief;
 	*cause = "the airway opened before 100 ms of effort, or there are too few samples in them";
 	return NAN;
 }
 
 static void plot_effort(struct plot *plot, const struct record *record, const struct limb *limb)
 {
-	const struct lung_trace *trace = &record->trace;
+	const struct lung_trace *trace = record->trace;
 	size_t span = trace_samples(trace, INTERVAL_S), count = 3 * span;
 	size_t from = limb->from > span ? limb->from - span : 0;
 
@@ -128,69 +139,68 @@ static void plot_effort(struct plot *plot, const struct record *record, const st
 			 1 / trace->trial->rate_hz, record->occlusions.pressure + from, count);
 }
 
-struct efforts {
-	double *values;
-	size_t count;
-	struct table *table;
-	struct plot *plot;
-};
+void drive_find(const struct record *record)
+{
+	const struct trial *trial = record->trace->trial;
+	struct plot *plot = NULL;
 
-static void add_effort(struct efforts *efforts, const struct record *record,
-		       const struct occlusion *occlusion, struct result *result)
+	for (size_t i = 0; i < record->occlusions.count; i++) {
+		const struct occlusion *occlusion = &record->occlusions.list[i];
+		const struct attempt_fault *fault;
+		struct attempt *attempt;
+		const char *cause;
+		struct limb limb;
+		double p01;
+
+		if (record->taken[i] || occlusion->lowest_pa >= -LEAST_FALL_PA)
+			continue;
+		p01 = measure(&limb, record, occlusion, &fault, &cause);
+		attempt = result_add_attempt(record->result, "occlusion",
+					     trial_time(trial, (double)limb.from) +
+						     (isnan(p01) ? 0 : limb.onset_s),
+					     trial_time(trial, (double)occlusion->to));
+		if (isnan(p01)) {
+			attempt_add_reason(attempt, fault, "it gives no P0.1: %s", cause);
+			continue;
+		}
+		result_add_headline(attempt->own, "p01", "P0.1", "kPa", p01);
+		if (!plot)
+			plot = result_add_plot(record->result, "occlusions",
+					       "Occluded inspirations",
+					       AXIS("Time from the onset", "ms"),
+					       AXIS("Mouth pressure", "kPa"));
+		plot_effort(plot, record, &limb);
+	}
+	if (plot)
+		plot_add_vertical(plot, "100 ms", INTERVAL_S);
+}
+
+bool drive_report(const struct attempts *attempts, struct result *result)
 {
 	static const struct column_spec columns[] = {
 		{ "start", "At", "s" },
 		{ "p01", "P0.1", "kPa" },
 		{ 0 },
 	};
-	const char *flag, *cause;
-	struct limb limb;
-	double p01 = measure(&limb, record, occlusion, &flag, &cause);
-	double start_s = trial_time(record->trace.trial, (double)limb.from) + limb.onset_s;
+	const struct combined mean = attempts_combine(attempts, "p01", COMBINE_MEAN);
+	const double half = stats_t95((double)mean.count - 1) * mean.error;
+	struct table *table;
 
-	if (isnan(p01)) {
-		result_warn(result, flag, "the occlusion at %.1f s gives no P0.1: %s", start_s,
-			    cause);
-		return;
-	}
-	if (!efforts->count) {
-		efforts->table = result_add_table(result, "occlusions", "Occlusions", columns);
-		efforts->plot = result_add_plot(result, "occlusions", "Occluded inspirations",
-						AXIS("Time from the onset", "ms"),
-						AXIS("Mouth pressure", "kPa"));
-	}
-	*array_append(efforts->values, efforts->count) = p01;
-	table_add_row(efforts->table);
-	table_set(efforts->table, "start", start_s);
-	table_set(efforts->table, "p01", p01);
-	plot_effort(efforts->plot, record, &limb);
-}
-
-bool drive_report(const struct session *session)
-{
-	struct result *result = session->result;
-	struct efforts efforts = { 0 };
-	double mean;
-
-	for (const struct record *record = session->records;
-	     record < session->records + session->count; record++)
-		for (size_t i = 0; i < record->occlusions.count; i++)
-			if (!record->taken[i] &&
-			    record->occlusions.list[i].lowest_pa < -LEAST_FALL_PA)
-				add_effort(&efforts, record, &record->occlusions.list[i], result);
-	if (!efforts.count)
+	if (!mean.count)
 		return false;
-	mean = stats_mean(efforts.values, efforts.count);
-	value_set_uncertainty(result_add_headline(result, "p01", "P0.1", "kPa", mean),
-			      stats_sd(efforts.values, efforts.count) /
-				      sqrt((double)efforts.count));
-	plot_add_curve(efforts.plot, "Mean P0.1", CURVE_DASHED, (double[]){ 0, INTERVAL_S },
-		       (double[]){ 0, -mean }, 2);
-	if (efforts.count < ENOUGH_EFFORTS)
+	value_set_interval(attempts_add_value(attempts, "p01", COMBINE_MEAN, result),
+			   mean.value - half, mean.value + half);
+	table = result_add_table(result, "occlusions", "Occlusions", columns);
+	for (size_t i = 0; i < attempts->count; i++) {
+		if (!attempt_counts(attempts, attempts->list[i], "p01"))
+			continue;
+		attempt_add_row(table, attempts->list[i]);
+		table_set(table, "start", attempts->list[i]->from_s);
+	}
+	if (mean.count < ENOUGH_EFFORTS)
 		result_warn(
 			result, "few_trials",
 			"P0.1 varies from breath to breath: take four occlusions or more, not %zu",
-			efforts.count);
-	free(efforts.values);
+			mean.count);
 	return true;
 }

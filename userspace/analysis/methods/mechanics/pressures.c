@@ -3,15 +3,19 @@
 #include <math.h>
 
 #include "analysis/methods/mechanics/session.h"
+#include "analysis/reference/reference.h"
 #include "core/base/memory.h"
 #include "core/numeric/statistics.h"
 
-#define SUSTAINED_S	 1.0
+/* The standards' */
+#define SUSTAINED_S    1.0
+#define ENOUGH_EFFORTS 3
+#define MOST_SPREAD    0.1
+
+/* The rest are our choices. */
 #define SHORTEST_S	 0.6
 #define LEAST_MAXIMAL_PA (2 * KILOPASCAL) /* Weaker efforts count only with test=pressures. */
 #define LEAST_EFFORT_PA	 (0.2 * KILOPASCAL)
-#define ENOUGH_EFFORTS	 3
-#define MOST_SPREAD	 0.1
 #define STEADY_SHARE	 0.7 /* The second's mean over the peak. */
 
 /* A mouthpiece for this test has a hole of about 2 mm, which passes less than this. */
@@ -20,14 +24,23 @@
 /* With the glottis shut, the cheeks make a pressure that the chest does not share. */
 #define CHEST_SHARE 0.4
 
-struct effort {
-	double sustained_pa, peak_pa;
-};
-
-struct direction {
+static const struct direction {
 	const char *key, *label, *title;
 	double sign;
+} directions[] = {
+	{ "mip", "MIP", "Maximal inspiratory efforts", -1 },
+	{ "mep", "MEP", "Maximal expiratory efforts", 1 },
 };
+
+static const struct attempt_fault gap = { "gap", ATTEMPT_REJECTED };
+static const struct attempt_fault brief = { "submaximal_effort", ATTEMPT_REJECTED, NULL,
+					    "Keep it up for two seconds" };
+static const struct attempt_fault unsteady = { "submaximal_effort", ATTEMPT_ACCEPTABLE, NULL,
+					       "Keep it up evenly" };
+static const struct attempt_fault cheeks = { "closed_glottis", ATTEMPT_REJECTED, NULL,
+					     "Use the chest, and not the cheeks" };
+static const struct attempt_fault leak = { "leak", ATTEMPT_ACCEPTABLE, NULL,
+					   "Press the lips against the mouthpiece" };
 
 static double best_second(const double *pressure, size_t count, size_t length, double sign)
 {
@@ -50,42 +63,69 @@ static bool chest_follows(const struct record *record, const struct occlusion *o
 						       .slope > CHEST_SHARE;
 }
 
-/* The sustained pressure is NaN, after a warning, if the effort cannot count. */
-static struct effort measure(const struct record *record, const struct occlusion *occlusion,
-			     const struct direction *direction, struct result *result)
+static void measure(const struct record *record, const struct occlusion *occlusion,
+		    const struct direction *direction)
 {
-	const struct lung_trace *trace = &record->trace;
-	size_t count = occlusion->to - occlusion->from + 1;
-	size_t second = trace_samples(trace, SUSTAINED_S);
-	double start_s = trial_time(trace->trial, (double)occlusion->from);
-	struct effort effort = { NAN, occlusion_peak_pa(occlusion) };
+	const struct trial *trial = record->trace->trial;
+	const size_t count = occlusion->to - occlusion->from + 1;
+	const size_t second = trace_samples(record->trace, SUSTAINED_S);
+	const double peak_pa = occlusion_peak_pa(occlusion);
+	struct attempt *effort = result_add_attempt(record->result, "effort",
+						    trial_time(trial, (double)occlusion->from),
+						    trial_time(trial, (double)occlusion->to));
+	double sustained_pa = NAN;
 
 	if (occlusion->has_gap)
-		result_warn(result, "gap", "the effort at %.1f s has missing samples", start_s);
+		attempt_add_reason(effort, &gap, "samples are missing");
 	else if (count < second)
-		result_warn(result, "submaximal_effort",
-			    "submaximal effort at %.1f s: it lasts under a second", start_s);
-	else if (!chest_follows(record, occlusion))
-		result_warn(result, "closed_glottis",
-			    "the effort at %.1f s was made by the cheeks, with the glottis closed",
-			    start_s);
+		attempt_add_reason(effort, &brief, "submaximal effort: it lasts under a second");
 	else
-		effort.sustained_pa = best_second(record->occlusions.pressure + occlusion->from,
-						  count, second, direction->sign);
+		sustained_pa = best_second(record->occlusions.pressure + occlusion->from, count,
+					   second, direction->sign);
+	if (isfinite(sustained_pa) && !chest_follows(record, occlusion))
+		attempt_add_reason(effort, &cheeks,
+				   "it was made by the cheeks, with the glottis closed");
 	if (occlusion->leak_m3_s > MOST_LEAK_M3_S)
-		result_warn(result, "leak", "leak: %.1f L/s escapes in the effort at %.1f s",
-			    occlusion->leak_m3_s / LITRE, start_s);
-	if (effort.sustained_pa < STEADY_SHARE * effort.peak_pa)
-		result_warn(
-			result, "submaximal_effort",
-			"submaximal effort at %.1f s: only %.0f %% of its peak is held for a second",
-			start_s, effort.sustained_pa / effort.peak_pa / PERCENT);
-	return effort;
+		attempt_add_reason(effort, &leak, "leak: %.1f L/s escapes",
+				   occlusion->leak_m3_s / LITRE);
+	if (sustained_pa < STEADY_SHARE * peak_pa)
+		attempt_add_reason(
+			effort, &unsteady,
+			"submaximal effort: only %.0f %% of its peak is held for a second",
+			sustained_pa / peak_pa / PERCENT);
+	result_add_headline(effort->own, direction->key, direction->label, "kPa", sustained_pa);
+	result_add_value(effort->own, "peak", "Peak", "kPa", peak_pa);
 }
 
-static void show(const struct record *record, const struct occlusion *occlusion,
-		 const struct direction *direction, struct effort effort, struct plot **plot,
-		 struct result *result)
+void maximal_efforts_find(const struct record *record)
+{
+	const struct trial *trial = record->trace->trial;
+	const bool is_declared = settings_is(&trial->settings, "test", "pressures");
+	struct plot *plots[ARRAY_SIZE(directions)] = { 0 };
+
+	for (size_t i = 0; i < record->occlusions.count; i++) {
+		const struct occlusion *occlusion = &record->occlusions.list[i];
+		const bool is_out = occlusion->lowest_pa + occlusion->highest_pa > 0;
+
+		if (record->taken[i] ||
+		    occlusion_peak_pa(occlusion) <
+			    (is_declared ? LEAST_EFFORT_PA : LEAST_MAXIMAL_PA) ||
+		    occlusion_duration_s(occlusion, record->trace) < SHORTEST_S)
+			continue;
+		record->taken[i] = true;
+		measure(record, occlusion, &directions[is_out]);
+		if (!plots[is_out])
+			plots[is_out] = result_add_plot(record->result, directions[is_out].key,
+							directions[is_out].title, AXIS("Time", "s"),
+							AXIS("Mouth pressure", "kPa"));
+		plot_add_samples(plots[is_out], "", CURVE_LINE, 0, 1 / trial->rate_hz,
+				 record->occlusions.pressure + occlusion->from,
+				 occlusion->to - occlusion->from + 1);
+	}
+}
+
+static void add_row(const struct attempt *effort, const struct direction *direction,
+		    struct result *result)
 {
 	static const struct column_spec columns[] = {
 		{ "kind", "Effort" },
@@ -94,79 +134,47 @@ static void show(const struct record *record, const struct occlusion *occlusion,
 		{ "peak", "Peak", "kPa" },
 		{ 0 },
 	};
-	const struct trial *trial = record->trace.trial;
 	struct table *table = result_table(result, "efforts");
 
 	if (!table)
 		table = result_add_table(result, "efforts", "Maximal efforts", columns);
-	table_add_row(table);
+	attempt_add_row(table, effort);
 	table_set_text(table, "kind", direction->label);
-	table_set(table, "start", trial_time(trial, (double)occlusion->from));
-	table_set(table, "sustained", effort.sustained_pa);
-	table_set(table, "peak", effort.peak_pa);
-	if (!*plot)
-		*plot = result_add_plot(result, direction->key, direction->title, AXIS("Time", "s"),
-					AXIS("Mouth pressure", "kPa"));
-	plot_add_samples(*plot, "", CURVE_LINE, 0, 1 / trial->rate_hz,
-			 record->occlusions.pressure + occlusion->from,
-			 occlusion->to - occlusion->from + 1);
+	table_set(table, "start", effort->from_s);
+	table_set(table, "sustained", attempt_value(effort, direction->key));
 }
 
-static void add_best(const double *sustained, size_t count, const struct direction *direction,
+static bool add_best(const struct attempts *all, const struct direction *direction,
 		     struct result *result)
 {
-	double best = stats_quantile(sustained, count, 1);
+	const struct combined best = attempts_combine(all, direction->key, COMBINE_LARGEST);
 	size_t near = 0;
 
-	result_add_headline(result, direction->key, direction->label, "kPa", best);
-	for (size_t i = 0; i < count; i++)
-		near += sustained[i] >= (1 - MOST_SPREAD) * best;
-	if (count < ENOUGH_EFFORTS)
+	for (size_t i = 0; i < all->count; i++) {
+		if (result_value(all->list[i]->own, direction->key))
+			add_row(all->list[i], direction, result);
+		near += attempt_counts(all, all->list[i], direction->key) &&
+			attempt_value(all->list[i], direction->key) >=
+				(1 - MOST_SPREAD) * best.value;
+	}
+	if (best.verdict == ATTEMPT_REJECTED)
+		return false;
+	reference_attach(result, attempts_add_value(all, direction->key, COMBINE_LARGEST, result),
+			 all->settings, "evans2009", direction->label);
+	if (best.count < ENOUGH_EFFORTS)
 		result_warn(result, "few_trials", "%s needs three efforts, not %zu",
-			    direction->label, count);
-	if (near < count && near < ENOUGH_EFFORTS)
+			    direction->label, best.count);
+	if (near < best.count && near < ENOUGH_EFFORTS)
 		result_warn(
 			result, "submaximal_effort",
 			"submaximal effort: the best efforts for %s differ by more than 10 %%, so the true value may be higher",
 			direction->label);
+	return true;
 }
 
-static bool add_direction(const struct session *session, const struct direction *direction)
+bool maximal_pressures_report(const struct attempts *attempts, struct result *result)
 {
-	autofree double *sustained = NULL;
-	struct plot *plot = NULL;
-	size_t count = 0;
+	const bool found = add_best(attempts, &directions[0], result);
 
-	for (const struct record *record = session->records;
-	     record < session->records + session->count; record++) {
-		bool declared = settings_is(&record->trace.trial->settings, "test", "pressures");
-		double least_pa = declared ? LEAST_EFFORT_PA : LEAST_MAXIMAL_PA;
-
-		for (size_t i = 0; i < record->occlusions.count; i++) {
-			const struct occlusion *occlusion = &record->occlusions.list[i];
-			struct effort effort;
-
-			if (record->taken[i] || occlusion_peak_pa(occlusion) < least_pa ||
-			    occlusion_duration_s(occlusion, &record->trace) < SHORTEST_S ||
-			    direction->sign * (occlusion->lowest_pa + occlusion->highest_pa) < 0)
-				continue;
-			record->taken[i] = true;
-			effort = measure(record, occlusion, direction, session->result);
-			show(record, occlusion, direction, effort, &plot, session->result);
-			if (!isnan(effort.sustained_pa))
-				*array_append(sustained, count) = effort.sustained_pa;
-		}
-	}
-	if (count)
-		add_best(sustained, count, direction, session->result);
-	return count > 0;
-}
-
-bool maximal_pressures_report(const struct session *session)
-{
-	static const struct direction in = { "mip", "MIP", "Maximal inspiratory efforts", -1 };
-	static const struct direction out = { "mep", "MEP", "Maximal expiratory efforts", 1 };
-	bool found = add_direction(session, &in);
-
-	return add_direction(session, &out) || found;
+	return add_best(attempts, &directions[1], result) || found;
 }

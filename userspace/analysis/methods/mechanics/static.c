@@ -8,9 +8,11 @@
 
 #include "analysis/methods/mechanics/session.h"
 #include "core/base/memory.h"
+#include "core/base/text.h"
 #include "core/numeric/series.h"
 #include "core/numeric/statistics.h"
 
+/* Compliance is by custom the chord over this much above FRC. The other limits are our choices. */
 #define CHORD_M3	   (0.5 * LITRE)
 #define DEEP_BREATHS	   2.0
 #define LEAST_DEFLATION_M3 (0.8 * LITRE)
@@ -30,7 +32,12 @@
 #define CURVE_STEPS	   50
 #define SHAPE_STEPS	   400
 
-/* Volumes are above the resting level. */
+static const struct attempt_fault no_rest = {
+	"no_resting_level", ATTEMPT_ACCEPTABLE, NULL,
+	"Breathe quietly for a while before the deep breath"
+};
+
+/* The detail of a deflation's attempt, or those of several. Volumes are above the resting level. */
 struct points {
 	double *volume, *pressure;
 	size_t count, pressure_count;
@@ -187,7 +194,7 @@ static void add_slow_points(struct points *points, const struct deflation *defla
 
 static void take_occlusions(const struct record *record, struct excursion part)
 {
-	size_t margin = trace_samples(&record->trace, 0.5);
+	size_t margin = trace_samples(record->trace, 0.5);
 
 	for (size_t i = 0; i < record->occlusions.count; i++)
 		if (record->occlusions.list[i].to + margin > part.from &&
@@ -195,44 +202,61 @@ static void take_occlusions(const struct record *record, struct excursion part)
 			record->taken[i] = true;
 }
 
-static void add_record(struct points *points, const struct record *record, struct result *result)
+static void free_points(void *detail)
 {
-	const struct lung_trace *trace = &record->trace;
-	autofree double *pressure = record_transpulmonary(record);
-	double resistance =
-		unit_to_si(fmax(result_number(result, "lung_resistance"), 0), "kPa s/L");
+	struct points *points = detail;
+
+	free(points->volume);
+	free(points->pressure);
+	free(points);
+}
+
+static void add_deflation(const struct record *record, const struct deflation *deflation,
+			  double resistance)
+{
+	const struct trial *trial = record->trace->trial;
+	struct points *points = xcalloc(1, sizeof(*points));
+	struct attempt *attempt;
+
+	add_pauses(points, deflation);
+	if (points->count < LEAST_POINTS) {
+		points->count = points->pressure_count = 0;
+		add_slow_points(points, deflation, resistance);
+	} else {
+		take_occlusions(record, deflation->part);
+	}
+	if (!points->count) {
+		free_points(points);
+		return;
+	}
+	attempt = result_add_attempt(record->result, "deflation",
+				     trial_time(trial, (double)deflation->part.from),
+				     trial_time(trial, (double)deflation->part.to));
+	attempt->detail = points;
+	attempt->free_detail = free_points;
+	if (!deflation->resting.breaths)
+		attempt_add_reason(attempt, &no_rest,
+				   "no quiet breaths come before it, so its end was taken for FRC");
+}
+
+void deflations_find(const struct record *record, double resistance)
+{
+	const struct lung_trace *trace = record->trace;
 
 	for (size_t i = 0; i < trace->excursion_count; i++) {
-		struct deflation deflation = { trace, pressure, trace->excursions[i] };
-		double depth = -deflation.part.volume_m3;
-		size_t before = points->count;
-		bool rested;
+		struct deflation deflation = { trace, record->transpulmonary,
+					       trace->excursions[i] };
+		const double depth = -deflation.part.volume_m3;
 
 		if (depth < LEAST_DEFLATION_M3)
 			continue;
 		deflation.resting = trace_resting(trace, 0, deflation.part.from);
-		rested = deflation.resting.breaths >= 2;
-		if (rested &&
-		    fmin(depth, trace_above_rest(trace, &deflation.resting, deflation.part.from)) <
-			    DEEP_BREATHS * deflation.resting.tidal_m3)
-			continue;
-		if (!rested)
+		if (deflation.resting.breaths < 2)
 			deflation.resting =
 				(struct resting){ .level_m3 = trace->volume[deflation.part.to] };
-		add_pauses(points, &deflation);
-		if (points->count < before + LEAST_POINTS) {
-			points->count = points->pressure_count = before;
-			add_slow_points(points, &deflation, resistance);
-		} else {
-			take_occlusions(record, deflation.part);
-		}
-		if (points->count == before)
-			continue;
-		points->deflations++;
-		if (!rested)
-			result_warn(
-				result, "no_resting_level",
-				"no quiet breaths come before a deflation, so its end was taken for FRC");
+		if (fmin(depth, trace_above_rest(trace, &deflation.resting, deflation.part.from)) >=
+		    DEEP_BREATHS * deflation.resting.tidal_m3)
+			add_deflation(record, &deflation, resistance);
 	}
 }
 
@@ -350,16 +374,25 @@ static bool add_values(struct points *points, struct result *result)
 	return true;
 }
 
-bool static_compliance_report(const struct session *session)
+bool static_compliance_report(const struct attempts *attempts, struct result *result)
 {
-	struct points points = { 0 };
+	struct points *all = xcalloc(1, sizeof(*all));
 	bool found;
 
-	for (size_t i = 0; i < session->count; i++)
-		if (session->records[i].oesophageal)
-			add_record(&points, &session->records[i], session->result);
-	found = points.count >= LEAST_POINTS && add_values(&points, session->result);
-	free(points.volume);
-	free(points.pressure);
+	for (size_t i = 0; i < attempts->count; i++) {
+		const struct points *own = attempts->list[i]->detail;
+
+		if (!text_equal(attempts->list[i]->kind, "deflation"))
+			continue;
+		for (size_t j = 0; j < own->count; j++) {
+			*array_append(all->volume, all->count) = own->volume[j];
+			*array_append(all->pressure, all->pressure_count) = own->pressure[j];
+		}
+		all->deflations++;
+		all->quasi_static |= own->quasi_static;
+		attempts->list[i]->is_counted = true;
+	}
+	found = all->count >= LEAST_POINTS && add_values(all, result);
+	free_points(all);
 	return found;
 }

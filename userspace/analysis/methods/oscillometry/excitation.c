@@ -8,6 +8,7 @@
 #include "core/numeric/series.h"
 #include "core/numeric/statistics.h"
 
+/* All limits here are our choices. */
 #define LOWEST_HZ	   1.9
 #define ABOVE_BREATHING_HZ 3.5
 #define HIGHEST_HZ	   45.0

@@ -7,6 +7,7 @@
 #include "core/base/memory.h"
 #include "core/numeric/statistics.h"
 
+/* All limits here are our choices. */
 #define HOPS		    4 /* in a window's length */
 #define SILENT_SHARE	    0.04 /* of the usual power of the pressure */
 #define LEAST_STRAY	    0.12

@@ -4,16 +4,32 @@
 
 #include "analysis/methods/method.h"
 #include "analysis/methods/oscillometry/within-breath.h"
+#include "analysis/reference/reference.h"
 #include "core/base/memory.h"
+#include "core/base/text.h"
 #include "core/numeric/statistics.h"
 
-#define UNIT	       "kPa s/L"
-#define LOW_HZ	       5.0
-#define HIGH_HZ	       20.0
-#define AREA_STEPS     200
-#define GOOD_COHERENCE 0.8
-#define SHORTEST_S     10.0
-#define FAR_HZ	       1.5
+#define UNIT	"kPa s/L"
+#define LOW_HZ	5.0
+#define HIGH_HZ 20.0
+
+/* King et al. 2020: replicates, and how much their resistance may vary in adults and in children. */
+#define REPLICATES 3
+#define ADULT_CV   0.10
+#define CHILD_CV   0.15
+#define ADULT_AGE  18
+
+/* The same: the shares by which a bronchodilator must lower R5, raise X5, or lower AX. */
+#define R5_RESPONSE 0.4
+#define X5_RESPONSE 0.5
+#define AX_RESPONSE 0.8
+
+/* The rest are our choices. */
+#define CALIBRATION_ERROR 0.005 /* Of the flow and the pressure together; standard. */
+#define AREA_STEPS	  200
+#define GOOD_COHERENCE	  0.8
+#define SHORTEST_S	  10.0
+#define FAR_HZ		  1.5
 
 /* No airway lies outside these. */
 #define LEAST_RESISTANCE (0.01 * KILOPASCAL / LITRE)
@@ -176,8 +192,9 @@ static int remove_filter(struct impedance *impedance, double filter, struct erro
 		unit_from_si(resistance, UNIT));
 }
 
-static int analyse(const struct trial *trial, struct result *result, struct error *error)
+static int measure(const struct prepared *prepared, struct result *result, struct error *error)
 {
+	const struct trial *trial = &prepared->trial;
 	double filter = settings_number(&trial->settings, "filter_kPa_s_L");
 	struct excitation excitation;
 	struct impedance impedance;
@@ -200,29 +217,92 @@ static int analyse(const struct trial *trial, struct result *result, struct erro
 	return status;
 }
 
-/* King et al. 2020: three replicates, whose resistance at the lowest frequency varies little. */
-static void judge_replicates(struct result **parts, const struct trial *trials, size_t count,
-			     struct result *result)
+static void judge_replicates(const struct attempts *trials, struct result *result)
 {
-	autofree double *resistances = xcalloc(count, sizeof(*resistances));
-	double limit = settings_number(&trials->settings, "age") < 18 ? 0.15 : 0.10, variation;
-	size_t used = 0;
+	const double limit = settings_number(trials->settings, "age") < ADULT_AGE ? CHILD_CV :
+										    ADULT_CV;
+	autofree double *resistances = xcalloc(trials->count, sizeof(*resistances));
+	double variation;
 
-	for (size_t i = 0; i < count; i++)
-		if (parts[i])
-			resistances[used++] = parts[i]->values[0]->value;
-	variation = stats_sd(resistances, used) / stats_mean(resistances, used);
+	for (size_t i = 0; i < trials->count; i++)
+		resistances[i] = trials->list[i]->own->values[0]->value;
+	variation = stats_sd(resistances, trials->count) / stats_mean(resistances, trials->count);
 	result_add_value(result, "resistance_cv", "Variation of resistance between trials", "%",
 			 variation);
-	if (used < 3)
+	if (trials->count < REPLICATES)
 		result_warn(result, "few_trials", "the standard asks for three trials, not %zu",
-			    used);
+			    trials->count);
 	if (variation > limit)
 		result_warn(
 			result, "not_repeatable",
 			"the resistance varies by %.0f %% between trials, where %.0f %% is allowed",
 			variation / PERCENT, limit / PERCENT);
 }
+
+static void add_references(const struct settings *settings, struct result *result)
+{
+	static const char *const others[][2] = { { "resonant_frequency", "Fres" },
+						 { "ax", "AX5" },
+						 { "r5_r20", "R5-R20" } };
+	const char *set = settings_text(settings, "reference");
+	struct error absent;
+
+	if (text_equal(set, "auto"))
+		set = reference_covers(settings, "oostveen2013", "R5") ? "oostveen2013" :
+									 "gochicoa2023";
+	for (size_t i = 0; i < result->value_count; i++) {
+		const char *index = result->values[i]->key;
+
+		if (text_equal(index, "ax") && isnan(result_number(result, "x5")))
+			continue;
+		for (size_t j = 0; j < ARRAY_SIZE(others); j++)
+			index = text_equal(index, others[j][0]) ? others[j][1] : index;
+		if (equation_find(reference_set_find(set, &absent), index, &absent))
+			reference_attach(result, result->values[i], settings, set, index);
+	}
+}
+
+static int report_trials(const struct attempts *trials, struct result *result, struct error *error)
+{
+	attempts_add_means(trials, result);
+	for (size_t i = 0; i < result->value_count; i++)
+		if (isfinite(result->values[i]->uncertainty))
+			result->values[i]->uncertainty =
+				hypot(result->values[i]->uncertainty,
+				      CALIBRATION_ERROR * result->values[i]->value);
+	add_references(trials->settings, result);
+	if (trials->count > 1)
+		judge_replicates(trials, result);
+	return 0;
+}
+
+static int compare(const struct attempts *before, const struct attempts *after,
+		   struct result *result, struct error *error)
+{
+	if (attempts_report_stages(&(struct attempt_rules){ .report = report_trials }, before,
+				   after, result, error))
+		return -1;
+	if (isfinite(result_number(result, "r5_change_pct")))
+		result_add_finding(
+			result, "bronchodilator_response", "Bronchodilator response", "%s",
+			result_number(result, "r5_change_pct") * PERCENT <= -R5_RESPONSE ||
+					result_number(result, "x5_change_pct") * PERCENT >=
+						X5_RESPONSE ||
+					result_number(result, "ax_change_pct") * PERCENT <=
+						-AX_RESPONSE ?
+				"significant" :
+				"not significant");
+	return 0;
+}
+
+/* A lag looks just like a reactance, so it can only be set. */
+static int cannot_be_timed(struct gas_lag *lag, const struct prepared *prepared, const char *signal,
+			   struct error *error)
+{
+	return refuse(error, "oscillometry cannot measure its lag: give it in seconds");
+}
+
+static const struct alignment alignments[] = { { "mouth_pressure", cannot_be_timed }, { 0 } };
 
 static const struct signal_spec signals[] = {
 	FLOW_SIGNAL(true),
@@ -238,6 +318,7 @@ const struct method oscillometry_method = {
 	.example = "first.csv second.csv third.csv",
 	.signals = signals,
 	.settings = oscillometry_settings,
-	.analyse = analyse,
-	.select_trials = judge_replicates,
+	.preparation = { .alignments = alignments },
+	.measure = measure,
+	.rules = { .same_findings = "excitation", .report = report_trials, .compare = compare },
 };

@@ -7,6 +7,7 @@
 #include "core/numeric/series.h"
 #include "core/numeric/statistics.h"
 
+/* Our choices. */
 #define STEP_S		 0.05
 #define LONGEST_WINDOW_S 1.05
 #define LEAST_FLOW_M3_S	 (40 * MILLILITRE)

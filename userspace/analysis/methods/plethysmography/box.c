@@ -4,14 +4,10 @@
 #include <math.h>
 
 #include "core/base/memory.h"
-#include "core/numeric/series.h"
 #include "core/physics/gas.h"
 
-#define BODY_DENSITY_KG_M3 1070.0
-
-/* Without flow to tell by, a pressure below this share of the highest is open breathing. */
-#define PANT_SHARE	  0.25
-#define LEAST_PRESSURE_PA 80.0
+#define BODY_DENSITY_KG_M3 1070.0 /* After DuBois et al. 1956. */
+#define LEAST_PRESSURE_PA  80.0 /* Our choice: above quiet breathing through a mouthpiece. */
 
 /* The box's compliance and the time constant of its leak both shrink with the gas in it. */
 static int read_box(const struct settings *settings, double *m3_pa, double *leak_s,
@@ -53,40 +49,28 @@ static double *shift_volume(const struct trial *trial, double m3_pa, double leak
 	return shift;
 }
 
-static double least_pressure(const struct trial *trial)
+int box_open(struct box *box, const struct lung_trace *trace, struct error *error)
 {
-	const double *pressure = trial_signal(trial, "mouth_pressure");
-	double swing;
-
-	if (trial_signal(trial, "flow") || !trial->count)
-		return LEAST_PRESSURE_PA;
-	swing = pressure[series_argmax(pressure, trial->count)] -
-		pressure[series_argmin(pressure, trial->count)];
-	return fmax(LEAST_PRESSURE_PA, PANT_SHARE * swing / 2);
-}
-
-int box_open(struct box *box, const struct trial *trial, struct error *error)
-{
+	const struct trial *trial = trace->trial;
 	double m3_pa, leak_s;
 
 	if (read_box(&trial->settings, &m3_pa, &leak_s, error))
 		return -1;
 	*box = (struct box){
+		.trace = trace,
 		.shift = shift_volume(trial, m3_pa, leak_s),
 		.dry_pa = settings_number(&trial->settings, "pressure_kPa") -
 			  saturated_vapour_pressure(BODY_TEMPERATURE_K),
 		.apparatus_m3 = settings_number(&trial->settings, "apparatus_mL"),
 		.leak_known = !isnan(leak_s),
 	};
-	trace_init(&box->trace, trial);
-	occlusions_find(&box->occlusions, &box->trace, least_pressure(trial));
+	occlusions_find(&box->occlusions, trace, occlusion_least_pa(trial, LEAST_PRESSURE_PA));
 	return 0;
 }
 
 void box_clear(struct box *box)
 {
 	occlusions_clear(&box->occlusions);
-	trace_clear(&box->trace);
 	free(box->shift);
 }
 
@@ -97,12 +81,13 @@ bool box_fit(const double *observed, const double *const *series, size_t series_
 	autofree double *design = xcalloc(count * columns, sizeof(*design));
 
 	for (size_t i = 0; i < count; i++) {
-		double *row = design + i * columns, angle = acos(2 * (double)i / (double)count - 1);
+		double *row = design + i * columns, x = 2 * (double)i / (double)count - 1;
 
 		for (size_t j = 0; j < series_count; j++)
 			row[j] = series[j][i];
+		row += series_count;
 		for (size_t j = 0; j <= degree; j++) /* Chebyshev's polynomials */
-			row[series_count + j] = cos((double)j * angle);
+			row[j] = j > 1 ? 2 * x * row[j - 1] - row[j - 2] : j ? x : 1;
 	}
 	if (!fit_linear(design, observed, count, columns, fit))
 		return false;

@@ -7,7 +7,7 @@
 
 /* One trial in the body box. */
 struct box {
-	struct lung_trace trace;
+	const struct lung_trace *trace;
 	struct occlusions occlusions;
 	double *shift; /* The volume that the box's gas has given way by. */
 	double dry_pa; /* Barometric pressure less water vapour: what Boyle's law acts on. */
@@ -16,7 +16,7 @@ struct box {
 };
 
 /* After a refusal there is nothing to clear. */
-int box_open(struct box *box, const struct trial *trial, struct error *error);
+int box_open(struct box *box, const struct lung_trace *trace, struct error *error);
 void box_clear(struct box *box);
 
 /*

@@ -8,6 +8,7 @@
 #include "core/numeric/series.h"
 #include "core/numeric/statistics.h"
 
+/* The limits here are our choices, unless a source is named. */
 #define CALM_HALF_WIDTH_S 0.025
 #define DRIFT_TERM_S	  4.0 /* The drift gets one more degree for each of these. */
 #define MOST_DEGREE	  8
@@ -19,10 +20,15 @@
 #define RAGGED_SHARE  0.2
 #define USELESS_SHARE 1.5
 
-#define FASTEST_HZ	1.5
-#define LEAST_SWING_PA	(0.4 * KILOPASCAL)
-#define MOST_SWING_PA	(6 * KILOPASCAL)
-#define LEAST_CROSSINGS 3
+/* Wide of the 0.5 to 1 Hz and 1 kPa each way that ERS/ATS 2023 asks for. */
+#define FASTEST_HZ     1.5
+#define LEAST_SWING_PA (0.4 * KILOPASCAL)
+#define MOST_SWING_PA  (6 * KILOPASCAL)
+#define LEAST_STROKES  3
+
+/* A stroke moves the pressure by this share of its range; a push overshoots by that of a pant. */
+#define STROKE_SHARE 0.1
+#define PUSH_SHARE   0.5
 
 /* No lung lies outside these. */
 #define LEAST_TGV_M3 (0.03 * LITRE)
@@ -34,29 +40,85 @@ struct loop {
 	double ragged;
 };
 
-/* Counts the passages through the middle of the swing, which are half a pant apart. */
-static size_t count_crossings(struct pant *pant, const struct box *box,
-			      const struct occlusion *occlusion)
+static const struct attempt_fault leak = { "leak", ATTEMPT_REJECTED, NULL,
+					   "Seal the lips, and hold the cheeks with both hands" };
+static const struct attempt_fault closed_glottis = {
+	"closed_glottis", ATTEMPT_REJECTED, NULL,
+	"Keep the throat open, as if to say \"ah\", and sit still"
+};
+static const struct attempt_fault weak = { "submaximal_effort", ATTEMPT_USABLE, NULL,
+					   "Pant a little harder" };
+static const struct attempt_fault hard = { "hard_panting", ATTEMPT_USABLE, NULL,
+					   "Pant more gently" };
+static const struct attempt_fault few = { "few_pants", ATTEMPT_USABLE, NULL,
+					  "Keep panting until the airway opens" };
+static const struct attempt_fault fast = { "fast_panting", ATTEMPT_USABLE, NULL,
+					   "Pant more slowly, about once a second" };
+
+/* The part of an occlusion that is fitted, and the pants in it. */
+struct bout {
+	struct occlusion part;
+	size_t strokes; /* Halves of a pant. */
+	double frequency_hz;
+};
+
+static double usual_turn_pa(const double *pressure, const size_t *turns, size_t count)
 {
-	double middle = (occlusion->highest_pa + occlusion->lowest_pa) / 2;
-	size_t crossings = 0, first = 0, last_whole = 0;
-	int side = 0;
+	autofree double *levels = xcalloc(count, sizeof(*levels));
 
-	for (size_t i = occlusion->from; i <= occlusion->to; i++) {
-		double off = (box->occlusions.pressure[i] - middle) / pant->swing_pa;
-		int now = off > 0.15 ? 1 : off < -0.15 ? -1 : side;
+	for (size_t i = 0; i < count; i += 2)
+		levels[i / 2] = pressure[turns[i]];
+	return stats_median(levels, (count + 1) / 2);
+}
 
-		if (side && now != side) {
-			first = crossings ? first : i;
-			last_whole = crossings++ % 2 ? last_whole : i;
+/* The longest run of turns without a push, such as one that starts the next breath early. */
+static size_t longest_run(const double *pressure, const size_t *turns, size_t count, size_t *first)
+{
+	const double one = usual_turn_pa(pressure, turns, count);
+	const double other = usual_turn_pa(pressure, turns + 1, count - 1);
+	size_t longest = 0, length = 0;
+
+	for (size_t i = 0; i < count; i++) {
+		length = fabs(pressure[turns[i]] - (one + other) / 2) <=
+					 (0.5 + PUSH_SHARE) * fabs(one - other) ?
+				 length + 1 :
+				 0;
+		if (length > longest) {
+			longest = length;
+			*first = i + 1 - length;
 		}
-		side = now;
 	}
-	pant->frequency_hz = crossings < LEAST_CROSSINGS ? NAN :
-							   floor((double)(crossings - 1) / 2) *
-								   box->trace.trial->rate_hz /
-								   (double)(last_whole - first);
-	return crossings;
+	return longest;
+}
+
+static struct bout find_bout(const struct box *box, const struct occlusion *whole)
+{
+	const size_t length = whole->to - whole->from + 1;
+	autofree double *pressure = series_smooth(box->occlusions.pressure + whole->from, length,
+						  trace_samples(box->trace, CALM_HALF_WIDTH_S));
+	size_t count, first = 0, run, halves;
+	autofree size_t *turns = turning_points(
+		pressure, length, STROKE_SHARE * (whole->highest_pa - whole->lowest_pa), &count);
+	struct bout bout = { *whole, 0, NAN };
+	const double *kept;
+
+	run = count > LEAST_STROKES ? longest_run(pressure, turns, count, &first) : 0;
+	if (run <= LEAST_STROKES)
+		return bout;
+	bout.strokes = run - 1;
+	if (first)
+		bout.part.from = whole->from + turns[first];
+	if (first + run < count)
+		bout.part.to = whole->from + turns[first + run - 1];
+	kept = box->occlusions.pressure + bout.part.from;
+	bout.part.highest_pa = kept[series_argmax(kept, bout.part.to - bout.part.from + 1)];
+	bout.part.lowest_pa = kept[series_argmin(kept, bout.part.to - bout.part.from + 1)];
+
+	/* The occluder may have cut the first and the last stroke. */
+	halves = bout.strokes - 2;
+	bout.frequency_hz = (double)halves / 2 * box->trace->trial->rate_hz /
+			    (double)(turns[first + 1 + halves] - turns[first + 1]);
+	return bout;
 }
 
 static void plot_loop(const struct pant *pant, const double *pressure, const double *expansion,
@@ -82,7 +144,7 @@ static bool fit_loop(struct loop *loop, const struct pant *pant, const struct bo
 		     const struct occlusion *occlusion, size_t degree, struct result *result)
 {
 	size_t count = occlusion->to - occlusion->from + 1;
-	size_t calm = trace_samples(&box->trace, CALM_HALF_WIDTH_S);
+	size_t calm = trace_samples(box->trace, CALM_HALF_WIDTH_S);
 	autofree double *pressure =
 		series_smooth(box->occlusions.pressure + occlusion->from, count, calm);
 	autofree double *shift = series_smooth(box->shift + occlusion->from, count, calm);
@@ -94,7 +156,7 @@ static bool fit_loop(struct loop *loop, const struct pant *pant, const struct bo
 
 	for (size_t i = 0; i < count; i++)
 		strain[i] = -pressure[i] / (box->dry_pa + pressure[i]);
-	rate = series_slope(strain, count, 1 / box->trace.trial->rate_hz, calm + 1);
+	rate = series_slope(strain, count, 1 / box->trace->trial->rate_hz, calm + 1);
 	if (!box_fit(shift, (const double *[]){ strain, rate }, 2, count, degree, &fit, left))
 		return false;
 	loop->m3 = fit.parameters[0];
@@ -111,82 +173,77 @@ static bool fit_loop(struct loop *loop, const struct pant *pant, const struct bo
 	return true;
 }
 
-static bool is_spoilt(const struct pant *pant, const struct occlusion *occlusion,
-		      const struct loop *loop, bool leak_known, struct result *result)
+static void judge_loop(const struct pant *pant, const struct loop *loop, bool leak_known)
 {
-	if (occlusion_leaks(occlusion))
-		result_warn(result, "leak",
-			    "occlusion %zu: leak: %.0f mL/s passes the shut occluder", pant->number,
-			    occlusion->leak_m3_s / MILLILITRE);
+	if (occlusion_leaks(pant->occlusion))
+		attempt_add_reason(pant->attempt, &leak, "leak: %.0f mL/s passes the shut occluder",
+				   pant->occlusion->leak_m3_s / MILLILITRE);
 	else if (loop->ragged > RAGGED_SHARE)
-		result_warn(
-			result, "closed_glottis",
-			"occlusion %zu: the mouth's pressure does not follow the box: the glottis closed, or the box was disturbed",
-			pant->number);
+		attempt_add_reason(
+			pant->attempt, &closed_glottis,
+			"the mouth's pressure does not follow the box: the glottis closed, or the box was disturbed");
 	else if (loop->open_rad > WIDEST_LOOP_RAD + (leak_known ? 0 : BOX_LEAK_RAD))
-		result_warn(
-			result, "leak",
-			"occlusion %zu: the loop is open by %.0f degrees: a leak at the lips or in the box, or loose cheeks",
-			pant->number, unit_from_si(loop->open_rad, "deg"));
-	else
-		return false;
-	return true;
+		attempt_add_reason(
+			pant->attempt, &leak,
+			"the loop is open by %.0f degrees: a leak at the lips or in the box, or loose cheeks; if a channel lags, set box_pressure_delay_s=auto",
+			unit_from_si(loop->open_rad, "deg"));
 }
 
-static bool is_poor(const struct pant *pant, size_t crossings, struct result *result)
+static void judge_effort(struct attempt *attempt, const struct bout *bout)
 {
-	if (pant->swing_pa < LEAST_SWING_PA)
-		result_warn(
-			result, "submaximal_effort",
-			"occlusion %zu: weak effort: the pressure swings by %.2f kPa; about 2 is wanted",
-			pant->number, pant->swing_pa / KILOPASCAL);
-	else if (pant->swing_pa > MOST_SWING_PA)
-		result_warn(
-			result, "hard_panting",
-			"occlusion %zu: hard panting: the pressure swings by %.1f kPa; about 2 is wanted",
-			pant->number, pant->swing_pa / KILOPASCAL);
-	else if (crossings < LEAST_CROSSINGS)
-		result_warn(result, "few_pants", "occlusion %zu: there are fewer than two pants",
-			    pant->number);
-	else if (pant->frequency_hz > FASTEST_HZ)
-		result_warn(
-			result, "fast_panting",
-			"occlusion %zu: panting at %.1f Hz reads high in obstruction; 0.5 to 1 Hz is wanted",
-			pant->number, pant->frequency_hz);
-	else
-		return false;
-	return true;
+	const double swing_pa = bout->part.highest_pa - bout->part.lowest_pa;
+
+	result_add_value(attempt->own, "frequency", "Panting", "Hz", bout->frequency_hz);
+	result_add_value(attempt->own, "swing", "Swing", "kPa", swing_pa);
+	result_add_value(attempt->own, "pants", "Pants", "",
+			 bout->strokes ? floor((double)bout->strokes / 2) + 1 : NAN);
+	if (swing_pa < LEAST_SWING_PA)
+		attempt_add_reason(
+			attempt, &weak,
+			"weak effort: the pressure swings by %.2f kPa; about 2 is wanted",
+			swing_pa / KILOPASCAL);
+	else if (swing_pa > MOST_SWING_PA)
+		attempt_add_reason(
+			attempt, &hard,
+			"hard panting: the pressure swings by %.1f kPa; about 2 is wanted",
+			swing_pa / KILOPASCAL);
+	else if (!bout->strokes)
+		attempt_add_reason(attempt, &few, "there are fewer than two pants");
+	else if (bout->frequency_hz > FASTEST_HZ)
+		attempt_add_reason(
+			attempt, &fast,
+			"panting at %.1f Hz reads high in obstruction; 0.5 to 1 Hz is wanted",
+			bout->frequency_hz);
 }
 
-int pant_measure(struct pant *pant, const struct box *box, const struct occlusion *occlusion,
-		 struct result *result, struct error *error)
+int pant_measure(struct pant *pant, const struct box *box, struct result *result,
+		 struct error *error)
 {
-	double degree = 2 + occlusion_duration_s(occlusion, &box->trace) / DRIFT_TERM_S;
-	size_t crossings;
+	const struct occlusion *occlusion = pant->occlusion;
+	double degree, tgv_m3;
+	struct bout bout;
 	struct loop loop;
-	bool poor;
 
-	pant->swing_pa = occlusion->highest_pa - occlusion->lowest_pa;
 	if (occlusion->has_gap ||
-	    trace_has_gap(&box->trace, box->shift, occlusion->from, occlusion->to))
+	    trace_has_gap(box->trace, box->shift, occlusion->from, occlusion->to))
 		return refuse(error, "samples are missing");
-	crossings = count_crossings(pant, box, occlusion);
-	degree = fmin(fmin(degree, MOST_DEGREE), fmax(1, (double)crossings / 2));
-	if (!fit_loop(&loop, pant, box, occlusion, (size_t)degree, result) ||
+	bout = find_bout(box, occlusion);
+	degree = 2 + occlusion_duration_s(&bout.part, box->trace) / DRIFT_TERM_S;
+	degree = fmin(fmin(degree, MOST_DEGREE), fmax(1, (double)bout.strokes / 2));
+	if (!fit_loop(&loop, pant, box, &bout.part, (size_t)degree, result) ||
 	    !(loop.ragged < USELESS_SHARE))
 		return refuse(
 			error,
-			"the box's pressure does not follow the mouth's: a closed glottis, an open door, or a dead sensor");
+			"the box's pressure does not follow the mouth's: a closed glottis, an open door, a dead sensor, or a lag that box_pressure_delay_s=auto would undo");
 	pant->polarity = copysign(1, loop.m3);
-	pant->tgv_m3 = fabs(loop.m3) - box->apparatus_m3;
-	if (pant->tgv_m3 < LEAST_TGV_M3 || pant->tgv_m3 > MOST_TGV_M3)
+	tgv_m3 = fabs(loop.m3) - box->apparatus_m3;
+	if (tgv_m3 < LEAST_TGV_M3 || tgv_m3 > MOST_TGV_M3)
 		return refuse(
 			error,
 			"a gas volume of %.3g L is no lung's: check box_L_per_kPa and the units of both pressures",
-			pant->tgv_m3 / LITRE);
-	poor = is_poor(pant, crossings, result);
-	pant->quality = is_spoilt(pant, occlusion, &loop, box->leak_known, result) ? PANT_SPOILT :
-			poor							   ? PANT_USABLE :
-										     PANT_ACCEPTABLE;
+			tgv_m3 / LITRE);
+	result_add_headline(pant->attempt->own, "tgv", "TGV", "L", tgv_m3);
+	judge_effort(pant->attempt, &bout);
+	judge_loop(pant, &loop, box->leak_known);
 	return 0;
 }

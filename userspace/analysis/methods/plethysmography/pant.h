@@ -5,30 +5,17 @@
 #include "analysis/methods/plethysmography/box.h"
 #include "core/result/result.h"
 
-enum pant_quality {
-	PANT_ACCEPTABLE,
-	PANT_USABLE,
-	PANT_SPOILT,
-};
-
-/* One bout of panting against the occluder, with the breathing around it. What is unknown is NaN. */
+/* One bout of panting against the occluder, while its file is measured. */
 struct pant {
-	size_t number;
-	double start_s;
-	enum pant_quality quality;
-	bool counts; /* Towards the means. */
-
-	double tgv_m3; /* At the moment of occlusion. */
-	double frequency_hz, swing_pa;
+	struct attempt *attempt;
+	size_t number; /* In its file. */
 	double polarity; /* 1 if the box's pressure rises as the chest expands, else -1. */
-
-	double frc_m3, tlc_m3, vc_m3;
-	double raw, raw_inspiration, raw_expiration; /* Pa s/m3 */
-	double sraw; /* Pa s */
+	const struct occlusion *occlusion;
+	struct resting resting; /* The breaths before it. */
 };
 
-/* The gas volume from one occlusion. The pant comes with its number. It is plotted and judged. */
-int pant_measure(struct pant *pant, const struct box *box, const struct occlusion *occlusion,
-		 struct result *result, struct error *error);
+/* Gives the attempt its gas volume, plots it and judges it. */
+int pant_measure(struct pant *pant, const struct box *box, struct result *result,
+		 struct error *error);
 
 #endif

@@ -2,10 +2,11 @@
 #ifndef BREATHCART_ANALYSIS_METHODS_PLETHYSMOGRAPHY_REPORT_H
 #define BREATHCART_ANALYSIS_METHODS_PLETHYSMOGRAPHY_REPORT_H
 
-#include "analysis/methods/plethysmography/pant.h"
+#include "analysis/attempts/attempts.h"
 
-/* Chooses the pants that count, and gives their means, the grade and a table. */
-void pants_report(struct pant *pants, size_t count, const struct settings *settings,
-		  struct result *result);
+/* Marks gas volumes that lie far from the others, and vital capacities that fall short. */
+void occlusions_judge(const struct attempts *occlusions);
+int occlusions_report(const struct attempts *occlusions, struct result *result,
+		      struct error *error);
 
 #endif

@@ -1,166 +1,178 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-/*
- * Airway resistance: DuBois, Botelho and Comroe 1956. The box sees the lung's gas compressed by the
- * pressure that drives flow, and inspired gas swelling as it warms and moistens. The first follows
- * flow and the second volume, so one fit parts them.
- */
+/* Airway resistance: DuBois, Botelho and Comroe 1956. */
 #include "analysis/methods/plethysmography/resistance.h"
 
 #include <math.h>
 
+#include "analysis/methods/plethysmography/loops.h"
 #include "core/base/memory.h"
 #include "core/numeric/series.h"
 #include "core/numeric/statistics.h"
 
-#define CALM_HALF_WIDTH_S 0.025
-#define MOST_DEGREE	  8
-#define MOST_ERROR	  0.1 /* The fit's standard error, as a share. */
-#define RAGGED_SHARE	  1.0
+#define UNIT "kPa s/L"
+
+/* All limits here are our choices. A fit is unclear beyond these shares of what it explains. */
+#define MOST_ERROR   0.1
+#define RAGGED_SHARE 1.0
 
 /* A box with a leak of 10 s turns about this share of the thermal signal towards flow. */
-#define LEAK_PHASE	   0.06
-#define TOLERATED	   0.05
-#define FASTEST_LEAK_PER_S 1.0
-#define CLEAR_ERRORS	   6.0
+#define LEAK_PHASE 0.06
+#define TOLERATED  0.05
 
-struct breathing_loops {
-	size_t count;
-	double *flow;
-	double *volume;
-	double *squeeze; /* The shift volume for each unit of resistance. */
-	double *shift; /* Less that of the mouthpiece's own pressure. */
-	double *left;
-};
+/* The calibrations of the flow and of the mouth's pressure, as a standard error. */
+#define CALIBRATION_ERROR 0.007
 
-static void collect(struct breathing_loops *loops, const struct pant *pant, const struct box *box,
-		    const struct resting *resting)
+/* The lag of warming is warned of when it makes the resistance so unsure. */
+#define UNSURE_SHARE 0.15
+
+static const struct attempt_fault unclear = { "no_resistance", ATTEMPT_ACCEPTABLE, "raw",
+					      "Sit still, and breathe a little faster" };
+
+/* Ulmer's line joins each breath's extremes of pressure. Gives the median over the breaths. */
+static double total_resistance(const struct loops *loops, const double *pressure)
 {
-	size_t from = resting->from, count = resting->to - from + 1;
-	size_t calm = trace_samples(&box->trace, CALM_HALF_WIDTH_S);
-	autofree double *mouth = series_smooth(box->occlusions.pressure + from, count, calm);
+	const struct lung_trace *trace = loops->box->trace;
+	const struct resting *resting = &loops->pant->resting;
+	autofree double *each = xcalloc(resting->breaths, sizeof(*each));
+	size_t count = 0;
 
-	*loops = (struct breathing_loops){
-		.count = count,
-		.flow = series_smooth(box->trace.flow + from, count, calm),
-		.volume = series_smooth(box->trace.volume + from, count, calm),
-		.shift = series_smooth(box->shift + from, count, calm),
-		.squeeze = xcalloc(count, sizeof(double)),
-		.left = xcalloc(count, sizeof(double)),
-	};
-	for (size_t i = 0; i < count; i++) {
-		double gas_m3_pa =
-			(pant->frc_m3 + trace_above_rest(&box->trace, resting, from + i)) /
-			box->dry_pa;
+	for (const struct excursion *in = trace->excursions; in->to < resting->to; in++) {
+		size_t from, rows, high, low;
 
-		loops->squeeze[i] = -loops->flow[i] * gas_m3_pa;
-		loops->shift[i] = pant->polarity * loops->shift[i] + mouth[i] * gas_m3_pa;
+		if (in->from < resting->from || in->volume_m3 < 0 || count == resting->breaths)
+			continue;
+		from = (in->from - loops->from) / loops->stride;
+		rows = (in[1].to - loops->from) / loops->stride - from;
+		if (!rows)
+			continue;
+		high = from + series_argmax(pressure + from, rows);
+		low = from + series_argmin(pressure + from, rows);
+		each[count++] =
+			(pressure[high] - pressure[low]) / (loops->flow[high] - loops->flow[low]);
 	}
+	return stats_median(each, count);
 }
 
-static void clear(struct breathing_loops *loops)
+/* Matthys's: the resistive work of the breaths over the integral of the flow squared. */
+static double effective_resistance(const struct loops *loops, const double *pressure)
 {
-	free(loops->flow);
-	free(loops->volume);
-	free(loops->squeeze);
-	free(loops->shift);
-	free(loops->left);
+	const struct resting *resting = &loops->pant->resting;
+	double work = 0, square = 0;
+
+	for (size_t i = (resting->from - loops->from) / loops->stride;
+	     i < (resting->to - loops->from) / loops->stride; i++) {
+		work += pressure[i] * loops->flow[i];
+		square += pow(loops->flow[i], 2);
+	}
+	return work / square;
 }
 
-static void split_phases(struct pant *pant, struct breathing_loops *loops, size_t degree)
+/* From what the last fit, of one resistance, left. */
+static void add_loop_values(const struct loops *loops, double raw, struct result *result)
 {
-	autofree double *in = xcalloc(loops->count, sizeof(*in));
-	autofree double *out = xcalloc(loops->count, sizeof(*out));
-	struct fit fit;
-
-	for (size_t i = 0; i < loops->count; i++)
-		(loops->flow[i] < 0 ? in : out)[i] = loops->squeeze[i];
-	if (!box_fit(loops->shift, (const double *[]){ in, out, loops->volume }, 3, loops->count,
-		     degree, &fit, loops->left))
-		return;
-	pant->raw_inspiration = fit.parameters[0];
-	pant->raw_expiration = fit.parameters[1];
-}
-
-static void plot_loops(const struct pant *pant, const struct breathing_loops *loops,
-		       struct result *result)
-{
+	const struct pant *pant = loops->pant;
+	const double mean_m3 = attempt_value(pant->attempt, "frc") + pant->resting.tidal_m3 / 2;
 	autofree char *key = xasprintf("loops_%zu", pant->number);
 	autofree char *title = xasprintf("Breathing loops %zu", pant->number);
 	autofree double *shift = xcalloc(loops->count, sizeof(*shift));
-	struct plot *plot = result_add_plot(result, key, title, AXIS("Shift volume", "mL"),
-					    AXIS("Flow, expiration upwards", "L/s"));
+	autofree double *pressure = xcalloc(loops->count, sizeof(*pressure));
+	struct result *own = pant->attempt->own;
+	double total, effective;
 
-	for (size_t i = 0; i < loops->count; i++)
-		shift[i] = loops->left[i] + pant->raw * loops->squeeze[i];
-	plot_add_curve(plot, "Drift and warming removed", CURVE_LINE, shift, loops->flow,
-		       loops->count);
+	for (size_t i = 0; i < loops->count; i++) {
+		shift[i] = loops->left[i] - raw * loops->flow[i] * loops->gas[i];
+		pressure[i] = -shift[i] / loops->gas[i];
+	}
+	total = total_resistance(loops, pressure);
+	effective = effective_resistance(loops, pressure);
+	result_add_value(own, "raw_total", "Total resistance", UNIT, total);
+	result_add_value(own, "raw_effective", "Effective resistance", UNIT, effective);
+	result_add_value(own, "sraw", "Specific resistance", "kPa s", raw * mean_m3);
+	result_add_value(own, "sraw_total", "Specific total resistance", "kPa s", total * mean_m3);
+	result_add_value(own, "sraw_effective", "Specific effective resistance", "kPa s",
+			 effective * mean_m3);
+	plot_add_curve(result_add_plot(result, key, title, AXIS("Shift volume", "mL"),
+				       AXIS("Flow, expiration upwards", "L/s")),
+		       "Drift and warming removed", CURVE_LINE, shift, loops->flow, loops->count);
 }
 
-static bool is_clear(const struct fit *fit, const struct breathing_loops *loops)
+static void warn_of_doubts(const struct loops *loops, const struct loop_fit *fit, double unsure,
+			   struct result *result)
 {
-	double raw = fit->parameters[0];
+	const double thermal =
+		fabs(fit->swelling) * stats_sd(loops->gas, loops->count) * loops->box->dry_pa;
+	const double resistive = fit->raw * stats_sd(loops->flow, loops->count) * loops->gas[0];
 
-	return sqrt(fit->covariance[0][0]) < MOST_ERROR * raw &&
-	       stats_sd(loops->left, loops->count) <
-		       RAGGED_SHARE * raw * stats_sd(loops->squeeze, loops->count);
-}
-
-static bool fit_loops(struct breathing_loops *loops, size_t degree, struct fit *fit)
-{
-	return box_fit(loops->shift, (const double *[]){ loops->squeeze, loops->volume }, 2,
-		       loops->count, degree, fit, loops->left);
-}
-
-static bool leak_matters(const struct fit *fit, const struct breathing_loops *loops)
-{
-	return LEAK_PHASE * fabs(fit->parameters[1]) * stats_sd(loops->volume, loops->count) >
-	       TOLERATED * fabs(fit->parameters[0]) * stats_sd(loops->squeeze, loops->count);
-}
-
-/* Only the breaths' departure from a sine wave tells the box's leak from a resistance. */
-static void guess_leak(struct breathing_loops *loops, size_t degree, double rate_hz)
-{
-	autofree double *sum = series_cumulate(loops->shift, loops->count, 1 / rate_hz);
-	struct fit fit;
-	double per_s;
-
-	if (!box_fit(loops->shift, (const double *[]){ loops->squeeze, loops->volume, sum }, 3,
-		     loops->count, degree, &fit, loops->left))
-		return;
-	per_s = -fit.parameters[2];
-	if (per_s > FASTEST_LEAK_PER_S || !(per_s > CLEAR_ERRORS * sqrt(fit.covariance[2][2])))
-		return;
-	for (size_t i = 0; i < loops->count; i++)
-		loops->shift[i] += per_s * sum[i];
-}
-
-void resistance_measure(struct pant *pant, const struct box *box, const struct resting *resting,
-			struct result *result)
-{
-	size_t degree = resting->breaths - 1 < MOST_DEGREE ? resting->breaths - 1 : MOST_DEGREE;
-	struct breathing_loops loops;
-	struct fit fit;
-	bool fitted;
-
-	collect(&loops, pant, box, resting);
-	fitted = fit_loops(&loops, degree, &fit);
-	if (fitted && !box->leak_known && leak_matters(&fit, &loops)) {
+	if (!loops->box->leak_known && LEAK_PHASE * thermal > TOLERATED * resistive)
 		result_warn(
 			result, "box_leak_unknown",
 			"the resistance is rough, as it depends on the box's leak, which was estimated from the breaths; set box_leak_s");
-		guess_leak(&loops, degree, box->trace.trial->rate_hz);
-		fitted = fit_loops(&loops, degree, &fit);
-	}
-	if (fitted && is_clear(&fit, &loops)) {
-		pant->raw = fit.parameters[0];
-		pant->sraw = pant->raw * (pant->frc_m3 + resting->tidal_m3 / 2);
-		plot_loops(pant, &loops, result);
-		split_phases(pant, &loops, degree);
-	} else {
+	if (unsure > UNSURE_SHARE * fit->raw)
 		result_warn(
-			result, "no_resistance",
-			"occlusion %zu: the breaths before it give no resistance: the box's signal does not follow their flow",
-			pant->number);
+			result, "warming_uncertain",
+			"the resistance is rough, as the breaths hardly tell it from a lag in the warming of inspired gas; record some faster breaths, or set warming_s");
+}
+
+static bool add_resistance(struct loops *loops, struct warming warming, struct result *result)
+{
+	struct result *own = loops->pant->attempt->own;
+	struct loop_fit fit, later, phases;
+	double error;
+
+	if (!loops_fit(loops, LOOPS_CONSTANT, warming.time_s + warming.error_s, &later) ||
+	    !loops_fit(loops, LOOPS_PHASES, warming.time_s, &phases) ||
+	    !loops_fit(loops, LOOPS_CONSTANT, warming.time_s, &fit))
+		return false;
+	if (!(fit.raw_error < MOST_ERROR * fit.raw) ||
+	    !(sqrt(fit.misfit) <
+	      RAGGED_SHARE * fit.raw * stats_sd(loops->flow, loops->count) * loops->gas[0]))
+		return false;
+	error = fit.raw_error * sqrt((double)loops->count / loops_independent(loops));
+	value_set_uncertainty(result_add_headline(own, "raw", "Airway resistance", UNIT, fit.raw),
+			      hypot(hypot(error, later.raw - fit.raw),
+				    CALIBRATION_ERROR * fit.raw));
+	result_add_value(own, "raw_inspiration", "Resistance in inspiration", UNIT, phases.raw);
+	result_add_value(own, "raw_expiration", "Resistance in expiration", UNIT,
+			 phases.raw_expiration);
+	add_loop_values(loops, fit.raw, result);
+	warn_of_doubts(loops, &fit, fabs(later.raw - fit.raw), result);
+	return true;
+}
+
+static void give_none(const struct pant *pant)
+{
+	attempt_add_reason(
+		pant->attempt, &unclear,
+		"the breaths before it give no resistance: the box's signal does not follow their flow");
+}
+
+void resistance_measure(const struct pant *pants, size_t count, const struct box *box,
+			struct result *result)
+{
+	struct warming warming = { settings_number(&box->trace->trial->settings, "warming_s") };
+	autofree struct loops *loops = xcalloc(count, sizeof(*loops));
+	size_t used = 0;
+
+	for (const struct pant *pant = pants; pant < pants + count; pant++) {
+		if (pant->resting.breaths < 2)
+			continue;
+		if (loops_collect(&loops[used], pant, box)) {
+			used++;
+		} else {
+			loops_clear(&loops[used]);
+			give_none(pant);
+		}
 	}
-	clear(&loops);
+	if (used && isnan(warming.time_s)) {
+		warming = warming_fit(loops, used);
+		value_set_uncertainty(result_add_value(result, "warming_time", "Lag of warming",
+						       "ms", warming.time_s),
+				      warming.error_s);
+	}
+	for (size_t i = 0; i < used; i++) {
+		if (isnan(warming.time_s + warming.error_s) ||
+		    !add_resistance(&loops[i], warming, result))
+			give_none(loops[i].pant);
+		loops_clear(&loops[i]);
+	}
 }

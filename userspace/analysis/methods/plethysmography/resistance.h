@@ -4,8 +4,8 @@
 
 #include "analysis/methods/plethysmography/pant.h"
 
-/* From the quiet breaths before an occlusion, whose pant has its FRC. It plots their loops. */
-void resistance_measure(struct pant *pant, const struct box *box, const struct resting *resting,
+/* Gives resistances to those of a file's occlusions that have an FRC, from the breaths before them. */
+void resistance_measure(const struct pant *pants, size_t count, const struct box *box,
 			struct result *result);
 
 #endif

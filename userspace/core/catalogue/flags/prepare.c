@@ -20,6 +20,7 @@ const struct flag_spec prepare_flags[] = {
 	{ "flow_offset", FLAG_DOUBT, "The flow may have an offset, which would move a main value" },
 	{ "frozen", FLAG_WRONG, "A signal stood still while the subject breathed" },
 	{ "lag_changed", FLAG_CAUTION, "An analyser's lag has changed since its calibration" },
+	{ "lag_found", FLAG_NOTE, "A pressure was out of step with the flow, which was undone" },
 	{ "lag_uncertain", FLAG_DOUBT, "A lag is so poorly known that a main value is too" },
 	{ 0 },
 };

@@ -5,6 +5,9 @@
 const struct setting_spec oscillometry_settings[] = {
 	{ "filter_kPa_s_L", SETTING_NUMBER, "kPa s/L", 0, 1, .fallback = "0",
 	  .help = "Resistance of the filter between the sensors and the mouth" },
+	{ "reference", SETTING_CHOICE, .choices = "auto|oostveen2013|gochicoa2023|calogero2013",
+	  .fallback = "auto",
+	  .help = "Predicted values; auto takes the first for adults, else the second" },
 	{ 0 },
 };
 

@@ -12,6 +12,8 @@ const struct setting_spec plethysmography_settings[] = {
 	{ "empty_box_leak_s", SETTING_NUMBER, "s", 0.5, 1e6,
 	  .help = "The empty box's time constant, as calibrated" },
 	{ "box_volume_L", SETTING_NUMBER, "L", 10, 3000, .help = "Volume of the empty box" },
+	{ "warming_s", SETTING_NUMBER, "s", 0, 0.3,
+	  .help = "Time constant with which inspired gas warms (default: fitted)" },
 	{ "fvc_L", SETTING_NUMBER, "L", 0.2, 10,
 	  .help = "FVC from spirometry, to judge the linked vital capacity" },
 	{ 0 },
@@ -25,5 +27,7 @@ const struct flag_spec plethysmography_flags[] = {
 	{ "no_resistance", FLAG_CAUTION, "The breaths give no resistance" },
 	{ "unfinished_manoeuvre", FLAG_DOUBT, "The vital capacity after an occlusion is cut off" },
 	{ "unsteady_level", FLAG_DOUBT, "The end-expiratory level wanders" },
+	{ "warming_uncertain", FLAG_DOUBT,
+	  "The breaths hardly tell the lag of warming from resistance" },
 	{ 0 },
 };
