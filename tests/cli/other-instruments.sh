@@ -61,4 +61,5 @@ published breaths resmed-brp.edf 10 .values.rate.value 11.7 .values.tidal_volume
 published breaths pb840-ventmap.txt 0.5 '[.. | .inspired_volume? | numbers][0]' 0.6638 \
 	'[.. | .inspired_volume? | numbers][1]' 0.2625
 published spirometry ukb-3066-row.txt 0.1 .values.fvc.value 5.836 .values.fev1.value 4.68
+published voc ionicon-m21-multiplied.txt 1 .values.isoprene_mean.value 62
 finish
