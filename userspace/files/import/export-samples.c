@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "files/import/export-samples.h"
 
+#include <ctype.h>
 #include <math.h>
+#include <string.h>
 
 #include "core/base/memory.h"
 #include "core/base/text.h"
@@ -152,6 +154,17 @@ static double restore_edf_clock(const struct export_notes *notes, struct trial *
 	return samples->start_s;
 }
 
+/* MATLAB's name for "mz21.022" is "mz21_022". */
+static void restore_masses(struct trial *samples)
+{
+	for (size_t i = 0; i < samples->signal_count; i++) {
+		char *name = samples->signals[i].name, *mark = strchr(name, '_');
+
+		if (text_after(name, "mz") && mark && isdigit((unsigned char)mark[1]))
+			*mark = '.';
+	}
+}
+
 static void give_times(struct trial *trial)
 {
 	double *time_s = xcalloc(trial->count, sizeof(*time_s));
@@ -277,6 +290,8 @@ int export_load_samples(trial_reader *reader, const struct export_notes *notes,
 	if (!status && !inventory_is_enough(request)) {
 		if (text_equal(notes->ending, "edf"))
 			shift_s = restore_edf_clock(notes, &samples);
+		if (text_equal(notes->ending, "mat"))
+			restore_masses(&samples);
 		move_samples(&samples, trial);
 		take_subject(&samples, trial);
 		take_events(notes, shift_s, trial);

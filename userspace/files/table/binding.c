@@ -75,6 +75,17 @@ static enum fit fit_unit(const struct signal_spec *spec, struct candidate *candi
 	return FIT_WRONG_UNIT;
 }
 
+/* "_dyn_s_cm5" for "dyn s/cm5", as an export has it: the underscores hide which of them divides. */
+static bool spells_unit(const char *rest, const char *unit)
+{
+	if (*rest++ != '_' || !strchr(unit, ' ') || strlen(rest) != strlen(unit))
+		return false;
+	for (; *unit; unit++, rest++)
+		if (*rest != (strchr(" /", *unit) ? '_' : *unit))
+			return false;
+	return true;
+}
+
 /* The unit is what follows the name, or else what stands in the row of units. */
 static struct candidate judge(const struct binder *binder, const struct signal_spec *spec,
 			      size_t column, const char *rest)
@@ -83,6 +94,8 @@ static struct candidate judge(const struct binder *binder, const struct signal_s
 	enum heading_conditions conditions;
 
 	heading_read_tail(rest, &candidate.tail);
+	if (spells_unit(rest, spec_unit(spec)))
+		snprintf(candidate.tail.unit, sizeof(candidate.tail.unit), "%s", spec_unit(spec));
 	if (!*candidate.tail.unit) {
 		conditions = candidate.tail.conditions;
 		heading_read_tail(binder->head->units[column], &candidate.tail);
@@ -284,12 +297,21 @@ static int bind_best(struct binder *binder, const struct signal_spec *spec, stru
 	return bind(binder, spec, spec->name, &best, error);
 }
 
+/* An instrument that starts late leaves its column empty at first. */
 static bool holds_words(const struct head *head, size_t column)
 {
-	for (size_t i = head->body; i < head->count; i++)
-		if (!head->rows[i].is_comment && cell_is_value(row_text(&head->rows[i], column)))
+	bool has_words = false;
+
+	for (size_t i = head->body; i < head->count; i++) {
+		const char *text = row_text(&head->rows[i], column);
+
+		if (head->rows[i].is_comment)
+			continue;
+		if (cell_is_value(text))
 			return false;
-	return head->body < head->count;
+		has_words |= !cell_is_missing(text);
+	}
+	return has_words;
 }
 
 /* Each free column of numbers whose name starts so, under that name in lower case. */
