@@ -17,7 +17,7 @@ record() {
 # The vendor leaves the tissue's nitrogen in.
 analyse_both() {
 	analyse real washout --set tracer=n2 --set subtract_tissue=no &&
-		breathcart analyse washout $file --json --set inspiration=positive --set apparatus_mL=24 \
+		breathcart analyse washout "$file" --json --set inspiration=positive --set apparatus_mL=24 \
 			--set pressure_kPa=95.9 --set gas_delay_s=auto >"$out/direct.json"
 }
 
