@@ -14,6 +14,7 @@ ARCHITECTURES ?= $(if $(DEBIAN),,amd64) arm64
 DAEMONS := $(BUILD)/bin/breathcart-acquire $(BUILD)/bin/breathcart-serve
 OVERLAY_SOURCES := $(filter-out %-qemu.dtso,$(wildcard dts/*.dtso))
 OVERLAYS := $(OVERLAY_SOURCES:%.dtso=$(BUILD)/%.dtbo)
+OVERLAY_PARTS := $(wildcard dts/*.dtsi)
 DRIVER_DIR = $(PREFIX)/src/breathcart-$(VERSION)
 
 # $(call install_files,MODE,FOLDER,FILES)
@@ -55,7 +56,7 @@ install-cart: programs
 	[ -e '$(DESTDIR)$(SYSCONFDIR)/breathcart/cart.conf' ] || \
 		$(call install_files,644,$(SYSCONFDIR)/breathcart,packaging/cart.conf)
 
-$(BUILD)/dts/%.dtbo: dts/%.dtso
+$(BUILD)/dts/%.dtbo: dts/%.dtso $(OVERLAY_PARTS)
 	@command -v dtc >/dev/null || scripts/install-packages overlays
 	@mkdir -p $(@D)
 	dtc -@ -I dts -O dtb -o $@ $<
@@ -64,7 +65,7 @@ install-driver: $(OVERLAYS)
 	$(call install_files,644,$(DRIVER_DIR),Kbuild)
 	$(call install_files,644,$(DRIVER_DIR)/kernel,$(wildcard kernel/*.[ch]))
 	$(call install_filled,kernel/dkms.conf.in,$(DRIVER_DIR)/dkms.conf)
-	$(call install_files,644,$(DATADIR)/breathcart/overlays,$(OVERLAYS) $(OVERLAY_SOURCES))
+	$(call install_files,644,$(DATADIR)/breathcart/overlays,$(OVERLAYS) $(OVERLAY_SOURCES) $(OVERLAY_PARTS))
 
 deb: ## Build the Debian packages into build/deb; with DEBIAN=13, those for a Raspberry Pi into build/deb-13
 	@scripts/build-debs $(if $(DEBIAN),--debian $(DEBIAN)) $(ARCHITECTURES)
