@@ -123,6 +123,9 @@
 /* The standard pace: the time from one point of a sweep to the next. */
 #define BREATHCART_SIM_POINT_NS 3200
 
+/* A diode's power is in proportion to its code above this. */
+#define BREATHCART_SIM_THRESHOLD_CODE 6000
+
 /**
  * struct breathcart_sim_adc - voltages at an ADS131M08
  * @time_ns: CLOCK_MONOTONIC, or BREATHCART_SIM_NEXT

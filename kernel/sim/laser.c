@@ -103,23 +103,33 @@ static s32 laser_noise(struct sim_chip *chip, u16 deviation)
 	return sum * deviation / (1 << (10 + LASER_NOISE_BITS - LASER_FRACTION_BITS));
 }
 
+/* The straight line from one end of the curve to the other: the light without absorption. */
+static s32 laser_chord(const struct breathcart_sim_curve *curve, s32 code)
+{
+	s64 rise = curve->light[curve->points - 1] - curve->light[0];
+
+	return (curve->light[0] << LASER_FRACTION_BITS) +
+	       div_s64(rise * (code - curve->first_code) * (1 << LASER_FRACTION_BITS),
+		       curve->last_code - curve->first_code);
+}
+
 /*
  * The light at @code, if the wavelength is @ahead codes further on. The power follows
- * the current at once, so the curve's slope from end to end stays where it is.
+ * the current at once: the gas takes its share at the one code from the power at the other.
  */
 static s32 laser_detuned_light(const struct breathcart_sim_curve *curve, u16 code, s32 ahead)
 {
-	s32 span = curve->last_code - curve->first_code, tuned;
-	s64 rise;
+	s32 tuned = clamp_t(s32, code + ahead, curve->first_code, curve->last_code);
+	s64 absorbed;
 
-	if (!ahead || curve->points < 2 || !span || code < curve->first_code ||
-	    code > curve->last_code)
+	if (!ahead || curve->points < 2 || code <= curve->first_code || code >= curve->last_code ||
+	    min_t(s32, code, tuned) <= BREATHCART_SIM_THRESHOLD_CODE)
 		return laser_light(curve, code);
 
-	tuned = clamp_t(s32, code + ahead, curve->first_code, curve->last_code);
-	rise = (curve->light[curve->points - 1] - curve->light[0]) * (1 << LASER_FRACTION_BITS);
+	absorbed = laser_chord(curve, tuned) - laser_light(curve, tuned);
 
-	return laser_light(curve, tuned) - div_s64(rise * (tuned - code), span);
+	return laser_chord(curve, code) - div_s64(absorbed * (code - BREATHCART_SIM_THRESHOLD_CODE),
+						  tuned - BREATHCART_SIM_THRESHOLD_CODE);
 }
 
 static bool laser_is_enabled(const struct sim_chip *chip)

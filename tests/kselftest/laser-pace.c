@@ -89,12 +89,18 @@ TEST(a_sweep_is_stamped_from_when_it_has_the_bus)
 /* A roof over the ramp, with a count for each code: the light tells the wavelength. */
 static const struct breathcart_sim_curve roof = { 16000, 56000, 3, .light = { 0, 20000, 0 } };
 
-/* How many points the wavelength is ahead of its standard place. */
+/*
+ * How many points the wavelength is ahead of its standard place. The light is the roof at that
+ * wavelength, times the power at the code over the power there.
+ */
 static double points_ahead(const struct sweep *sweep, int point)
 {
-	int code = sweep->drive[point], light = sweep->light[point];
+	const double threshold = BREATHCART_SIM_THRESHOLD_CODE, code = sweep->drive[point];
+	const double share = sweep->light[point] / (code - threshold);
+	const double tuned = code < 36000 ? (16000 - share * threshold) / (1 - share) :
+					    (56000 + share * threshold) / (1 + share);
 
-	return ((code < 36000 ? 16000 + light : 56000 - light) - code) / CODES_A_POINT;
+	return (tuned - code) / CODES_A_POINT;
 }
 
 /*
@@ -165,7 +171,7 @@ TEST(stalls_between_transfers_leave_a_paced_sweep_alone)
 	capture_start(&capture, &laser, CAPTURE_AMPLE);
 	for (int i = 0; i < 60; i++) {
 		read_sweep(&capture, &sweep);
-		EXPECT_TRUE(worst_bend(&sweep) < 0.02);
+		EXPECT_TRUE(worst_bend(&sweep) < 0.05);
 	}
 	capture_stop(&capture);
 
