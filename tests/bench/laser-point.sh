@@ -23,7 +23,7 @@ build_release() {
 		CC=aarch64-linux-gnu-gcc SYSROOT="$("$rig/prepare" root)" >&2
 	(checkout=$work/tree build_modules "$("$rig/prepare" kernel)" "$work/modules")
 	sed /bytes-only/d tests/fixtures/version-1/cart.dtso >"$work/cart.dtso"
-	cp "$work/tree/packaging/cart.conf" "$work/out"
+	cp "$work/tree/etc/cart.conf" "$work/out"
 }
 
 # In the guest, where a nanosecond is an instruction: the clock; the time of the daemon's threads and of
