@@ -149,7 +149,7 @@ int breathcart_laser_bus_init(struct laser_bus *bus)
 {
 	unsigned int max_words = bus->max_words;
 	struct device *dev = &bus->spi->dev;
-	u32 hz;
+	u32 hz, clocks = bus->word_bytes * BITS_PER_BYTE;
 	int ret;
 
 	bus->transfers =
@@ -163,11 +163,9 @@ int breathcart_laser_bus_init(struct laser_bus *bus)
 	if (ret)
 		return dev_err_probe(dev, ret, "cannot turn the current off\n");
 
-	if (bus->paced) {
-		hz = bus->transfers->effective_speed_hz ?: bus->spi->max_speed_hz;
-		bus->word_ns = DIV_ROUND_CLOSEST_ULL(
-			(u64)bus->word_bytes * BITS_PER_BYTE * NSEC_PER_SEC, hz);
-	}
+	hz = bus->transfers->effective_speed_hz ?: bus->spi->max_speed_hz;
+	if (bus->paced)
+		bus->word_ns = DIV_ROUND_CLOSEST_ULL((u64)clocks * NSEC_PER_SEC, hz);
 
 	return 0;
 }

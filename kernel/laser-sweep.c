@@ -68,7 +68,8 @@ static bool laser_tend(struct laser *laser)
 	struct breathcart_stream *stream = &laser->sensor.stream;
 	enum laser_veto veto;
 
-	if (!stream->buffered || breathcart_burst_was_read(&laser->burst))
+	if (!stream->buffered || breathcart_burst_was_read(&laser->burst) ||
+	    breathcart_sensor_has_reader(&laser->sensor))
 		breathcart_guard_renew(&laser->guard);
 
 	veto = breathcart_guard_veto(&laser->guard);

@@ -64,6 +64,17 @@ u64 breathcart_sensor_hole(const struct breathcart_sensor *sensor, ktime_t time)
 	return max(periods, sensor->dropped + 1ULL) - 1;
 }
 
+bool breathcart_sensor_has_reader(struct breathcart_sensor *sensor)
+{
+	bool waiting;
+
+	spin_lock(&sensor->reading_lock);
+	waiting = sensor->reading;
+	spin_unlock(&sensor->reading_lock);
+
+	return waiting;
+}
+
 static void breathcart_sensor_serve_reader(struct breathcart_sensor *sensor, const s64 *values,
 					   bool after_hole)
 {

@@ -111,6 +111,9 @@ void breathcart_sensor_deliver(struct breathcart_sensor *sensor, const s64 *valu
 void breathcart_sensor_delivered(struct breathcart_sensor *sensor, const s64 *values, ktime_t time,
 				 bool after_hole);
 
+/* Whether somebody waits in breathcart_sensor_read(). */
+bool breathcart_sensor_has_reader(struct breathcart_sensor *sensor);
+
 /* Counts @ret as a bus error if it is one, and returns it. Also for probe. */
 int breathcart_sensor_check_bus(struct breathcart_sensor *sensor, int ret);
 

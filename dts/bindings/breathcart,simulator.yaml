@@ -39,6 +39,9 @@ patternProperties:
     type: object
     additionalProperties: false
 
+    properties:
+      phandle: true
+
   '^(chip-[a-z-]+|spi-[a-z-]+|i2c-[a-z-]+|solenoids|relay)$':
     type: object
     additionalProperties: false
@@ -72,11 +75,11 @@ patternProperties:
 
       breathcart,bus:
         description: A shared SPI bus, and the chip select on it.
-        $ref: /schemas/types.yaml#/definitions/phandle-array
+        $ref: /schemas/types.yaml#/definitions/uint32-array
         items:
-          - items:
-              - description: the bus
-              - maximum: 3
+          - description: the bus's phandle
+          - description: the chip select
+            maximum: 3
 
       breathcart,clocks-per-point:
         description: The cycle of the counter of a laser in the paced wiring.

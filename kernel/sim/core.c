@@ -158,7 +158,7 @@ static int sim_probe(struct platform_device *pdev)
 		return dev_err_probe(board, PTR_ERR(gpio), "cannot add the GPIO controller\n");
 
 	for_each_available_child_of_node(board->of_node, node) {
-		/* Buses and supplies, which have no label, are made for the chips that name them. */
+		/* A bus or a supply has no label, and is made for the chips that name it. */
 		if (!of_get_property(node, "label", NULL))
 			continue;
 

@@ -148,9 +148,12 @@ static ssize_t sim_setting_store(struct device *dev, struct device_attribute *at
 	return len;
 }
 
-#define SIM_SETTING(_name, _setting, _max) \
-	[_setting] = { __ATTR(_name, 0644, sim_setting_show, sim_setting_store), _setting, _max }
+#define SIM_SETTING(_name, _setting, _max)                                               \
+	{                                                                                \
+		__ATTR(_name, 0644, sim_setting_show, sim_setting_store), _setting, _max \
+	}
 
+/* In the order of enum sim_setting. */
 static struct sim_setting_attribute sim_settings[] = {
 	SIM_SETTING(frame_gap_ns, SIM_FRAME_GAP_NS, NSEC_PER_MSEC),
 	SIM_SETTING(stall_ns, SIM_STALL_NS, 100 * NSEC_PER_MSEC),

@@ -151,7 +151,7 @@ static u32 tdc_steps(u64 time_fs)
 	return DIV_ROUND_CLOSEST_ULL(time_fs, TDC_STEP_FS);
 }
 
-/* The setting is the deviation of the time between two edges, so that of one is 1 / sqrt(2) of it. */
+/* The setting is for the time between two edges. One edge has 1 / sqrt(2) of that. */
 static s64 fork_jitter_fs(struct sim_chip *chip)
 {
 	u32 jitter_ps = chip->setting[SIM_JITTER_PS];

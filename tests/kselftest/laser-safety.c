@@ -121,6 +121,9 @@ TEST_F(path, goes_dark_once_its_reader_is_killed)
 	ASSERT_EQ(0, kill(reader, SIGKILL));
 	require_dark_in_time(&self->laser);
 	waitpid(reader, NULL, 0);
+
+	/* Whoever reads one value is a reader too. */
+	EXPECT_TRUE(sysfs_number(self->laser.iio, "in_intensity0_raw") > 0);
 }
 
 TEST_F(path, is_dark_while_its_reader_is_stopped)

@@ -12,8 +12,8 @@ record() {
 	printf '[device laser-herriott]\nsweep_frequency = %s\n' "$SWEEPS" >>/tmp/cart.conf
 	daemon_options=(--config /tmp/cart.conf)
 	take "$WIRING-calm" spectrum duration_s="$LENGTH_S"
-	echo 50000 >$chip/stall_ns
-	echo "$STALL_EVERY" >$chip/stall_every
+	echo 50000 >"$chip/stall_ns"
+	echo "$STALL_EVERY" >"$chip/stall_every"
 	take "$WIRING-stalled" spectrum duration_s="$LENGTH_S"
 	breathcart status --json >"/out/$WIRING.status"
 }
