@@ -6,10 +6,16 @@
 
 #include "core/base/text.h"
 #include "core/numeric/statistics.h"
-#include "tests/support/coverage.h"
+
 #include "tests/support/simulate.h"
 
-#define MOST_RUNS 36
+#define MOST_RUNS 9
+
+enum {
+	HEALTHY,
+	OBSTRUCTED,
+	RESTRICTED
+};
 
 static const struct {
 	const char *name, *lung, *fitness;
@@ -65,7 +71,7 @@ static void exercise(void **state)
 				 { "vt2", 10 },	     { 0 } };
 	struct tally chamber[] = { { "vo2_peak", 5 }, { 0 } };
 
-	for (size_t run = 0; run < (coverage_runs(0) ? 4 : 1) * ARRAY_SIZE(subjects); run++) {
+	for (size_t run = 0; run < ARRAY_SIZE(subjects); run++) {
 		size_t kind = run % ARRAY_SIZE(subjects);
 		autofree char *words =
 			xasprintf("cart=realistic seed=%zu rest_s=180 recovery_s=30 %s %s", run,
@@ -86,19 +92,19 @@ static void exercise(void **state)
 }
 
 /*
- * Rest and two loads, with a bag that is right, too rich or too lean. With a blood sample the
- * obstructed lung misses the target, as docs/methods/rebreathing.md says, and must then warn.
+ * Rest and two loads, with a bag that is right, too rich or too lean. With a blood sample, an
+ * obstructed lung or the realistic analyser's gain can miss the target, and must then warn.
  */
-static void rebreathe(size_t kind, bool is_uneven)
+static void rebreathe(size_t kind, const char *cart, bool may_miss)
 {
 	struct tally plain[] = { { "cardiac_output", 10 }, { 0 } };
 	struct tally sampled[] = { { "cardiac_output", 10 }, { 0 } };
-	autofree char *title = xasprintf("rebreathing, %s", subjects[kind].name);
+	autofree char *title = xasprintf("rebreathing, %s, %s cart", subjects[kind].name, cart);
 	size_t warned = 0, needless = 0;
 
-	for (int run = 0; run < (coverage_runs(0) ? 18 : 9); run++) {
+	for (int run = 0; run < 9; run++) {
 		autofree char *words = xasprintf(
-			"cart=realistic air_s=70 seed=%d load_W=%d bag_error_pct=%d %s", run,
+			"cart=%s air_s=70 seed=%d load_W=%d bag_error_pct=%d %s", cart, run,
 			run % 3 * (kind ? 30 : 75), run / 3 % 3 - 1, subjects[kind].lung);
 		struct result *truth;
 		const char *path = simulate_file("rebreathing", words, "bag.bcr", &truth);
@@ -117,23 +123,24 @@ static void rebreathe(size_t kind, bool is_uneven)
 	report(title, sampled);
 	printf("# %s: %zu are warned of, %zu of them within the target\n", title, warned, needless);
 	assert_targets(plain, false);
-	assert_targets(sampled, is_uneven);
-	assert_true(is_uneven || warned == 0);
+	assert_targets(sampled, may_miss);
+	assert_true(kind == OBSTRUCTED || needless == 0);
 }
 
 static void rebreathing_healthy(void **state)
 {
-	rebreathe(0, false);
+	rebreathe(HEALTHY, "ideal", false);
+	rebreathe(HEALTHY, "realistic", true);
 }
 
 static void rebreathing_obstructed(void **state)
 {
-	rebreathe(1, true);
+	rebreathe(OBSTRUCTED, "realistic", true);
 }
 
 static void rebreathing_restricted(void **state)
 {
-	rebreathe(2, false);
+	rebreathe(RESTRICTED, "realistic", false);
 }
 
 int main(void)

@@ -224,7 +224,7 @@ static void check_quality(const struct test *test, const struct fick *fick, stru
 	    test->output_m3_s > (1 + TOLERATED) * fick->flow_m3_s)
 		result_warn(
 			result, "uneven_lung",
-			"Arterial PCO2 is %.2f kPa above the alveolar. If slowly ventilated regions cause that, they have not reached equilibrium, and cardiac output lies between this result and %.1f L/min",
+			"Arterial PCO2 is %.2f kPa above the alveolar. If slowly ventilated regions or the CO2 analyser's calibration cause that, cardiac output lies between this result and %.1f L/min",
 			(test->arterial_pa - fick->alveolar_pa) / KILOPASCAL,
 			fick->flow_m3_s * MINUTE / LITRE);
 	if (fabs(drift_pa) > UNSTEADY * difference_pa)
@@ -253,11 +253,13 @@ static void check_quality(const struct test *test, const struct fick *fick, stru
 /* With a blood sample above the alveolar gas, the interval reaches down to the result without it. */
 static void add_output(const struct test *test, const struct fick *fick, struct result *result)
 {
-	const double share =
-		hypot(DIFFERENCE_ERROR_PA / (fick->venous_pa - test->arterial_pa), SPAN_GAS_ERROR);
-	const double lowest = settings_given(&test->trial->settings, "paco2_kPa") ?
-				      fmin(fick->flow_m3_s, test->output_m3_s) :
-				      test->output_m3_s;
+	const bool has_sample = settings_given(&test->trial->settings, "paco2_kPa");
+	const double difference_pa = fick->venous_pa - test->arterial_pa;
+	/* The analyser's gain cancels in a difference only if it measures both ends. */
+	const double span_pa = SPAN_GAS_ERROR * (has_sample ? fick->venous_pa : difference_pa);
+	const double share = hypot(DIFFERENCE_ERROR_PA, span_pa) / difference_pa;
+	const double lowest = has_sample ? fmin(fick->flow_m3_s, test->output_m3_s) :
+					   test->output_m3_s;
 	struct value *value = result_add_headline(result, "cardiac_output", "Cardiac output",
 						  "L/min", test->output_m3_s);
 

@@ -11,6 +11,10 @@
 #define SLOWEST 0.005
 #define FASTEST 10.0
 
+/* Our choice: beyond these, a unit cannot be told from dead space, or from a leak or the tissues. */
+#define SLOWEST_SEEN 0.015
+#define FASTEST_SEEN 3.0
+
 /* Our choice: smoothing that costs about as much as a misfit of 0.3 % in 30 breaths. */
 #define SMOOTHING 0.002
 
@@ -82,19 +86,22 @@ static void add_shares(struct result *result, const double *shares)
 
 	for (size_t k = 0; k < UNITS; k++) {
 		x[k] = log10(specific_ventilation(k));
-		total += shares[k];
-		mean += shares[k] * x[k] * M_LN10;
-		square += shares[k] * pow(x[k] * M_LN10, 2);
 		if (shares[k] == 0)
 			continue;
 		table_add_row(table);
 		table_set(table, "specific_ventilation", specific_ventilation(k));
 		table_set(table, "ventilation_share", shares[k]);
+		if (specific_ventilation(k) < SLOWEST_SEEN ||
+		    specific_ventilation(k) > FASTEST_SEEN)
+			continue;
+		total += shares[k];
+		mean += shares[k] * x[k] * M_LN10;
+		square += shares[k] * pow(x[k] * M_LN10, 2);
 	}
 	mean /= total;
 	result_add_value(result, "specific_ventilation", "Specific ventilation, geometric mean", "",
 			 exp(mean));
-	result_add_value(result, "ventilation_log_sd", "SD of its logarithm", "",
+	result_add_value(result, "ventilation_log_sd", "Specific ventilation, log SD", "",
 			 sqrt(fmax(square / total - mean * mean, 0)));
 	plot_add_curve(result_add_plot(result, "distribution", "Distribution of ventilation",
 				       AXIS("log10 of specific ventilation", ""),

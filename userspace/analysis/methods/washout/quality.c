@@ -210,14 +210,18 @@ static void check_start(const struct check *check)
 {
 	const struct clearance *clearance = check->clearance;
 	const struct breath *first = clearance->rows->breath;
-	double earlier_m3 = 0, above_m3 = 0;
+	double earlier_m3 = 0, above_m3 = 0, drift_m3 = 0;
 	size_t count = 0;
+
+	/* A steady drift is the sensor's, or that of gas exchange. */
+	for (size_t i = 0; i < check->count; i++)
+		drift_m3 += (first[i].inspired_m3 - first[i].expired_m3) / (double)check->count;
 
 	while (count < LEVEL_BREATHS &&
 	       breath_list_follows(clearance->list, clearance->phase->first - count)) {
 		const struct breath *breath = first - ++count;
 
-		earlier_m3 += breath->inspired_m3 - breath->expired_m3;
+		earlier_m3 += breath->inspired_m3 - breath->expired_m3 - drift_m3;
 		above_m3 += (earlier_m3 - above_m3) / (double)count;
 	}
 	if (count == 0)

@@ -104,10 +104,12 @@ void report_indices(struct result *result, const struct clearance *clearance,
 			 clearance->end.lci_interpolated);
 	result_add_value(result, "m1_m0", "Moment ratio M1/M0", "", first);
 	result_add_value(result, "m2_m0", "Moment ratio M2/M0", "", second);
-	result_add_value(result, "scond_vt", "Scond times VT", "",
-			 slopes->line.slope * clearance->tidal_m3);
-	result_add_value(result, "sacin_vt", "Sacin times VT", "",
-			 slopes->sacin * clearance->tidal_m3);
+	value_set_uncertainty(result_add_value(result, "scond_vt", "Scond times VT", "",
+					       slopes->line.slope * clearance->tidal_m3),
+			      slopes->line.slope_error * clearance->tidal_m3);
+	value_set_uncertainty(result_add_value(result, "sacin_vt", "Sacin times VT", "",
+					       slopes->sacin * clearance->tidal_m3),
+			      slopes->sacin_error * clearance->tidal_m3);
 	result_add_value(result, "cev", "Cumulative expired volume", "L",
 			 clearance->rows[clearance->end.row].cev_m3);
 	result_add_value(result, "breath_count", "Breaths to the end point", "",
