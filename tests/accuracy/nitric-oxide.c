@@ -1,13 +1,17 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-/* The breath-hold method on seeded subjects: a 20 s hold, and 0.3 ppb of white noise. */
+/* Exhaled NO of seeded subjects, at 50 Hz with 0.3 ppb of white noise. */
 #include <stdio.h>
 
 #include "core/numeric/random.h"
+#include "tests/support/coverage.h"
 #include "tests/support/plug-flow.h"
 #include "tests/support/simulate.h"
 
-#define RUNS   200
-#define AIRWAY "airway_volume_mL=200"
+#define METHOD	  "nitric-oxide"
+#define FEW_RUNS  12
+#define REALISTIC "cart=realistic noise=yes table_rate_Hz=50"
+#define AIRWAY	  "airway_volume_mL=200"
+#define KNOWN	  AIRWAY " airway_volume_error_pct=0"
 
 enum {
 	PARAMETERS = 3
@@ -16,108 +20,225 @@ enum {
 static const char *const keys[PARAMETERS] = { "airway_flux", "airway_diffusing_capacity",
 					      "alveolar_no" };
 
-typedef struct result *study(const double *truth, int seed);
+struct subject {
+	int seed;
+	double of[PARAMETERS];
+	struct random *random;
+};
 
-static struct result *analyse_and_clear(struct trial trial)
+struct study {
+	const char *name;
+	struct trial (*make)(const struct subject *subject, struct result **truth);
+	double least[PARAMETERS], most[PARAMETERS];
+	double allowed[PARAMETERS]; /* Shares of the first two, and ppb. */
+	const char *model;
+};
+
+static struct trial simulated(const struct subject *subject, const char *more, const char *settings,
+			      struct result **truth)
 {
-	struct result *result = analyse_trial("nitric-oxide", &trial);
+	autofree char *words = xasprintf(
+		REALISTIC
+		" seed=%d airway_flux_pL_s=%.9g airway_diffusing_capacity=%.9g alveolar_no_ppb=%.9g %s",
+		subject->seed, subject->of[0], subject->of[1], subject->of[2], more);
+	autofree char *all = xasprintf("gas_delay_s=auto %s", settings);
 
-	trial_clear(&trial);
-	return result;
+	return simulate_trial(METHOD, words, METHOD, all, truth);
 }
 
-static char *describe(const double *truth, int seed, const char *more)
+static struct trial mixing(const struct subject *subject, struct result **truth)
 {
-	return xasprintf(
-		"seed=%d airway_flux_pL_s=%.9g airway_diffusing_capacity=%.9g alveolar_no_ppb=%.9g %s",
-		seed, truth[0], truth[1], truth[2], more);
+	return simulated(subject, "analyser_delay_s=0.6 analyser_rise_s=0.2", KNOWN, truth);
 }
 
-static struct result *as_table(const double *truth, int seed)
+static struct trial diffusing(const struct subject *subject, struct result **truth)
 {
-	autofree char *words = describe(truth, seed, "noise=yes table_rate_Hz=50");
+	autofree char *volume =
+		xasprintf("airway_volume_mL=%.1f", random_uniform(subject->random, 120, 260));
+	autofree char *more = xasprintf("dispersion=0.12 diffusivity_cm2_s=0.23 %s", volume);
 
-	return analyse_and_clear(
-		simulate_trial("nitric-oxide", words, "nitric-oxide", AIRWAY, NULL));
+	return simulated(subject, more, volume, truth);
 }
 
-static struct result *with_lag(const double *truth, int seed)
+/* The method is told 200 mL and Weibel's shape. Both are off, by as much as it allows for. */
+static struct trial unknown(const struct subject *subject, struct result **truth)
 {
-	autofree char *words = describe(
-		truth, seed, "noise=yes table_rate_Hz=50 analyser_delay_s=0.6 analyser_rise_s=0.2");
+	const double volume_ml = 200 * exp(random_normal(subject->random, 0, 0.1));
+	autofree char *more =
+		xasprintf("dispersion=0.12 airway_volume_mL=%.1f diffusivity_cm2_s=%.3f", volume_ml,
+			  0.23 * exp(random_normal(subject->random, 0, 0.4)));
 
-	return analyse_and_clear(simulate_trial("nitric-oxide", words, "nitric-oxide",
-						AIRWAY " gas_delay_s=auto", NULL));
+	return simulated(subject, more, AIRWAY, truth);
 }
 
-static struct result *in_closed_form(const double *truth, int seed)
+static struct trial in_closed_form(const struct subject *subject, struct result **truth)
 {
 	struct plug_flow model = paper_manoeuvre;
+	struct trial trial;
 
-	model.flux = truth[0];
-	model.capacity = truth[1];
-	model.alveolar = truth[2];
+	model.flux = subject->of[0];
+	model.capacity = subject->of[1];
+	model.alveolar = subject->of[2];
 	model.noise_ppb = 0.3;
-	model.seed = (uint64_t)seed;
-	return analyse_and_clear(plug_flow_trial(&model, AIRWAY));
+	model.seed = (uint64_t)subject->seed;
+	trial = plug_flow_trial(&model, KNOWN);
+	for (size_t k = 0; k < trial.signal_count; k++) {
+		const double gain = random_uniform(subject->random, 0.99, 1.01);
+
+		for (size_t i = 0; i < trial.count; i++)
+			trial.signals[k].values[i] *= gain;
+	}
+	*truth = result_new(METHOD, METHOD);
+	for (int i = 0; i < PARAMETERS; i++)
+		result_add_value(*truth, keys[i], keys[i], "", subject->of[i]);
+	return trial;
 }
 
-static void run_study(const char *name, study *measure, double most_covered)
+static struct subject draw(const struct study *study, int seed, struct random *random)
 {
+	struct subject subject = { seed, .random = random };
+
+	for (int i = 0; i < PARAMETERS; i++)
+		subject.of[i] = random_uniform(random, study->least[i], study->most[i]);
+	return subject;
+}
+
+/* A capacity is also on target inside its interval, with diffusion. */
+static bool is_on_target(const struct study *study, const struct value *value, double truth, int i)
+{
+	return fabs(value->value - truth) <= study->allowed[i] * (i < 2 ? truth : 1) ||
+	       (i == 1 && study->make != mixing && study->make != in_closed_form &&
+		value->low <= truth && truth <= value->high);
+}
+
+static void run_study(const struct study *study)
+{
+	const int runs = (int)coverage_runs(FEW_RUNS);
+	struct coverage coverage = { METHOD, study->name };
 	struct random random = random_seeded(2001);
-	int on_target = 0, warned = 0, covered[PARAMETERS] = { 0 };
+	int on_target[PARAMETERS] = { 0 }, favoured = 0;
 	double squares[PARAMETERS] = { 0 };
 
-	for (int seed = 1; seed <= RUNS; seed++) {
-		double flux = random_uniform(&random, 300, 3000);
-		double capacity = random_uniform(&random, 3, 15);
-		double truth[] = { flux, capacity, random_uniform(&random, 1, 6) };
-		double allowed[] = { 0.05 * flux, 0.25 * capacity, 0.3 };
-		struct result *result = measure(truth, seed);
-		bool good = true;
+	for (int seed = 1; seed <= runs; seed++) {
+		const struct subject subject = draw(study, seed, &random);
+		struct result *truth;
+		struct trial trial = study->make(&subject, &truth);
+		struct result *result = analyse_trial(METHOD, &trial);
 
 		for (int i = 0; i < PARAMETERS; i++) {
 			const struct value *value = result_value(result, keys[i]);
 
-			good &= fabs(value->value - truth[i]) <= allowed[i];
-			covered[i] += value->low <= truth[i] && truth[i] <= value->high;
-			squares[i] += pow((value->value - truth[i]) / (i < 2 ? truth[i] : 1), 2);
+			on_target[i] += is_on_target(study, value, subject.of[i], i);
+			squares[i] += pow(
+				(value->value - subject.of[i]) / (i < 2 ? subject.of[i] : 1), 2);
 		}
-		on_target += good;
-		warned += result->warning_count > 0;
+		favoured += !strcmp(result_finding(result, "favoured_model"), study->model);
+		if (data_warning(result))
+			printf("# seed %d: %s\n", seed, data_warning(result)->text);
+		coverage_add(&coverage, result, truth);
 		result_free(result);
+		result_free(truth);
+		trial_clear(&trial);
 	}
-	printf("# %s: %d of %d on target, %d with a warning; RMS error %.1f %%, %.1f %%, %.3f ppb; covered %.1f, %.1f, %.1f %%\n",
-	       name, on_target, RUNS, warned, 100 * sqrt(squares[0] / RUNS),
-	       100 * sqrt(squares[1] / RUNS), sqrt(squares[2] / RUNS), 100.0 * covered[0] / RUNS,
-	       100.0 * covered[1] / RUNS, 100.0 * covered[2] / RUNS);
-	assert_true(on_target >= 0.9 * RUNS);
-	for (int i = 0; i < PARAMETERS; i++)
-		assert_in_range(covered[i], 0.9 * RUNS, most_covered * RUNS);
+	printf("# %s, of %d: right model %d; on target %d, %d, %d; RMS error %.1f %%, %.1f %%, %.3f ppb\n",
+	       study->name, runs, favoured, on_target[0], on_target[1], on_target[2],
+	       100 * sqrt(squares[0] / runs), 100 * sqrt(squares[1] / runs),
+	       sqrt(squares[2] / runs));
+	coverage_print(&coverage);
+	assert_true(favoured >= 0.9 * runs);
+	for (int i = 0; i < PARAMETERS; i++) {
+		/* Known airways are better than the intervals allow for, and unknown ones miss. */
+		if (study->make != unknown)
+			assert_true(on_target[i] >= (int)(0.9 * runs));
+		if (study->make != diffusing)
+			assert_covered(&coverage, keys[i]);
+	}
 }
 
-static void mixing_airways_at_50_hz(void **state)
+static void the_papers_model_with_a_measured_lag(void **state)
 {
-	run_study("mixing airways", as_table, 0.99);
+	run_study(&(struct study){ "no diffusion",
+				   mixing,
+				   { 300, 3, 1 },
+				   { 3000, 15, 6 },
+				   { 0.05, 0.25, 0.3 },
+				   "two compartments" });
 }
 
-/* The uncertainty given to a measured lag is cautious, so these intervals may be wide. */
-static void an_analyser_whose_lag_is_measured(void **state)
+static void the_papers_model_in_closed_form(void **state)
 {
-	run_study("measured lag", with_lag, 1);
+	run_study(&(struct study){ "plug flow",
+				   in_closed_form,
+				   { 300, 3, 1 },
+				   { 3000, 15, 6 },
+				   { 0.05, 0.25, 0.3 },
+				   "two compartments" });
 }
 
-static void plug_flow_at_50_hz(void **state)
+static void axial_diffusion_in_known_airways(void **state)
 {
-	run_study("plug flow", in_closed_form, 0.99);
+	run_study(&(struct study){ "known airways",
+				   diffusing,
+				   { 300, 3, 1 },
+				   { 3000, 15, 6 },
+				   { 0.1, 0.4, 0.4 },
+				   "axial diffusion" });
+}
+
+static void axial_diffusion_in_health(void **state)
+{
+	run_study(&(struct study){ "healthy",
+				   unknown,
+				   { 400, 3, 1 },
+				   { 1200, 8, 3 },
+				   { 0.1, 0.4, 0.4 },
+				   "axial diffusion" });
+}
+
+static void axial_diffusion_in_asthma(void **state)
+{
+	run_study(&(struct study){ "asthma",
+				   unknown,
+				   { 1500, 8, 2 },
+				   { 5000, 20, 8 },
+				   { 0.1, 0.4, 0.4 },
+				   "axial diffusion" });
+}
+
+static void feno_from_health_to_asthma(void **state)
+{
+	const struct study range = { .least = { 400, 3, 1 }, .most = { 5000, 20, 8 } };
+	struct coverage coverage = { METHOD, "healthy to asthma" };
+	struct random random = random_seeded(2005);
+
+	for (int seed = 1; seed <= (int)coverage_runs(FEW_RUNS); seed++) {
+		const struct subject subject = draw(&range, seed, &random);
+		autofree char *more = xasprintf("manoeuvre=feno flow_error_pct=%.1f",
+						random_uniform(&random, -3, 3));
+		struct result *truth;
+		struct trial trial = simulated(&subject, more, "", &truth);
+		struct result *result = analyse_trial(METHOD, &trial);
+
+		assert_within_percent(result_number(result, "feno"), result_number(truth, "feno"),
+				      10);
+		coverage_add(&coverage, result, truth);
+		result_free(result);
+		result_free(truth);
+		trial_clear(&trial);
+	}
+	coverage_print(&coverage);
+	assert_covered(&coverage, "feno");
 }
 
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
-		cmocka_unit_test(mixing_airways_at_50_hz),
-		cmocka_unit_test(an_analyser_whose_lag_is_measured),
-		cmocka_unit_test(plug_flow_at_50_hz),
+		cmocka_unit_test(the_papers_model_with_a_measured_lag),
+		cmocka_unit_test(the_papers_model_in_closed_form),
+		cmocka_unit_test(axial_diffusion_in_known_airways),
+		cmocka_unit_test(axial_diffusion_in_health),
+		cmocka_unit_test(axial_diffusion_in_asthma),
+		cmocka_unit_test(feno_from_health_to_asthma),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

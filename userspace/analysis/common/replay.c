@@ -43,7 +43,7 @@ int replay_shutter(struct replay *replay, const struct trial *trial, double tida
 	struct opening *opening = NULL;
 	struct shutter shutter;
 
-	*replay = (struct replay){ .zero_m3_s = live.zero_m3_s };
+	*replay = (struct replay){ 0 };
 	if (shutter_init(&shutter, &trial->settings, live.rate_hz, tidal_m3, error))
 		return -1;
 	if (shutter_needs_co2(&shutter) && !co2)

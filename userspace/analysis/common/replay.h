@@ -17,7 +17,6 @@ struct replay {
 	bool ends_open; /* The last one was closed by the end of the file. */
 	struct shutter_breath *breaths;
 	size_t breath_count;
-	double zero_m3_s; /* What the rule took off the flow. */
 	double dead_space_m3;
 };
 

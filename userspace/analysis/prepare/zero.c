@@ -119,7 +119,7 @@ bool zero_by_rest(struct prepared *prepared)
 	if (!flow)
 		return false;
 	zero->is_known = flow_drift_by_marks(&zero->drift, trial, flow);
-	if (!zero->is_known) {
+	if (!zero->is_known && !prepared->preparation->has_steady_flows) {
 		zero->drift = flow_drift_of(trial, flow);
 		zero->is_known = zero->drift.last_m3_s != 0;
 	}

@@ -197,7 +197,7 @@ static void several_holds_give_an_interval_from_their_scatter(void **state)
 	model.rate_hz = 500;
 	for (int i = 0; i < 3; i++) {
 		model.flux = 500 + 100 * i;
-		trials[i] = plug_flow_trial(&model, AIRWAY);
+		trials[i] = plug_flow_trial(&model, AIRWAY " airway_volume_error_pct=0");
 	}
 	result = analysis_run_trials(method_find(METHOD, &error), trials, 3, &error);
 	assert_typical(result);
@@ -205,6 +205,101 @@ static void several_holds_give_an_interval_from_their_scatter(void **state)
 	result_free(result);
 	for (int i = 0; i < 3; i++)
 		trial_clear(&trials[i]);
+}
+
+static void assert_inside(const struct result *result, const char *key, double truth)
+{
+	const struct value *value = result_value(result, key);
+
+	assert_true(value->low <= truth && truth <= value->high);
+}
+
+static void an_independent_lung_with_axial_diffusion(void **state)
+{
+	const char *path = shared_path("data/hard/no-axial-diffusion.csv");
+	struct result *result = analyse_file(METHOD, path, AIRWAY " gas_delay_s=auto");
+
+	assert_string_equal(result_finding(result, "favoured_model"), "axial diffusion");
+	assert_within_percent(result_number(result, "airway_flux"), 590, 10);
+	assert_within_percent(result_number(result, "airway_diffusing_capacity"), 5, 40);
+	assert_near(result_number(result, "alveolar_no"), 2, 0.4);
+	assert_null(data_warning(result));
+	result_free(result);
+	result = analyse_file(METHOD, path, AIRWAY " gas_delay_s=auto model=two-compartment");
+	assert_true(result_number(result, "airway_diffusing_capacity") > 2 * 5);
+	assert_false(result_flagged(result, "airway_volume"));
+	assert_flagged(result, "model_contradicted");
+}
+
+static void an_independent_lung_with_a_wrong_zero(void **state)
+{
+	struct result *result = analyse_file(METHOD, shared_path("data/hard/no-zero-3ppb.csv"),
+					     AIRWAY " gas_delay_s=auto");
+
+	assert_string_equal(result_finding(result, "favoured_model"), "two compartments");
+	assert_near(result_number(result, "alveolar_no"), 2, 0.4);
+	assert_flagged(result, "analyser_zero");
+}
+
+static void a_childs_airways_with_axial_diffusion(void **state)
+{
+	struct result *result = analyse_and_clear(simulate_trial(
+		METHOD,
+		"noise=yes table_rate_Hz=50 diffusivity_cm2_s=0.23 dispersion=0.1 vc_L=2.2 airway_volume_mL=80 airway_flux_pL_s=900",
+		METHOD, "age=9 weight_kg=32", NULL));
+
+	assert_string_equal(result_finding(result, "model"), "axial diffusion");
+	assert_within_percent(result_number(result, "airway_flux"), 900, 10);
+	assert_inside(result, "airway_diffusing_capacity", 5);
+	assert_near(result_number(result, "alveolar_no"), 2, 0.4);
+	result_free(result);
+}
+
+static void the_analysers_zero_is_read_in_the_breath_in(void **state)
+{
+	static const double zeros_ppb[] = { -3, 1, 4.5 };
+
+	for (size_t n = 0; n < ARRAY_SIZE(zeros_ppb); n++) {
+		struct trial trial = plug_flow_trial(&paper_manoeuvre, AIRWAY);
+		struct result *result;
+
+		for (size_t i = 0; i < trial.count; i++)
+			trial.signals[1].values[i] += zeros_ppb[n] * PPB;
+		result = analyse_trial(METHOD, &trial);
+		assert_typical(result);
+		assert_flagged(result, "analyser_zero");
+		settings_put(&trial.settings, "zero_no", "no");
+		result = analyse_and_clear(trial);
+		assert_near(result_number(result, "alveolar_no"), 2 + zeros_ppb[n], 0.15);
+		result_free(result);
+	}
+}
+
+/* By Devine's formula, a man of 183 cm should weigh 77.7 kg, which are 171.3 pounds. */
+static void the_airway_volume_goes_by_the_ideal_weight(void **state)
+{
+	struct result *result = analyse_and_clear(
+		plug_flow_trial(&paper_manoeuvre, "sex=male age=28 height_cm=183 weight_kg=95"));
+
+	assert_near(result_number(result, "airway_volume"), 171.3 + 28, 0.2);
+	assert_typical(result);
+	result_free(result);
+	result = analyse_and_clear(plug_flow_trial(&paper_manoeuvre, "age=28 weight_kg=95"));
+	assert_typical(result);
+	assert_flagged(result, "airway_volume_assumed");
+}
+
+static void the_intervals_allow_for_a_wrong_airway_volume(void **state)
+{
+	struct plug_flow model = paper_manoeuvre;
+	struct result *result;
+
+	model.noise_ppb = 0.3;
+	result = analyse_and_clear(plug_flow_trial(&model, "airway_volume_mL=230"));
+	assert_string_equal(result_finding(result, "model"), "two compartments");
+	assert_true(result_number(result, "airway_diffusing_capacity") > 5 * 1.1);
+	assert_inside(result, "airway_diffusing_capacity", 5);
+	result_free(result);
 }
 
 static void feno_is_the_plateau_at_50_ml_s(void **state)
@@ -285,6 +380,12 @@ int main(void)
 		cmocka_unit_test(what_cannot_be_fitted_is_refused_by_name),
 		cmocka_unit_test(a_recording_has_its_lag_measured),
 		cmocka_unit_test(several_holds_give_an_interval_from_their_scatter),
+		cmocka_unit_test(an_independent_lung_with_axial_diffusion),
+		cmocka_unit_test(an_independent_lung_with_a_wrong_zero),
+		cmocka_unit_test(a_childs_airways_with_axial_diffusion),
+		cmocka_unit_test(the_analysers_zero_is_read_in_the_breath_in),
+		cmocka_unit_test(the_airway_volume_goes_by_the_ideal_weight),
+		cmocka_unit_test(the_intervals_allow_for_a_wrong_airway_volume),
 		cmocka_unit_test(feno_is_the_plateau_at_50_ml_s),
 		cmocka_unit_test(a_file_of_one_constant_flow_is_no_offset),
 		cmocka_unit_test(each_rule_of_feno_has_its_warning),

@@ -6,16 +6,20 @@
 #include <math.h>
 
 #include "analysis/methods/nitric-oxide/observations.h"
+#include "analysis/methods/nitric-oxide/trumpet-fit.h"
 #include "core/base/memory.h"
 #include "core/numeric/series.h"
+#include "core/numeric/statistics.h"
 #include "signal/sensors/flow-zero.h"
 
+/* All limits here are our choices. The fit needs over twice as many blocks as parameters. */
 #define LEAST_BLOCKS 7
 #define MOST_BLOCKS  240
 
 /* The flow's last moments, and the analyser's view of the next breath, are left out. */
 #define END_MARGIN_S 0.3
 
+/* On each side: short beside the peak, and long enough for a slope. */
 #define PEAK_SMOOTHING_S  0.03
 #define SLOPE_SMOOTHING_S 0.2
 #define FRONT_SHARE	  0.1
@@ -32,6 +36,12 @@
 /* Flux and alveolar NO are told apart by residence times that differ at least so many fold. */
 #define LEAST_RESIDENCE_RANGE 1.4
 
+/* Of the airway volume, for the change of the parameters with it. */
+#define VOLUME_STEP 0.1
+
+/* The apparatus and the analyser blur the peak too, by about this share of its spread. */
+#define SPREAD_ERROR 0.2
+
 struct problem {
 	struct observations seen;
 	gsl_matrix_view root; /* The Cholesky factor of their covariance. */
@@ -42,11 +52,6 @@ double hold_fit_no(const struct hold_fit *fit, double exhaled_m3)
 	struct parcel parcel = parcel_at(fit, exhaled_m3);
 
 	return parcel_no(fit, &parcel, &fit->exchange);
-}
-
-double hold_fit_error(const struct hold_fit *fit, enum no_parameter parameter)
-{
-	return sqrt(fit->covariance[parameter][parameter]);
 }
 
 static void residuals(const double *parameters, double *weighted, void *context)
@@ -68,13 +73,13 @@ static void residuals(const double *parameters, double *weighted, void *context)
 }
 
 /* Minimises eq 7, weighted by the covariance that the fit's present parameters imply. */
-static bool solve(const struct hold_fit *fit, double shift, struct fit *solution)
+static bool solve(const struct hold_fit *fit, struct fit *solution)
 {
 	autofree double *covariance = NULL;
 	struct problem problem;
 	bool solved;
 
-	observations_init(&problem.seen, fit, shift);
+	observations_init(&problem.seen, fit);
 	covariance = observations_covariance(&problem.seen, &fit->exchange);
 	problem.root = gsl_matrix_view_array(covariance, problem.seen.count, problem.seen.count);
 	*solution = no_typical_fit();
@@ -86,15 +91,18 @@ static bool solve(const struct hold_fit *fit, double shift, struct fit *solution
 	return solved;
 }
 
-struct no_exchange hold_fit_with_volume(const struct hold_fit *fit, double volume_m3)
+/* The parameters of the same samples, for other airways. NaN where there are none. */
+static struct no_exchange with_airways(const struct hold_fit *fit, double volume_m3,
+				       double spread_m3)
 {
 	struct hold_fit other = *fit;
 	struct fit solution;
 
 	other.airway.volume_m3 = volume_m3;
+	other.spread_m3 = spread_m3;
 	if (volume_m3 + fit->airway.dead_space_m3 >
 		    exhalation_volume(fit->breath, (double)fit->phase_three) ||
-	    !solve(&other, 0, &solution))
+	    !solve(&other, &solution))
 		return (struct no_exchange){ { NAN, NAN, NAN } };
 	return no_exchange_of_fit(solution.parameters);
 }
@@ -104,9 +112,9 @@ static double measure_spread(const struct hold_fit *fit, size_t count, size_t fa
 			     double trough)
 {
 	const struct exhalation *breath = fit->breath;
-	size_t start = breath->out.start, high = fall, low = fall;
-	autofree double *no = series_smooth(breath->trace->quick_no + start, count,
-					    no_trace_samples(breath->trace, PEAK_SMOOTHING_S / 2));
+	size_t start = breath->out.from, high = fall, low = fall;
+	autofree double *no = series_smooth(fit->signals.quick_no + start, count,
+					    exhalation_samples(breath, PEAK_SMOOTHING_S / 2));
 
 	if (!settings_flag(&breath->trace->trial->settings, "axial_mixing"))
 		return 0;
@@ -126,12 +134,11 @@ static double measure_spread(const struct hold_fit *fit, size_t count, size_t fa
 static int find_phases(struct hold_fit *fit, struct error *error)
 {
 	const struct exhalation *breath = fit->breath;
-	const struct no_trace *trace = breath->trace;
-	size_t start = breath->out.start, count = fit->end - start + 1;
-	size_t half = no_trace_samples(trace, PEAK_SMOOTHING_S);
-	autofree double *no = series_smooth(trace->no + start, count, half);
-	autofree double *slope = series_slope(trace->no + start, count, 1,
-					      no_trace_samples(trace, SLOPE_SMOOTHING_S));
+	size_t start = breath->out.from, count = fit->end - start + 1;
+	size_t half = exhalation_samples(fit->breath, PEAK_SMOOTHING_S);
+	autofree double *no = series_smooth(fit->signals.no + start, count, half);
+	autofree double *slope = series_slope(fit->signals.no + start, count, 1,
+					      exhalation_samples(fit->breath, SLOPE_SMOOTHING_S));
 	double airway_m3 = fit->airway.volume_m3, dead_m3 = fmax(fit->airway.dead_space_m3, 0);
 	size_t latest = (size_t)exhalation_reach(breath, dead_m3 + LATEST_PHASE_TWO * airway_m3);
 	size_t searched = (latest < fit->end ? latest : fit->end) - start + 1;
@@ -184,77 +191,135 @@ static int check_phase_three(const struct hold_fit *fit, struct error *error)
 }
 
 /* The analyser's delay leaves the last samples of a file without NO. */
-static int find_end(struct hold_fit *fit, struct error *error)
+static int find_end(struct hold_fit *fit, struct gas_lag lag, struct error *error)
 {
-	const struct no_trace *trace = fit->breath->trace;
-	const struct passage *out = &fit->breath->out;
-	size_t margin = no_trace_samples(trace, END_MARGIN_S + 3 * trace->lag.time_constant_s);
-	double last =
-		(double)trace->trial->count - 1 -
-		fmax(trace->lag.delay_s + trace->lag.time_constant_s, 0) * trace->trial->rate_hz;
-	double longest = (double)(out->start + no_trace_samples(trace, MOST_BLOCKS * BLOCK_S));
-	double end = fmin(fmin((double)out->end, last), longest) - (double)margin;
+	const struct lung_trace *trace = fit->breath->trace;
+	const struct excursion *out = &fit->breath->out;
+	size_t margin = exhalation_samples(fit->breath, END_MARGIN_S + 3 * lag.time_constant_s);
+	double last = (double)trace->trial->count - 1 -
+		      fmax(lag.delay_s + lag.time_constant_s, 0) * trace->trial->rate_hz;
+	double longest =
+		(double)(out->from + exhalation_samples(fit->breath, MOST_BLOCKS * BLOCK_S));
+	double end = fmin(fmin((double)out->to, last), longest) - (double)margin;
 
-	if (end < (double)(out->start + margin))
+	if (end < (double)(out->from + margin))
 		return refuse(error, "the file ends before the exhalation reaches the analyser");
 	fit->end = (size_t)end;
-	if (series_has_gap(trace->quick_no + out->start, fit->end - out->start + 1) ||
-	    series_has_gap(trace->no + out->start, fit->end - out->start + 1))
+	if (series_has_gap(fit->signals.quick_no + out->from, fit->end - out->from + 1) ||
+	    series_has_gap(fit->signals.no + out->from, fit->end - out->from + 1))
 		return refuse(error, "samples of NO are missing");
 	return 0;
 }
 
-/* Eqs 9 and 10, and what the uncertainty of a measured delay adds. */
-static void keep_solution(struct hold_fit *fit, const struct fit *solution, const struct fit *later)
+/* A parameter or a plateau. */
+static double derived(const struct no_exchange *exchange, int which)
 {
-	fit->exchange = no_exchange_of_fit(solution->parameters);
+	return which < NO_PARAMETERS ?
+		       exchange->of[which] :
+		       no_plateau(exchange, no_plateau_flows[which - NO_PARAMETERS]);
+}
+
+/* Eqs 9 and 10. */
+static double error_of(const struct fit *solution, int which)
+{
+	const double step = 1e-4;
+	const struct no_exchange best = no_exchange_of_fit(solution->parameters);
+	double gradient[NO_PARAMETERS], variance = 0;
+
+	for (int p = 0; p < NO_PARAMETERS; p++) {
+		struct no_exchange moved = best;
+
+		moved.of[p] += step * no_parameters[p].typical;
+		gradient[p] = (derived(&moved, which) - derived(&best, which)) / step;
+	}
+	for (int p = 0; p < NO_PARAMETERS; p++)
+		for (int q = 0; q < NO_PARAMETERS; q++)
+			variance += gradient[p] * solution->covariance[p][q] * gradient[q];
+	return sqrt(variance);
+}
+
+static void keep_solution(struct hold_fit *fit, const struct fit *solution)
+{
+	const double volume_m3 = fit->airway.volume_m3, step_m3 = VOLUME_STEP * volume_m3;
+	const struct no_exchange best = no_exchange_of_fit(solution->parameters);
+	const struct no_exchange more = with_airways(fit, volume_m3 + step_m3, fit->spread_m3);
+	const struct no_exchange less = with_airways(fit, volume_m3 - step_m3, fit->spread_m3);
+	const struct no_exchange sharper =
+		with_airways(fit, volume_m3, (1 - SPREAD_ERROR) * fit->spread_m3);
+	/* An error of the flow's gain is one of the volume too. */
+	const double open_m3 = hypot(fit->airway.volume_error, NO_CALIBRATION_ERROR) * volume_m3;
+
+	fit->exchange = best;
 	fit->freedom = (double)observations_blocks(fit) + 1 - NO_PARAMETERS;
 	fit->misfit = sqrt(solution->sum_of_squares / fit->freedom);
-	for (int i = 0; i < NO_PARAMETERS; i++)
-		for (int j = 0; j < NO_PARAMETERS; j++)
-			fit->covariance[i][j] =
-				(solution->covariance[i][j] +
-				 (later->parameters[i] - solution->parameters[i]) *
-					 (later->parameters[j] - solution->parameters[j])) *
-				no_parameters[i].typical * no_parameters[j].typical;
+	for (int i = 0; i < NO_ESTIMATES; i++) {
+		const double value = derived(&best, i);
+		const double sides[] = { derived(&more, i) - value, value - derived(&less, i) };
+		const double slope = stats_mean(sides, ARRAY_SIZE(sides)) / step_m3;
+
+		if (i < NO_PARAMETERS)
+			fit->per_volume.of[i] = slope;
+		fit->by[NO_TWO_COMPARTMENTS][i] = (struct no_estimate){
+			value, error_of(solution, i),
+			hypot(slope * open_m3, fmax(fabs(derived(&sharper, i) - value), 0))
+		};
+	}
 }
 
 /* The first pass knows no parameters, and so weighs by the noise of NO alone. */
 static bool estimate(struct hold_fit *fit)
 {
-	const struct no_trace *trace = fit->breath->trace;
-	struct fit solution, later;
+	struct fit solution;
 
-	if (!solve(fit, 0, &solution))
+	if (!solve(fit, &solution))
 		return false;
 	fit->exchange = no_exchange_of_fit(solution.parameters);
-	if (!solve(fit, 0, &solution) ||
-	    !solve(fit, trace->lag.uncertainty_s * trace->trial->rate_hz, &later))
+	if (!solve(fit, &solution))
 		return false;
-	keep_solution(fit, &solution, &later);
+	keep_solution(fit, &solution);
 	return true;
 }
 
-int hold_fit(struct hold_fit *fit, const struct exhalation *breath, const struct airway *airway,
-	     struct error *error)
+/* The analyser's zero shifts each concentration. */
+static void add_calibration(struct hold_fit *fit)
+{
+	for (int model = 0; model < NO_MODELS; model++) {
+		for (int i = 0; i < NO_ESTIMATES; i++) {
+			struct no_estimate *each = &fit->by[model][i];
+
+			each->shared_error =
+				hypot(hypot(each->shared_error, NO_CALIBRATION_ERROR * each->value),
+				      i >= NO_ALVEOLAR ? fit->airway.zero_error : 0);
+		}
+	}
+}
+
+int hold_fit(struct hold_fit *fit, const struct prepared *prepared, const struct exhalation *breath,
+	     const struct airway *airway, struct error *error)
 {
 	const double quietest = 0.01 * PPB;
-	const struct no_trace *trace = breath->trace;
-	const double *measured = trial_signal(trace->trial, "no");
-	double flushed_m3 = airway->volume_m3 + fmax(airway->dead_space_m3, 0);
+	const struct trial *trial = &prepared->trial;
+	const double flushed_m3 = airway->volume_m3 + fmax(airway->dead_space_m3, 0);
+	const size_t from = breath->out.from;
 
-	*fit = (struct hold_fit){ breath, *airway };
+	*fit = (struct hold_fit){ breath,
+				  *airway,
+				  { trial_signal(trial, "no"), trial_signal(trial, "quick_no") } };
 	if (breath->broken)
 		return refuse(error, "samples of flow are missing");
-	if (breath->in.volume_m3 < 0 && -breath->in.volume_m3 < flushed_m3)
+	if (breath->in.volume_m3 > 0 && breath->in.volume_m3 < flushed_m3)
 		return refuse(error, "the breath in of %.0f mL does not flush the airways",
-			      -breath->in.volume_m3 / MILLILITRE);
-	if (find_end(fit, error))
+			      breath->in.volume_m3 / MILLILITRE);
+	if (find_end(fit, prepared_lag(prepared, "no"), error))
 		return -1;
-	fit->noise = fmax(flow_noise(measured + breath->out.start, fit->end - breath->out.start),
+	fit->noise = fmax(flow_noise(trial_signal(prepared->raw, "no") + from, fit->end - from),
 			  quietest);
+	fit->flow_noise_m3_s = flow_noise(breath->trace->flow + from, fit->end - from);
 	if (find_phases(fit, error) || check_phase_three(fit, error))
 		return -1;
-	return estimate(fit) ? 0 :
-			       refuse(error, "the two-compartment model cannot be fitted to it");
+	if (!estimate(fit))
+		return refuse(error, "the two-compartment model cannot be fitted to it");
+	trumpet_fit(fit);
+	add_calibration(fit);
+	return 0;
 }

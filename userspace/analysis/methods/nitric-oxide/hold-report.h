@@ -6,7 +6,7 @@
 
 #include "analysis/methods/nitric-oxide/hold-fit.h"
 
-/* There is at least one fit. Gives the mean parameters. */
+/* There is at least one fit. Gives the mean parameters of the paper's model. */
 struct no_exchange report_holds(struct result *result, const struct hold_fit *fits, size_t count);
 
 #endif

@@ -12,6 +12,9 @@ const struct no_parameter_spec no_parameters[NO_PARAMETERS] = {
 	[NO_ALVEOLAR] = { "alveolar_no", "Alveolar NO", "ppb", 2 * PPB },
 };
 
+/* As the ATS and the ERS then asked for. */
+const double no_plateau_flows[NO_PLATEAUS] = { 50 * MILLILITRE, 250 * MILLILITRE };
+
 /* Written so that it holds as D passes through zero. */
 double no_exhaled(const struct no_exchange *exchange, double inlet, double exposure_s_m3)
 {

@@ -8,6 +8,9 @@
 #include "core/numeric/fit.h"
 #include "core/result/result.h"
 
+/* A span gas that is good to 1 %, and a flow that is as good: both evenly spread. */
+#define NO_CALIBRATION_ERROR 0.008
+
 /* In the order of a fit's parameters. */
 enum no_parameter {
 	NO_FLUX, /* J: m3 of NO a second, into airways that hold none. */
@@ -25,6 +28,21 @@ extern const struct no_parameter_spec no_parameters[NO_PARAMETERS];
 
 struct no_exchange {
 	double of[NO_PARAMETERS];
+};
+
+/* The flows for which a hold predicts the plateau. */
+enum {
+	NO_PLATEAUS = 2,
+	NO_ESTIMATES = NO_PARAMETERS + NO_PLATEAUS,
+};
+
+extern const double no_plateau_flows[NO_PLATEAUS];
+
+/* A parameter or, after them, a plateau. The errors are standard ones. */
+struct no_estimate {
+	double value;
+	double own_error; /* What repeats average out. */
+	double shared_error;
 };
 
 /*

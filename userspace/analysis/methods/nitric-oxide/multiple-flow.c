@@ -8,9 +8,11 @@
 #include "core/numeric/series.h"
 #include "core/numeric/statistics.h"
 
-/* Two flows are the same target unless one is this many times the other. */
+/* Our choice: two flows are the same target unless one is this many times the other. */
 #define DISTINCT_RATIO 1.2
-#define LEAST_FLOWS    3
+
+/* Horvath et al. 2017. */
+#define LEAST_FLOWS 3
 
 struct points {
 	double *flow, *no, *output;
@@ -25,6 +27,7 @@ static void gather(struct points *points, const struct plateau *plateaus, size_t
 		if (!(plateau->settled_m3_s >= least_m3_s) ||
 		    plateau->faults & 1U << PLATEAU_PRESSURE)
 			continue;
+		plateau->attempt->is_counted = true;
 		points->flow[points->count] = plateau->settled_m3_s;
 		points->no[points->count] = plateau->settled_no;
 		points->output[points->count++] = plateau->settled_no * plateau->settled_m3_s;
@@ -112,8 +115,12 @@ static bool add_nonlinear(struct result *result, struct points *points,
 	bool main;
 
 	if (!fit_nonlinear(&(struct fit_problem){ NO_PARAMETERS, points->count, residuals, points },
-			   &fit))
+			   &fit)) {
+		result_warn(
+			result, "poor_fit",
+			"the non-linear method does not converge on these plateaus, and is left out");
 		return false;
+	}
 	*exchange = no_exchange_of_fit(fit.parameters);
 	main = takes_main_keys(result, "nonlinear");
 	for (int p = 0; p < NO_PARAMETERS; p++)

@@ -2,19 +2,19 @@
 #include <math.h>
 
 #include "analysis/methods/method.h"
-#include "analysis/methods/nitric-oxide/delay.h"
 #include "analysis/methods/nitric-oxide/feno.h"
+#include "analysis/methods/nitric-oxide/hold-quality.h"
 #include "analysis/methods/nitric-oxide/hold-report.h"
 #include "analysis/methods/nitric-oxide/multiple-flow.h"
 #include "analysis/methods/nitric-oxide/plots.h"
+#include "analysis/prepare/exhaled-no.h"
 #include "core/base/memory.h"
 
-#define POUND_KG	0.45359237
-#define ADULT_AIRWAY_M3 (200 * MILLILITRE)
-
-/* Beyond any breath: the unit is wrong. Under the least, there is no breath in the analyser. */
-#define MOST_NO	 (2000 * PPB)
-#define LEAST_NO (0.1 * PPB)
+/* Our choices. Beyond any breath, a unit is wrong; under the least, the analyser has no breath. */
+#define MOST_NO		(2000 * PPB)
+#define LEAST_NO	(0.1 * PPB)
+#define MOST_EXHALED_M3 (12 * LITRE)
+#define SLOWEST_HZ	5
 
 static const struct signal_spec signals[] = {
 	FLOW_SIGNAL(true),
@@ -23,148 +23,173 @@ static const struct signal_spec signals[] = {
 	{ 0 },
 };
 
-/* The manoeuvres of all the files. */
-struct test {
-	struct airway airway;
-	struct hold_fit *holds;
-	size_t hold_count;
-	struct plateau *plateaus;
-	size_t plateau_count;
+/* An attempt's detail: a plateau if the flow is steady, and else a hold. */
+struct manoeuvre {
+	struct exhalation breath;
+	struct hold_fit hold;
+	struct plateau plateau;
 };
 
-/* The paper's rule: as many millilitres as the weight in pounds plus the age in years. */
-static double airway_by_size(const struct settings *given)
+static const struct attempt_fault unreadable = { "left_out", ATTEMPT_REJECTED, NULL,
+						 "Repeat the manoeuvre" };
+
+static int check_units(const struct exhalation *breath, struct error *error)
 {
-	return (settings_number(given, "weight_kg") / POUND_KG + settings_number(given, "age")) *
-	       MILLILITRE;
+	const double *all = trial_signal(breath->trace->trial, "no");
+	const double no = stats_median(all + breath->out.from, breath->out.to - breath->out.from);
+
+	if (-breath->out.volume_m3 > MOST_EXHALED_M3)
+		return refuse(error, "no person breathes %.4g L at once; check the units",
+			      -breath->out.volume_m3 / LITRE);
+	/* The zero of a dead analyser has been taken off. */
+	if (no > MOST_NO || no < LEAST_NO)
+		return refuse(error,
+			      "NO reads %.3g ppb above its zero; check its unit, and the analyser",
+			      no / PPB);
+	return 0;
 }
 
-static struct airway airway_of(const struct settings *given)
+static int read_manoeuvre(struct manoeuvre *own, const struct prepared *prepared,
+			  const struct airway *airway, struct error *error)
 {
-	struct airway airway = {
-		.volume_m3 = settings_number(given, "airway_volume_mL"),
-		.dead_space_m3 = settings_number(given, "apparatus_mL"),
-		.inspired_no = settings_number(given, "inspired_no_ppb"),
-	};
+	if (check_units(&own->breath, error))
+		return -1;
+	if (own->breath.steady)
+		return plateau_measure(&own->plateau, &own->breath,
+				       airway->volume_m3 + fmax(airway->dead_space_m3, 0), error);
+	if (hold_fit(&own->hold, prepared, &own->breath, airway, error))
+		return -1;
+	if (isnan(own->hold.by[holds_model(&own->hold, 1)][NO_FLUX].value))
+		return refuse(error, "the model with axial diffusion cannot be fitted to it");
+	return 0;
+}
 
-	if (isnan(airway.volume_m3))
-		airway.volume_m3 = airway_by_size(given);
-	if (isnan(airway.volume_m3))
-		airway.volume_m3 = ADULT_AIRWAY_M3;
+/* One that cannot be measured stays as an attempt without values, and in the error. */
+static bool add_manoeuvre(const struct prepared *prepared, const struct airway *airway,
+			  const struct exhalation *breath, const struct exhalation *before,
+			  struct result *result, struct error *error)
+{
+	struct attempt *attempt = result_add_attempt(result, breath->steady ? "exhalation" : "hold",
+						     exhalation_time(breath),
+						     exhalation_time(breath) + breath->duration_s);
+	struct manoeuvre *own = xcalloc(1, sizeof(*own));
+
+	own->breath = *breath;
+	if (read_manoeuvre(own, prepared, airway, error)) {
+		attempt_add_reason(attempt, &unreadable, "left out: %s", error->text);
+		error_prefix(error, "the exhalation at %.1f s", attempt->from_s);
+		free(own);
+		return false;
+	}
+	attempt->detail = own;
+	own->plateau.attempt = attempt;
+	own->plateau.zero_error = airway->zero_error;
+	if (breath->steady)
+		plateau_describe(&own->plateau, before);
+	else
+		hold_describe(&own->hold, attempt);
+	return true;
+}
+
+/* NO in the breath in that is no zero is in the gas. */
+static struct airway read_airway(const struct prepared *prepared, struct result *result)
+{
+	const struct settings *given = &prepared->trial.settings;
+	const struct inspired_no inspired = inspired_no_of(prepared);
+	struct airway airway = airway_of(given);
+
+	if (inspired.mean - airway.inspired_no > settings_number(given, "most_inspired_ppb")) {
+		result_warn(
+			result, "inspired_no",
+			"the inhaled gas reads %.0f ppb; check the scrubber, and the analyser's zero",
+			inspired.mean / PPB);
+		airway.inspired_no = inspired.mean;
+	} else if (settings_flag(given, "zero_no")) {
+		airway.zero_error = inspired.error;
+	}
 	return airway;
 }
 
-static int check_no(const struct exhalation *breath, struct result *result, struct error *error)
+static int measure(const struct prepared *prepared, struct result *result, struct error *error)
 {
-	const struct settings *given = &breath->trace->trial->settings;
-	double no = stats_median(breath->trace->no + breath->out.start,
-				 breath->out.end - breath->out.start);
-	double inspired = exhalation_inspired_no(breath);
+	const struct airway airway = read_airway(prepared, result);
+	size_t count, measured = 0;
+	autofree struct exhalation *breaths = long_exhalations(&prepared->trace, &count);
 
-	if (no > MOST_NO || no < LEAST_NO)
-		return refuse(error, "NO reads %.3g ppb; check its unit, and the analyser",
-			      no / PPB);
-	if (inspired - settings_number(given, "inspired_no_ppb") >
-	    settings_number(given, "most_inspired_ppb"))
-		result_warn(result, "inspired_no",
-			    "%s: the gas inhaled before %.1f s reads %.0f ppb; check the scrubber",
-			    breath->trace->trial->name, exhalation_time(breath), inspired / PPB);
-	return 0;
+	if (!(prepared->trial.rate_hz >= SLOWEST_HZ))
+		return refuse(error,
+			      "%.3g samples a second are too few; is the unit of time right?",
+			      prepared->trial.rate_hz);
+	if (!count)
+		return refuse(
+			error,
+			"no exhalation of %g s or more follows a breath hold or keeps a steady flow; if the file starts after the hold, set held_s",
+			LEAST_EXHALATION_S);
+	for (size_t i = 0; i < count; i++)
+		measured += add_manoeuvre(prepared, &airway, &breaths[i],
+					  i ? &breaths[i - 1] : NULL, result, error);
+	return measured ? 0 : -1;
 }
 
-static int measure(struct test *test, const struct exhalation *breath, struct error *error)
+/* Gives the parameters of the non-linear method, or NaN. */
+static struct no_exchange report_constant_flows(struct result *result, const struct attempts *all,
+						const struct plateau *plateaus, size_t count)
 {
-	double flushed_m3 = test->airway.volume_m3 + fmax(test->airway.dead_space_m3, 0);
-	struct plateau plateau;
-	struct hold_fit fit;
-
-	if (breath->steady) {
-		if (plateau_measure(&plateau, breath, flushed_m3, error))
-			return -1;
-		*array_append(test->plateaus, test->plateau_count) = plateau;
-	} else {
-		if (hold_fit(&fit, breath, &test->airway, error))
-			return -1;
-		*array_append(test->holds, test->hold_count) = fit;
-	}
-	return 0;
-}
-
-/* What cannot be measured is left out with a warning, and stays in the error. */
-static void take_trial(struct test *test, struct no_trace *trace, const struct trial *trial,
-		       struct result *result, struct error *error)
-{
-	if (no_trace_init(trace, trial, result, error) || no_trace_align(trace, result, error)) {
-		error_prefix(error, "%s", trial->name);
-		result_warn(result, "left_out", "left out: %s", error->text);
-		return;
-	}
-	for (size_t i = 0; i < trace->exhalation_count; i++) {
-		const struct exhalation *breath = &trace->exhalations[i];
-
-		if (!check_no(breath, result, error) && !measure(test, breath, error))
-			continue;
-		error_prefix(error, "%s: the exhalation at %.1f s", trial->name,
-			     exhalation_time(breath));
-		result_warn(result, "left_out", "left out: %s", error->text);
-	}
-}
-
-static void report_constant_flows(struct result *result, const struct test *test,
-				  struct no_exchange *exchange)
-{
-	const struct plateau *first = test->plateaus;
 	struct no_exchange fitted;
 
-	report_feno(result, first, test->plateau_count);
-	fitted = report_multiple_flow(result, first, test->plateau_count);
-	if (!test->hold_count)
-		*exchange = fitted;
-	plot_plateaus(result, first, test->plateau_count);
-	if (result->value_count)
-		return;
-	result_add_headline(result, "plateau_no", "Plateau NO", "ppb", first->no);
-	result_add_headline(result, "plateau_flow", "At a flow of", "mL/s", first->flow_m3_s);
-	result_warn(result, "no_feno", "no FeNO: no exhalation keeps to 50 mL/s");
+	report_feno(result, all, plateaus, count);
+	fitted = report_multiple_flow(result, plateaus, count);
+	plot_plateaus(result, plateaus, count);
+	if (!result->value_count) {
+		result_add_headline(result, "plateau_no", "Plateau NO", "ppb", plateaus->no);
+		result_add_headline(result, "plateau_flow", "At a flow of", "mL/s",
+				    plateaus->flow_m3_s);
+		result_warn(result, "no_feno", "no FeNO: no exhalation keeps to 50 mL/s");
+	}
+	return fitted;
 }
 
-static void report(struct result *result, const struct test *test, const struct settings *given)
+static int report(const struct attempts *all, struct result *result, struct error *error)
 {
+	autofree struct hold_fit *holds = xcalloc(all->count, sizeof(*holds));
+	autofree struct plateau *plateaus = xcalloc(all->count, sizeof(*plateaus));
 	struct no_exchange exchange = { { NAN, NAN, NAN } };
+	size_t hold_count = 0, plateau_count = 0;
 
-	if (test->hold_count) {
+	for (size_t i = 0; i < all->count; i++) {
+		const struct manoeuvre *own = all->list[i]->detail;
+
+		if (own && own->breath.steady) {
+			plateaus[plateau_count++] = own->plateau;
+		} else if (own && attempt_counts(all, all->list[i], no_parameters[NO_FLUX].key)) {
+			holds[hold_count++] = own->hold;
+			all->list[i]->is_counted = true;
+		}
+	}
+	if (!hold_count && !plateau_count)
+		return refuse(error, "every exhalation that could be measured has been rejected");
+	if (hold_count) {
 		result_add_finding(result, "estimated_by", "Estimated by",
 				   "a falling flow after a breath hold");
-		exchange = report_holds(result, test->holds, test->hold_count);
-		if (!settings_text(given, "airway_volume_mL") && isnan(airway_by_size(given)))
-			result_warn(
-				result, "airway_volume_assumed",
-				"an adult's airway volume of 200 mL is assumed; set airway_volume_mL, or weight_kg and age");
+		exchange = report_holds(result, holds, hold_count);
 	}
-	if (test->plateau_count)
-		report_constant_flows(result, test, &exchange);
-	plot_flow_dependence(result, &exchange, test->plateaus, test->plateau_count);
-	gas_lag_report(
-		&(test->hold_count ? test->holds->breath : test->plateaus->breath)->trace->lag,
-		result);
+	if (plateau_count) {
+		const struct no_exchange fitted =
+			report_constant_flows(result, all, plateaus, plateau_count);
+
+		exchange = hold_count ? exchange : fitted;
+	}
+	plot_flow_dependence(result, &exchange, plateaus, plateau_count);
+	return 0;
 }
 
-static int analyse_trials(const struct trial *trials, size_t count, struct result *result,
-			  struct error *error)
-{
-	autofree struct no_trace *traces = xcalloc(count, sizeof(*traces));
-	struct test test = { airway_of(&trials->settings) };
+static const struct alignment alignments[] = {
+	{ "no", lag_of_exhaled_no, .is_only_shifted = true },
+	{ 0 },
+};
 
-	for (size_t i = 0; i < count; i++)
-		take_trial(&test, &traces[i], &trials[i], result, error);
-	if (test.hold_count || test.plateau_count)
-		report(result, &test, &trials->settings);
-	for (size_t i = 0; i < count; i++)
-		no_trace_clear(&traces[i]);
-	free(test.holds);
-	free(test.plateaus);
-	return test.hold_count || test.plateau_count ? 0 : -1;
-}
+/* Our choice: far more than a sitting changes the airways by. */
+static const struct agreement agreements[] = { { "airway_flux", 0.4 }, { 0 } };
 
 const struct method nitric_oxide_method = {
 	.name = "nitric-oxide",
@@ -173,5 +198,11 @@ const struct method nitric_oxide_method = {
 	.example = "hold.csv --set airway_volume_mL=180",
 	.signals = signals,
 	.settings = nitric_oxide_settings,
-	.analyse_trials = analyse_trials,
+	.preparation = { SEGMENTS_TURNS, alignments, zero_by_holds, sign_by_long_breath,
+			 .derive = exhaled_no_derive, .has_steady_flows = true },
+	.measure = measure,
+	.rules = { .same_settings = "model",
+		   .agreements = agreements,
+		   .judge = feno_judge,
+		   .report = report },
 };

@@ -7,6 +7,10 @@
 #include "core/numeric/series.h"
 #include "signal/sensors/flow-zero.h"
 
+/* Our choice: the slowest flow that a subject can keep up. */
+#define STILL_M3_S (4 * MILLILITRE)
+
+/* Enough for the means to be within 0.1 %. */
 #define BLOCK_POINTS  5
 #define BOLUS_PARCELS 64
 
@@ -60,19 +64,18 @@ static void add_parcel(struct observation *seen, struct parcel parcel, double sh
 static double bolus_variance(const struct hold_fit *fit, const double *no, const double *flow,
 			     size_t count)
 {
-	const struct no_trace *trace = fit->breath->trace;
 	double quick_noise =
-		flow_noise(trace->quick_no + fit->phase_three, fit->end - fit->phase_three);
+		flow_noise(fit->signals.quick_no + fit->phase_three, fit->end - fit->phase_three);
 	double corner = CORNER_NOISES * sqrt(6) *
 			hypot(quick_noise * flow[series_argmax(flow, count)],
-			      trace->flow_noise_m3_s * no[series_argmax(no, count)]);
+			      fit->flow_noise_m3_s * no[series_argmax(no, count)]);
 	double variance = 0;
 
 	for (size_t i = 1; i + 1 < count; i++) {
 		double bend =
 			no[i - 1] * flow[i - 1] - 2 * no[i] * flow[i] + no[i + 1] * flow[i + 1];
 
-		variance += pow(fit->noise * flow[i], 2) + pow(trace->flow_noise_m3_s * no[i], 2);
+		variance += pow(fit->noise * flow[i], 2) + pow(fit->flow_noise_m3_s * no[i], 2);
 		if (fabs(bend) > corner)
 			variance += bend * bend / 24;
 	}
@@ -80,24 +83,21 @@ static double bolus_variance(const struct hold_fit *fit, const double *no, const
 }
 
 /* The first term of eq 7: mixing changes the shape of phases I and II, but not the NO in them. */
-static struct observation observe_bolus(const struct hold_fit *fit, double shift)
+static struct observation observe_bolus(const struct hold_fit *fit)
 {
 	const struct exhalation *breath = fit->breath;
-	const struct no_trace *trace = breath->trace;
-	size_t start = breath->out.start, count = fit->phase_three - start + 1;
+	const struct lung_trace *trace = breath->trace;
+	size_t start = breath->out.from, count = fit->phase_three - start + 1;
 	const double *flow = trace->flow + start;
-	autofree double *no = xcalloc(count, sizeof(*no));
+	const double *no = fit->signals.quick_no + start;
 	double total_m3 = exhalation_volume(breath, (double)fit->phase_three);
 	double flow_sum = total_m3 * trace->trial->rate_hz;
 	double edges[] = { 0, fit->airway.dead_space_m3,
 			   fit->airway.dead_space_m3 + fit->airway.volume_m3, total_m3 };
 	struct observation seen = { 0 };
 
-	for (size_t i = 0; i < count; i++) {
-		no[i] = series_at(trace->quick_no, trace->trial->count,
-				  (double)(start + i) + shift);
+	for (size_t i = 0; i < count; i++)
 		seen.no += (i && i + 1 < count ? 1 : 0.5) * no[i] * flow[i] / flow_sum;
-	}
 	seen.variance = bolus_variance(fit, no, flow, count) / (flow_sum * flow_sum);
 	for (size_t part = 0; part + 1 < ARRAY_SIZE(edges); part++) {
 		double step_m3 = (edges[part + 1] - edges[part]) / BOLUS_PARCELS;
@@ -110,15 +110,12 @@ static struct observation observe_bolus(const struct hold_fit *fit, double shift
 }
 
 /* Gas that leaves together has come by longer and shorter paths: one of each stands for them. */
-static struct observation observe_block(const struct hold_fit *fit, size_t first, size_t count,
-					double shift)
+static struct observation observe_block(const struct hold_fit *fit, size_t first, size_t count)
 {
-	const struct no_trace *trace = fit->breath->trace;
 	struct observation seen = { .variance = fit->noise * fit->noise / (double)count };
 
 	for (size_t i = first; i < first + count; i++)
-		seen.no += series_at(trace->no, trace->trial->count, (double)i + shift) /
-			   (double)count;
+		seen.no += fit->signals.no[i] / (double)count;
 	for (int i = 0; i < BLOCK_POINTS; i++) {
 		double index = (double)first - 0.5 + (i + 0.5) / BLOCK_POINTS * (double)count;
 		double exhaled_m3 = exhalation_volume(fit->breath, index);
@@ -134,19 +131,18 @@ static struct observation observe_block(const struct hold_fit *fit, size_t first
 
 size_t observations_blocks(const struct hold_fit *fit)
 {
-	return (fit->end - fit->phase_three) / no_trace_samples(fit->breath->trace, BLOCK_S);
+	return (fit->end - fit->phase_three) / exhalation_samples(fit->breath, BLOCK_S);
 }
 
-void observations_init(struct observations *seen, const struct hold_fit *fit, double shift)
+void observations_init(struct observations *seen, const struct hold_fit *fit)
 {
 	size_t blocks = observations_blocks(fit);
-	size_t length = no_trace_samples(fit->breath->trace, BLOCK_S);
+	size_t length = exhalation_samples(fit->breath, BLOCK_S);
 
 	*seen = (struct observations){ fit, xcalloc(blocks + 1, sizeof(*seen->list)), blocks + 1 };
-	seen->list[0] = observe_bolus(fit, shift);
+	seen->list[0] = observe_bolus(fit);
 	for (size_t i = 0; i < blocks; i++)
-		seen->list[i + 1] =
-			observe_block(fit, fit->phase_three + 1 + i * length, length, shift);
+		seen->list[i + 1] = observe_block(fit, fit->phase_three + 1 + i * length, length);
 }
 
 void observations_clear(struct observations *seen)
@@ -160,17 +156,17 @@ void observations_clear(struct observations *seen)
 static double pull_of_flow(const struct hold_fit *fit, const struct observation *block,
 			   const struct no_exchange *exchange)
 {
-	const struct no_trace *trace = fit->breath->trace;
+	const struct lung_trace *trace = fit->breath->trace;
 	double entered = block->parcels[block->count / 2].entered;
 	double flow_m3_s =
-		fmax(series_at(trace->calm_flow, trace->trial->count, entered), trace->still_m3_s);
+		fmax(series_at(trace->calm_flow, trace->trial->count, entered), STILL_M3_S);
 
 	return (exchange->of[NO_FLUX] - exchange->of[NO_CAPACITY] * block->no) /
 	       fit->airway.volume_m3 / flow_m3_s / trace->trial->rate_hz;
 }
 
-/* The variance of the flow's errors summed over two stays: its noise, and that of its zero. */
-static double shared_error(const struct no_trace *trace, const struct observation *one,
+/* The variance of the flow's errors summed over two stays. */
+static double shared_error(const struct hold_fit *fit, const struct observation *one,
 			   const struct observation *other)
 {
 	double sum = 0;
@@ -180,13 +176,9 @@ static double shared_error(const struct no_trace *trace, const struct observatio
 		     b++) {
 			double together = fmin(a->left, b->left) - fmax(a->entered, b->entered);
 
-			sum += a->share * b->share *
-			       (fmax(together, 0) * trace->flow_noise_m3_s *
-					trace->flow_noise_m3_s +
-				(a->left - a->entered) * (b->left - b->entered) *
-					trace->zero_error_m3_s * trace->zero_error_m3_s);
+			sum += a->share * b->share * fmax(together, 0);
 		}
-	return sum;
+	return sum * fit->flow_noise_m3_s * fit->flow_noise_m3_s;
 }
 
 double *observations_covariance(const struct observations *seen, const struct no_exchange *exchange)
@@ -199,8 +191,7 @@ double *observations_covariance(const struct observations *seen, const struct no
 			covariance[i * count + j] = covariance[j * count + i] =
 				pull_of_flow(seen->fit, &seen->list[i], exchange) *
 				pull_of_flow(seen->fit, &seen->list[j], exchange) *
-				shared_error(seen->fit->breath->trace, &seen->list[i],
-					     &seen->list[j]);
+				shared_error(seen->fit, &seen->list[i], &seen->list[j]);
 	for (size_t i = 0; i < count; i++)
 		covariance[i * count + i] += seen->list[i].variance;
 	return covariance;

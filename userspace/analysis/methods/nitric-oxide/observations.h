@@ -37,8 +37,7 @@ double parcel_no(const struct hold_fit *fit, const struct parcel *parcel,
 
 size_t observations_blocks(const struct hold_fit *fit);
 
-/* With NO taken so many samples later than the trace has it. */
-void observations_init(struct observations *seen, const struct hold_fit *fit, double shift);
+void observations_init(struct observations *seen, const struct hold_fit *fit);
 void observations_clear(struct observations *seen);
 
 /*

@@ -7,6 +7,7 @@
 #include "core/numeric/series.h"
 #include "core/numeric/statistics.h"
 
+/* ATS/ERS 2005. */
 #define CHILD_AGE	   12
 #define ADULT_EXHALATION_S 6.0
 #define CHILD_EXHALATION_S 4.0
@@ -14,17 +15,24 @@
 /* Below this the plateau's tolerance stays what it is there. */
 #define LOW_NO (10 * PPB)
 
-/* The rules are applied to means over this time on each side, so that noise does not decide. */
+/* Our choices. The rules see means over this time on each side, so that noise does not decide. */
 #define SMOOTHING_S   0.15
 #define SEARCH_STEP_S 0.05
 #define END_MARGIN_S  0.3
 
+#define RULE(flag, name, advice)                               \
+	{                                                      \
+		{ flag, ATTEMPT_USABLE, "feno", advice }, name \
+	}
+
 const struct plateau_fault_rule plateau_fault_rules[PLATEAU_FAULTS] = {
-	[PLATEAU_NONE_FOUND] = { "no_plateau", "no plateau" },
-	[PLATEAU_UNEVEN_FLOW] = { "uneven_flow", "uneven flow" },
-	[PLATEAU_TOO_SHORT] = { "too_short", "too short" },
-	[PLATEAU_PRESSURE] = { "mouth_pressure", "mouth pressure out of range" },
-	[PLATEAU_BREATH_HELD] = { "breath_held", "breath held" },
+	[PLATEAU_NONE_FOUND] = RULE("no_plateau", "no plateau", "Breathe out evenly, for longer"),
+	[PLATEAU_UNEVEN_FLOW] = RULE("uneven_flow", "uneven flow", "Keep to the target"),
+	[PLATEAU_TOO_SHORT] = RULE("too_short", "too short", "Breathe out until you are told"),
+	[PLATEAU_PRESSURE] = RULE("mouth_pressure", "mouth pressure out of range",
+				  "Push against the resistor; fit another if that fails"),
+	[PLATEAU_BREATH_HELD] =
+		RULE("breath_held", "breath held", "Breathe out as soon as you are full"),
 };
 
 /* An exhalation's smoothed signals, from its start. */
@@ -76,16 +84,17 @@ static void judge(struct plateau *plateau)
 	     plateau->pressure_pa < settings_number(settings, "least_pressure_cmH2O") ||
 		     plateau->pressure_pa > settings_number(settings, "most_pressure_cmH2O"));
 	note(plateau, PLATEAU_BREATH_HELD,
-	     breath->in.volume_m3 < 0 && breath->hold_s > LEAST_HOLD_S);
+	     breath->in.volume_m3 > 0 && breath->hold_s > LEAST_HOLD_S);
 }
 
 static void read_window(struct plateau *plateau, size_t from)
 {
-	const struct no_trace *trace = plateau->breath->trace;
+	const struct lung_trace *trace = plateau->breath->trace;
 	const double *pressure = trial_signal(trace->trial, "mouth_pressure");
 
-	plateau->start = plateau->breath->out.start + from;
-	plateau->no = stats_mean(trace->no + plateau->start, plateau->length);
+	plateau->start = plateau->breath->out.from + from;
+	plateau->no =
+		stats_mean(trial_signal(trace->trial, "no") + plateau->start, plateau->length);
 	plateau->flow_m3_s = stats_mean(trace->flow + plateau->start, plateau->length);
 	plateau->pressure_pa = pressure ? stats_mean(pressure + plateau->start, plateau->length) :
 					  NAN;
@@ -96,8 +105,8 @@ static void find_window(struct plateau *plateau, const struct course *course, si
 			double flushed_m3)
 {
 	const struct exhalation *breath = plateau->breath;
-	size_t step = no_trace_samples(breath->trace, SEARCH_STEP_S);
-	size_t flushed = (size_t)exhalation_reach(breath, flushed_m3) - breath->out.start;
+	size_t step = exhalation_samples(breath, SEARCH_STEP_S);
+	size_t flushed = (size_t)exhalation_reach(breath, flushed_m3) - breath->out.from;
 	size_t from = flushed < last ? flushed : last;
 	double target = plateau->at_feno_flow ? FENO_FLOW_M3_S : breath->median_m3_s;
 
@@ -119,18 +128,19 @@ static void find_window(struct plateau *plateau, const struct course *course, si
 int plateau_measure(struct plateau *plateau, const struct exhalation *breath, double flushed_m3,
 		    struct error *error)
 {
-	const struct no_trace *trace = breath->trace;
+	const struct lung_trace *trace = breath->trace;
 	const struct settings *settings = &trace->trial->settings;
-	size_t start = breath->out.start, half = no_trace_samples(trace, SMOOTHING_S);
-	size_t length = no_trace_samples(trace, settings_number(settings, "plateau_s"));
-	size_t count = breath->out.end - start - no_trace_samples(trace, END_MARGIN_S);
+	size_t start = breath->out.from, half = exhalation_samples(breath, SMOOTHING_S);
+	size_t length = exhalation_samples(breath, settings_number(settings, "plateau_s"));
+	size_t count = breath->out.to - start - exhalation_samples(breath, END_MARGIN_S);
+	const double *measured = trial_signal(trace->trial, "no");
 	autofree double *no = NULL, *flow = NULL;
 
 	/* The flow's fall at the end, and what the analyser's delay cuts off, are no plateau. */
-	while (count && (isnan(trace->no[start + count - 1]) ||
+	while (count && (isnan(measured[start + count - 1]) ||
 			 trace->calm_flow[start + count] < 0.8 * breath->median_m3_s))
 		count--;
-	if (breath->broken || series_has_gap(trace->no + start, count))
+	if (breath->broken || series_has_gap(measured + start, count))
 		return refuse(error, "samples are missing");
 	if (count < length)
 		return refuse(error, "it is shorter than a plateau");
@@ -143,7 +153,7 @@ int plateau_measure(struct plateau *plateau, const struct exhalation *breath, do
 		.settled_no = NAN,
 		.settled_m3_s = NAN,
 	};
-	no = series_smooth(trace->no + start, count, half);
+	no = series_smooth(measured + start, count, half);
 	flow = series_smooth(trace->flow + start, count, half);
 	find_window(plateau, &(struct course){ settings, no, flow, length }, count - length,
 		    flushed_m3);

@@ -4,7 +4,7 @@
 
 /* The plateau of an exhalation at a constant flow, by ATS/ERS 2005 (doi:10.1164/rccm.200406-710ST). */
 
-#include "analysis/methods/nitric-oxide/exhalations.h"
+#include "analysis/prepare/exhalations.h"
 
 #define FENO_FLOW_M3_S (50 * MILLILITRE)
 
@@ -18,7 +18,8 @@ enum plateau_fault {
 };
 
 struct plateau_fault_rule {
-	const char *flag, *name;
+	struct attempt_fault fault;
+	const char *name;
 };
 
 extern const struct plateau_fault_rule plateau_fault_rules[PLATEAU_FAULTS];
@@ -30,6 +31,10 @@ struct plateau {
 	double pressure_pa; /* NaN without the signal. */
 	bool at_feno_flow;
 	unsigned int faults;
+
+	/* The caller sets these two. */
+	struct attempt *attempt;
+	double zero_error; /* Of the analyser. */
 
 	/* Of the last window, where alveolar gas has flushed the airways and NO is level; or NaN. */
 	double settled_no, settled_m3_s;

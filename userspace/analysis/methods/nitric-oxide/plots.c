@@ -14,17 +14,39 @@
 
 static double *shown_no(const struct exhalation *breath, size_t first, size_t count)
 {
-	const struct no_trace *trace = breath->trace;
+	const struct trial *trial = breath->trace->trial;
 
-	return series_smooth(trace->no + first, count,
-			     (size_t)(SHOWN_SMOOTHING_S * trace->trial->rate_hz));
+	return series_smooth(trial_signal(trial, "no") + first, count,
+			     (size_t)(SHOWN_SMOOTHING_S * trial->rate_hz));
+}
+
+static void add_trumpet(struct plot *by_volume, struct plot *by_time, const struct hold_fit *fit)
+{
+	const struct exhalation *breath = fit->breath;
+	const double step_m3 = exhalation_volume(breath, (double)fit->end) / CURVE_POINTS_SHOWN;
+	double edges[CURVE_POINTS_SHOWN + 1], no[CURVE_POINTS_SHOWN], time_s[CURVE_POINTS_SHOWN];
+
+	if (isnan(fit->trumpet_misfit))
+		return;
+	for (int i = 0; i <= CURVE_POINTS_SHOWN; i++)
+		edges[i] = i * step_m3;
+	trumpet_exhale(&fit->trumpet, breath, edges, CURVE_POINTS_SHOWN, no);
+	plot_add_samples(by_volume, "Axial diffusion", CURVE_DASHED, step_m3 / 2, step_m3, no,
+			 CURVE_POINTS_SHOWN);
+	for (int i = 0; i < CURVE_POINTS_SHOWN; i++) {
+		const double at = exhalation_reach(breath, (i + 0.5) * step_m3);
+
+		time_s[i] = (at - (double)breath->out.from) / breath->trace->trial->rate_hz;
+		no[i] = at < (double)fit->phase_three ? NAN : no[i];
+	}
+	plot_add_curve(by_time, "Axial diffusion", CURVE_DASHED, time_s, no, CURVE_POINTS_SHOWN);
 }
 
 static void add_hold(struct plot *by_volume, struct plot *by_time, const struct hold_fit *fit,
 		     bool first, const char *label)
 {
-	const struct no_trace *trace = fit->breath->trace;
-	size_t start = fit->breath->out.start, count = fit->end - start + 1;
+	const struct lung_trace *trace = fit->breath->trace;
+	size_t start = fit->breath->out.from, count = fit->end - start + 1;
 	size_t skipped = fit->phase_three - start;
 	double step_s = 1 / trace->trial->rate_hz, from_s = (double)skipped * step_s;
 	autofree double *no = shown_no(fit->breath, start, count);
@@ -40,12 +62,13 @@ static void add_hold(struct plot *by_volume, struct plot *by_time, const struct 
 	plot_add_samples(by_time, label, style, from_s, step_s, no + skipped, count - skipped);
 	if (!first)
 		return;
-	plot_add_curve(by_volume, "Model", CURVE_DASHED, volume, model, count);
+	plot_add_curve(by_volume, "Two compartments", CURVE_DASHED, volume, model, count);
+	plot_add_samples(by_time, "Two compartments", CURVE_DASHED, from_s, step_s, model + skipped,
+			 count - skipped);
+	add_trumpet(by_volume, by_time, fit);
 	plot_add_vertical(by_volume, "Phase III", volume[skipped]);
 	plot_use_right_axis(by_volume, AXIS("Flow", "mL/s"));
 	plot_add_curve(by_volume, "Flow", CURVE_LINE, volume, trace->calm_flow + start, count);
-	plot_add_samples(by_time, "Model", CURVE_DASHED, from_s, step_s, model + skipped,
-			 count - skipped);
 }
 
 void plot_holds(struct result *result, const struct hold_fit *fits, size_t count)
@@ -98,7 +121,7 @@ void plot_flow_dependence(struct result *result, const struct no_exchange *excha
 		flow[i] = lowest * pow(HIGHEST_M3_S / lowest, i / (CURVE_POINTS_SHOWN - 1.0));
 		no[i] = no_plateau(exchange, flow[i]);
 	}
-	plot_add_curve(plot, "Model", CURVE_DASHED, flow, no, CURVE_POINTS_SHOWN);
+	plot_add_curve(plot, "Two compartments", CURVE_DASHED, flow, no, CURVE_POINTS_SHOWN);
 }
 
 void plot_plateaus(struct result *result, const struct plateau *plateaus, size_t count)
@@ -110,13 +133,13 @@ void plot_plateaus(struct result *result, const struct plateau *plateaus, size_t
 
 	for (size_t i = 0; i < count; i++) {
 		const struct plateau *plateau = &plateaus[i];
-		const struct passage *out = &plateau->breath->out;
+		const struct excursion *out = &plateau->breath->out;
 		double step_s = 1 / plateau->breath->trace->trial->rate_hz;
-		size_t length = out->end - out->start;
-		autofree double *no = shown_no(plateau->breath, out->start, length);
+		size_t length = out->to - out->from;
+		autofree double *no = shown_no(plateau->breath, out->from, length);
 
 		plot_add_samples(plot, i ? "" : "Exhalations", CURVE_FAINT, 0, step_s, no, length);
-		ends[3 * i] = (double)(plateau->start - out->start) * step_s;
+		ends[3 * i] = (double)(plateau->start - out->from) * step_s;
 		ends[3 * i + 1] = ends[3 * i] + (double)plateau->length * step_s;
 		levels[3 * i] = levels[3 * i + 1] = plateau->no;
 		ends[3 * i + 2] = levels[3 * i + 2] = NAN;
