@@ -41,7 +41,8 @@ def content(path):
         raw += subprocess.check_output(["pdftotext", path, "-"])
         raw += subprocess.check_output(["pdfinfo", "-isodates", path])
     elif raw.startswith(b"0       "):
-        raw += b"".join(text.removeprefix(b"...") for text in re.findall(rb"\d\x14([^\x14]+)\x14", raw))
+        texts = re.findall(rb"\d\x14([^\x14]+)\x14", raw)
+        raw += b"".join(text.removeprefix(b"...") for text in texts)
     return raw.replace(b"\0", b"").lower()
 
 
@@ -152,7 +153,8 @@ def case_instants():
 
 def case_two_subjects():
     for code in "Qa", "Qb":
-        breathcart("simulate", "tidal", "-o", f"{code}.bcr", "--set=duration_s=20", f"--set=id={code}")
+        breathcart("simulate", "tidal", "-o", f"{code}.bcr", "--set=duration_s=20",
+                   f"--set=id={code}")
     done = subprocess.run(["breathcart", "analyse", "breaths", "Qa.bcr", "Qb.bcr", "--anonymous"],
                           capture_output=True)
     assert done.returncode == 1 and b"different subjects" in done.stderr
@@ -167,7 +169,8 @@ def downloads(url, flag):
         with opener.open(f"{url}api/{route}method=breaths&file=Qfile.bcr{flag}") as reply:
             with open("download", "wb") as file:
                 file.write(reply.read())
-            made[route] = content("download") + reply.headers.get("Content-Disposition", "").lower().encode()
+            saved_as = reply.headers.get("Content-Disposition", "")
+            made[route] = content("download") + saved_as.lower().encode()
     return made
 
 

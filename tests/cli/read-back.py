@@ -116,8 +116,9 @@ def fall_after_inspiration_s(path):
     volume = np.cumsum(data["flow_L_s"])
     co2 = data["co2_pct"]
     falls = np.flatnonzero((co2[:-1] >= 2.5) & (co2[1:] < 2.5))
-    return np.median([data["time_s"][fall] - data["time_s"][fall - 750 + np.argmax(volume[fall - 750:fall])]
-                      for fall in falls if fall > 750])
+    falls = falls[falls > 750]
+    starts = [fall - 750 + np.argmax(volume[fall - 750:fall]) for fall in falls]
+    return np.median(data["time_s"][falls] - data["time_s"][starts])
 
 
 def case_aligned():
@@ -131,11 +132,13 @@ def case_aligned():
             breathcart("export", recording, "-o", f"{folder}/late.mat", *options)
             lags.append(fall_after_inspiration_s(f"{folder}/late.mat"))
     print(lags)
-    assert abs(lags[2] - lags[0] - 0.5) < 0.02 and abs(lags[3] - lags[1]) < 0.02 and lags[1] < lags[0] - 0.15
+    assert abs(lags[2] - lags[0] - 0.5) < 0.02 and abs(lags[3] - lags[1]) < 0.02
+    assert lags[1] < lags[0] - 0.15
 
 
 def analyse(path):
-    return json.loads(subprocess.check_output(["breathcart", "analyse", "capnography", path, "--json"]))
+    words = "breathcart", "analyse", "capnography", path, "--json"
+    return json.loads(subprocess.check_output(words))
 
 
 def case_fixtures():
@@ -145,9 +148,11 @@ def case_fixtures():
         wanted = analyse(f"{folder}/rest.bcr")["values"]
         for ending in "csv", "xlsx", "mat", "edf":
             got = analyse(f"{folder}/rest.{ending}")
-            assert got["settings"]["name"] == "Zoë" and ("old_export" in got["flags"]) == (version == 1)
+            assert got["settings"]["name"] == "Zoë"
+            assert ("old_export" in got["flags"]) == (version == 1)
             for key in (key for key in wanted if wanted[key].get("headline")):
-                np.testing.assert_allclose(got["values"][key]["value"], wanted[key]["value"], rtol=0.005)
+                np.testing.assert_allclose(got["values"][key]["value"], wanted[key]["value"],
+                                           rtol=0.005)
 
 
 def case_batch():

@@ -21,9 +21,10 @@ def breathcart(*words):
 
 def compare(label, tolerance, *words):
     got = json.loads(breathcart("analyse", method, "--json", *words))
-    headlines = {key: value for key, value in wanted["values"].items() if value.get("headline")}
-    worst = max((abs(got["values"][key]["value"] - value["value"]) / (abs(value["value"]) or 1), key)
-                for key, value in headlines.items())
+    headlines = {key: value["value"] for key, value in wanted["values"].items()
+                 if value.get("headline")}
+    worst = max((abs(got["values"][key]["value"] - true) / (abs(true) or 1), key)
+                for key, true in headlines.items())
     changed = set(got["flags"]) ^ set(wanted["flags"])
     print(f"{method} {label}: {100 * worst[0]:.4f} % in {worst[1]}", *changed)
     return worst[0] <= tolerance and not changed

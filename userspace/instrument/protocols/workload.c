@@ -90,7 +90,8 @@ static const char *find_watts(const char *text, double *load_w)
 
 		while (isalpha((unsigned char)at[length]))
 			length++;
-		rest = quantity = xasprintf("%.*s", (int)length, at);
+		quantity = xasprintf("%.*s", (int)length, at);
+		rest = quantity;
 		if (take_quantity(&rest, "W", load_w))
 			return at;
 	}
