@@ -7,6 +7,7 @@
 #include "tests/support/simulate.h"
 
 #define CLEAN_SUBJECTS	100
+#define CART_SUBJECTS 50
 #define FAULTY_SUBJECTS 20
 
 static struct result *run(int seed, const char *more, struct result **truth)
@@ -22,6 +23,32 @@ static struct result *run(int seed, const char *more, struct result **truth)
 
 	trial_clear(&trial);
 	return result;
+}
+
+/* ATS/ERS 2019 allows a spirometer 2.5 %; ATS 1994 allows peak flow 10 %, and we half of that. */
+static void the_realistic_cart_keeps_to_the_standard(void **state)
+{
+	static const char *const keys[] = { "fvc", "fev1", "pef" };
+	double worst[ARRAY_SIZE(keys)] = { 0 };
+	int warned = 0;
+
+	for (int seed = 1; seed <= CART_SUBJECTS; seed++) {
+		struct result *truth, *result = run(seed, "cart=realistic", &truth);
+
+		for (size_t i = 0; i < ARRAY_SIZE(keys); i++)
+			worst[i] = fmax(worst[i], fabs(result_number(result, keys[i]) /
+							       result_number(truth, keys[i]) - 1));
+		if (data_warning(result)) {
+			printf("# seed %d: %s\n", seed, data_warning(result)->text);
+			warned++;
+		}
+		result_free(result);
+		result_free(truth);
+	}
+	printf("# %d subjects on the realistic cart: %d warned; worst FVC %.1f %%, FEV1 %.1f %%, PEF %.1f %%\n",
+	       CART_SUBJECTS, warned, 100 * worst[0], 100 * worst[1], 100 * worst[2]);
+	assert_true(warned <= 0.02 * CART_SUBJECTS);
+	assert_true(worst[0] < 0.025 && worst[1] < 0.025 && worst[2] < 0.05);
 }
 
 static const char *faults_of(const struct result *result, size_t blow)
@@ -93,6 +120,7 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(clean_blows_are_true_and_have_no_fault),
+		cmocka_unit_test(the_realistic_cart_keeps_to_the_standard),
 		cmocka_unit_test(faults_get_their_names),
 	};
 

@@ -320,5 +320,5 @@ const struct method oscillometry_method = {
 	.settings = oscillometry_settings,
 	.preparation = { .alignments = alignments },
 	.measure = measure,
-	.rules = { .same_findings = "excitation", .report = report_trials, .compare = compare },
+	.rules = { .report = report_trials, .compare = compare },
 };

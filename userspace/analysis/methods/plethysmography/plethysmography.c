@@ -182,7 +182,7 @@ const struct method plethysmography_method = {
 	.example = "box.csv --set box_L_per_kPa=5.2",
 	.signals = signals,
 	.settings = plethysmography_settings,
-	.preparation = { SEGMENTS_TURNS, alignments, zero_by_occlusion, check_sign },
+	.preparation = { SEGMENTS_TURNS, alignments, zero_by_occlusion, check_sign, .counts_calibration = true },
 	.measure = measure,
 	.rules = { .judge = occlusions_judge, .report = occlusions_report },
 };

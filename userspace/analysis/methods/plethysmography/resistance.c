@@ -19,8 +19,8 @@
 #define LEAK_PHASE 0.06
 #define TOLERATED  0.05
 
-/* The calibrations of the flow and of the mouth's pressure, as a standard error. */
-#define CALIBRATION_ERROR 0.007
+/* The calibration of the mouth's pressure, as a standard error. */
+#define CALIBRATION_ERROR 0.003
 
 /* The lag of warming is warned of when it makes the resistance so unsure. */
 #define UNSURE_SHARE 0.15
