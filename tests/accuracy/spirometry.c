@@ -7,7 +7,7 @@
 #include "tests/support/simulate.h"
 
 #define CLEAN_SUBJECTS	100
-#define CART_SUBJECTS 50
+#define CART_SUBJECTS	50
 #define FAULTY_SUBJECTS 20
 
 static struct result *run(int seed, const char *more, struct result **truth)
@@ -37,7 +37,8 @@ static void the_realistic_cart_keeps_to_the_standard(void **state)
 
 		for (size_t i = 0; i < ARRAY_SIZE(keys); i++)
 			worst[i] = fmax(worst[i], fabs(result_number(result, keys[i]) /
-							       result_number(truth, keys[i]) - 1));
+							       result_number(truth, keys[i]) -
+						       1));
 		if (data_warning(result)) {
 			printf("# seed %d: %s\n", seed, data_warning(result)->text);
 			warned++;

@@ -19,6 +19,13 @@ struct agreement {
 	double si;
 };
 
+/* What becomes of a file's plots. An attempt's own always get its number, as "occlusion_4". */
+enum file_plots {
+	PLOTS_APART, /* With the file's number, if there are several. */
+	PLOTS_NUMBERED, /* With it in any case. */
+	PLOTS_OVERLAID, /* Those of one key are drawn as one. */
+};
+
 /* All of it is optional. */
 struct attempt_rules {
 	/* Files are refused as one test unless they agree in these, each as "a|b". */
@@ -31,6 +38,8 @@ struct attempt_rules {
 
 	/* A value that must not fall by this share from the first attempt to the last: "falling". */
 	struct agreement steady;
+
+	enum file_plots plots;
 
 	/* Adds the reasons that depend on the other attempts. */
 	void (*judge)(const struct attempts *attempts);

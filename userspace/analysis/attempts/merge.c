@@ -132,7 +132,7 @@ static void add_trials(const struct test *test, struct result *result)
 		result_add_finding(result, "combined", "Trials", "mean of %zu", counted);
 }
 
-static void move_tables_and_plots(struct result *result, struct result *part, size_t file)
+static void move_tables(struct result *result, struct result *part, size_t file)
 {
 	for (size_t i = 0; i < part->table_count; i++) {
 		if (file)
@@ -142,19 +142,45 @@ static void move_tables_and_plots(struct result *result, struct result *part, si
 	}
 	if (!file)
 		part->table_count = 0;
-	for (size_t i = 0; i < part->plot_count; i++) {
-		if (file) {
-			text_append(&part->plots[i]->key, "_%zu", file);
-			text_append(&part->plots[i]->title, ", trial %zu", file);
+}
+
+static bool overlay(const struct result *result, struct plot *plot)
+{
+	for (size_t i = 0; i < result->plot_count; i++) {
+		struct plot *first = result->plots[i];
+
+		if (!text_equal(first->key, plot->key))
+			continue;
+		for (size_t j = 0; j < plot->curve_count; j++) {
+			*plot->curves[j].label = '\0'; /* The first file's are in the legend. */
+			*array_append(first->curves, first->curve_count) = plot->curves[j];
 		}
-		*array_append(result->plots, result->plot_count) = part->plots[i];
+		plot->curve_count = 0;
+		plot_free(plot);
+		return true;
 	}
-	part->plot_count = 0;
+	return false;
+}
+
+/* A number of 0 leaves the keys as they are, and a NULL separator the titles. */
+static void move_plots(struct result *result, struct result *from, size_t number,
+		       const char *separator)
+{
+	for (size_t i = 0; i < from->plot_count; i++) {
+		if (number)
+			text_append(&from->plots[i]->key, "_%zu", number);
+		if (number && separator)
+			text_append(&from->plots[i]->title, "%s %zu", separator, number);
+		if (!overlay(result, from->plots[i]))
+			*array_append(result->plots, result->plot_count) = from->plots[i];
+	}
+	from->plot_count = 0;
 }
 
 void test_merge(const struct test *test, struct result *result)
 {
 	const bool is_single = test->count == 1;
+	const enum file_plots plots = test->rules->plots;
 
 	if (!is_whole_trial(result))
 		add_file_values(test, result);
@@ -173,6 +199,12 @@ void test_merge(const struct test *test, struct result *result)
 			result_warn(result, part->warnings[j].flag, "%s%s%s",
 				    is_single ? "" : test->files[i].trial->name,
 				    is_single ? "" : ": ", part->warnings[j].text);
-		move_tables_and_plots(result, part, is_single ? 0 : i + 1);
+		move_tables(result, part, is_single ? 0 : i + 1);
+		move_plots(result, part,
+			   plots == PLOTS_NUMBERED || (plots == PLOTS_APART && !is_single) ? i + 1 :
+											     0,
+			   is_single ? NULL : ", trial");
 	}
+	for (size_t i = 0; i < result->attempt_count; i++)
+		move_plots(result, result->attempts[i]->own, i + 1, "");
 }

@@ -198,6 +198,9 @@ bool dynamic_compliance_report(const struct attempts *attempts, struct result *r
 			result, "negative_resistance",
 			"the lung's resistance is not above zero: a pressure lags the flow, or has the wrong unit");
 	attempts_add_value(attempts, "work_of_breathing", COMBINE_MEAN, result);
+	/* The breaths' scatter would leave out the balloon's own error, which is far larger. */
+	result_value(result, "lung_resistance")->uncertainty = NAN;
+	result_value(result, "work_of_breathing")->uncertainty = NAN;
 	add_table(attempts, result);
 	return true;
 }

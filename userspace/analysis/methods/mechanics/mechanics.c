@@ -108,5 +108,5 @@ const struct method mechanics_method = {
 	.settings = mechanics_settings,
 	.preparation = { SEGMENTS_TURNS, alignments, zero_by_occlusion, sign_by_mouth_pressure },
 	.measure = measure,
-	.rules = { .report = report },
+	.rules = { .plots = PLOTS_OVERLAID, .report = report },
 };

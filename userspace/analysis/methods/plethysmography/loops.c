@@ -35,8 +35,11 @@ static double *rows_of(const struct loops *loops, const double *samples)
 {
 	double *rows = xcalloc(loops->count, sizeof(*rows));
 
-	for (size_t i = 0; i < loops->count * loops->stride; i++)
-		rows[i / loops->stride] += samples[i] / (double)loops->stride;
+	for (size_t i = 0; i < loops->count; i++) {
+		for (size_t j = 0; j < loops->stride; j++)
+			rows[i] += *samples++;
+		rows[i] /= (double)loops->stride;
+	}
 	return rows;
 }
 

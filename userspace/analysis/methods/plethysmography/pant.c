@@ -122,11 +122,10 @@ static struct bout find_bout(const struct box *box, const struct occlusion *whol
 }
 
 static void plot_loop(const struct pant *pant, const double *pressure, const double *expansion,
-		      const double *shift, size_t count, struct result *result)
+		      const double *shift, size_t count)
 {
-	autofree char *key = xasprintf("occlusion_%zu", pant->number);
-	autofree char *title = xasprintf("Occlusion %zu", pant->number);
-	struct plot *plot = result_add_plot(result, key, title, AXIS("Shift volume", "mL"),
+	struct plot *plot = result_add_plot(pant->attempt->own, "occlusion", "Occlusion",
+					    AXIS("Shift volume", "mL"),
 					    AXIS("Mouth pressure", "kPa"));
 	size_t low = series_argmin(pressure, count), high = series_argmax(pressure, count);
 
@@ -141,7 +140,7 @@ static void plot_loop(const struct pant *pant, const double *pressure, const dou
  * which opens the loop, and takes up a first-order lag of the mouth behind the alveoli.
  */
 static bool fit_loop(struct loop *loop, const struct pant *pant, const struct box *box,
-		     const struct occlusion *occlusion, size_t degree, struct result *result)
+		     const struct occlusion *occlusion, size_t degree)
 {
 	size_t count = occlusion->to - occlusion->from + 1;
 	size_t calm = trace_samples(box->trace, CALM_HALF_WIDTH_S);
@@ -169,7 +168,7 @@ static bool fit_loop(struct loop *loop, const struct pant *pant, const struct bo
 			   (left[i] + loop->m3 * strain[i] + fit.parameters[1] * rate[i]);
 		strain[i] *= fabs(loop->m3);
 	}
-	plot_loop(pant, pressure, strain, shift, count, result);
+	plot_loop(pant, pressure, strain, shift, count);
 	return true;
 }
 
@@ -216,8 +215,7 @@ static void judge_effort(struct attempt *attempt, const struct bout *bout)
 			bout->frequency_hz);
 }
 
-int pant_measure(struct pant *pant, const struct box *box, struct result *result,
-		 struct error *error)
+int pant_measure(struct pant *pant, const struct box *box, struct error *error)
 {
 	const struct occlusion *occlusion = pant->occlusion;
 	double degree, tgv_m3;
@@ -230,7 +228,7 @@ int pant_measure(struct pant *pant, const struct box *box, struct result *result
 	bout = find_bout(box, occlusion);
 	degree = 2 + occlusion_duration_s(&bout.part, box->trace) / DRIFT_TERM_S;
 	degree = fmin(fmin(degree, MOST_DEGREE), fmax(1, (double)bout.strokes / 2));
-	if (!fit_loop(&loop, pant, box, &bout.part, (size_t)degree, result) ||
+	if (!fit_loop(&loop, pant, box, &bout.part, (size_t)degree) ||
 	    !(loop.ragged < USELESS_SHARE))
 		return refuse(
 			error,

@@ -8,14 +8,12 @@
 /* One bout of panting against the occluder, while its file is measured. */
 struct pant {
 	struct attempt *attempt;
-	size_t number; /* In its file. */
 	double polarity; /* 1 if the box's pressure rises as the chest expands, else -1. */
 	const struct occlusion *occlusion;
 	struct resting resting; /* The breaths before it. */
 };
 
 /* Gives the attempt its gas volume, plots it and judges it. */
-int pant_measure(struct pant *pant, const struct box *box, struct result *result,
-		 struct error *error);
+int pant_measure(struct pant *pant, const struct box *box, struct error *error);
 
 #endif

@@ -87,7 +87,7 @@ static void add_breathing(struct pant *pant, const struct box *box, size_t index
 static void plot_course(const struct box *box, struct result *result)
 {
 	const struct trial *trial = box->trace->trial;
-	struct plot *plot = result_add_plot(result, "course_1", "Course of the test",
+	struct plot *plot = result_add_plot(result, "course", "Course of the test",
 					    AXIS("Time", "s"), AXIS("Mouth pressure", "kPa"));
 
 	plot->wide = true;
@@ -116,8 +116,7 @@ static size_t measure_pants(struct pant *pants, const struct box *box, struct re
 			continue;
 		pant.attempt = result_add_attempt(result, "occlusion", start_s,
 						  trial_time(trial, (double)occlusion->to));
-		pant.number = result->attempt_count;
-		if (pant_measure(&pant, box, result, error)) {
+		if (pant_measure(&pant, box, error)) {
 			attempt_add_reason(pant.attempt, &unfit, "left out: %s", error->text);
 			error_prefix(error, "the occlusion at %.1f s", start_s);
 			continue;
@@ -182,7 +181,10 @@ const struct method plethysmography_method = {
 	.example = "box.csv --set box_L_per_kPa=5.2",
 	.signals = signals,
 	.settings = plethysmography_settings,
-	.preparation = { SEGMENTS_TURNS, alignments, zero_by_occlusion, check_sign, .counts_calibration = true },
+	.preparation = { SEGMENTS_TURNS, alignments, zero_by_occlusion, check_sign,
+			 .counts_calibration = true },
 	.measure = measure,
-	.rules = { .judge = occlusions_judge, .report = occlusions_report },
+	.rules = { .plots = PLOTS_NUMBERED,
+		   .judge = occlusions_judge,
+		   .report = occlusions_report },
 };

@@ -19,8 +19,8 @@
 #define LEAK_PHASE 0.06
 #define TOLERATED  0.05
 
-/* The calibration of the mouth's pressure, as a standard error. */
-#define CALIBRATION_ERROR 0.003
+/* The calibration of the mouth's pressure, and the gas's conditions, as a standard error. */
+#define CALIBRATION_ERROR 0.005
 
 /* The lag of warming is warned of when it makes the resistance so unsure. */
 #define UNSURE_SHARE 0.15
@@ -68,12 +68,10 @@ static double effective_resistance(const struct loops *loops, const double *pres
 }
 
 /* From what the last fit, of one resistance, left. */
-static void add_loop_values(const struct loops *loops, double raw, struct result *result)
+static void add_loop_values(const struct loops *loops, double raw)
 {
 	const struct pant *pant = loops->pant;
 	const double mean_m3 = attempt_value(pant->attempt, "frc") + pant->resting.tidal_m3 / 2;
-	autofree char *key = xasprintf("loops_%zu", pant->number);
-	autofree char *title = xasprintf("Breathing loops %zu", pant->number);
 	autofree double *shift = xcalloc(loops->count, sizeof(*shift));
 	autofree double *pressure = xcalloc(loops->count, sizeof(*pressure));
 	struct result *own = pant->attempt->own;
@@ -91,7 +89,7 @@ static void add_loop_values(const struct loops *loops, double raw, struct result
 	result_add_value(own, "sraw_total", "Specific total resistance", "kPa s", total * mean_m3);
 	result_add_value(own, "sraw_effective", "Specific effective resistance", "kPa s",
 			 effective * mean_m3);
-	plot_add_curve(result_add_plot(result, key, title, AXIS("Shift volume", "mL"),
+	plot_add_curve(result_add_plot(own, "loops", "Breathing loops", AXIS("Shift volume", "mL"),
 				       AXIS("Flow, expiration upwards", "L/s")),
 		       "Drift and warming removed", CURVE_LINE, shift, loops->flow, loops->count);
 }
@@ -134,7 +132,7 @@ static bool add_resistance(struct loops *loops, struct warming warming, struct r
 	result_add_value(own, "raw_inspiration", "Resistance in inspiration", UNIT, phases.raw);
 	result_add_value(own, "raw_expiration", "Resistance in expiration", UNIT,
 			 phases.raw_expiration);
-	add_loop_values(loops, fit.raw, result);
+	add_loop_values(loops, fit.raw);
 	warn_of_doubts(loops, &fit, fabs(later.raw - fit.raw), result);
 	return true;
 }
