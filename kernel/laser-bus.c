@@ -33,9 +33,6 @@
  */
 #define LASER_LATENCY_NS (250 * NSEC_PER_USEC)
 
-/* Dark sweeps, the shortest of which gives the pace of the unpaced wiring. */
-#define LASER_TRIAL_SWEEPS 8
-
 /* No SPI_CS_WORD: the controllers that have it ignore word_delay, and cut the conversion short. */
 static void laser_bus_build(struct laser_bus *bus, unsigned int words, struct spi_message *message)
 {
@@ -89,27 +86,10 @@ bool breathcart_laser_bus_kept_pace(struct laser_bus *bus, unsigned int words)
 	return bus->duration_ns <= due_ns + (u64)bus->word_ns * LASER_STALL_WORDS;
 }
 
-int breathcart_laser_bus_find_pace(struct laser_bus *bus, unsigned int words)
+void breathcart_laser_bus_forget_pace(struct laser_bus *bus)
 {
-	unsigned int sweep;
-	int ret;
-
-	if (bus->paced)
-		return 0;
-
-	WRITE_ONCE(bus->word_ns, 0);
-	memset(bus->tx, 0, words * bus->word_bytes);
-
-	for (sweep = 0; sweep < LASER_TRIAL_SWEEPS; sweep++) {
-		ret = breathcart_laser_bus_send(bus, words);
-		if (ret)
-			return ret;
-
-		breathcart_laser_bus_kept_pace(bus, words);
-		cond_resched();
-	}
-
-	return 0;
+	if (!bus->paced)
+		WRITE_ONCE(bus->word_ns, 0);
 }
 
 int breathcart_laser_bus_parse(struct laser_bus *bus, unsigned int max_words)

@@ -48,8 +48,8 @@ int breathcart_laser_bus_init(struct laser_bus *bus);
 /* Sends the first @words codes, and times that. */
 int breathcart_laser_bus_send(struct laser_bus *bus, unsigned int words);
 
-/* Measures the pace of the unpaced wiring, for messages of @words. It leaves the DAC at 0. */
-int breathcart_laser_bus_find_pace(struct laser_bus *bus, unsigned int words);
+/* The unpaced wiring then takes its pace from the fastest of the messages that follow. */
+void breathcart_laser_bus_forget_pace(struct laser_bus *bus);
 
 /* Whether the last message, of @words, was neither stalled nor slow. */
 bool breathcart_laser_bus_kept_pace(struct laser_bus *bus, unsigned int words);

@@ -17,6 +17,13 @@
 /* At the resting current, before the first sweep: ten of a diode's slowest assumed lag. */
 #define LASER_WARM_UP_MS 20
 
+/*
+ * Sweeps from which the unpaced wiring takes its pace. They have a pause between them, so
+ * that they find the processor and its caches as the later ones will.
+ */
+#define LASER_TRIALS	     8
+#define LASER_TRIAL_PAUSE_MS 3
+
 static struct laser *laser_of(struct breathcart_sensor *sensor)
 {
 	return container_of(sensor, struct laser, sensor);
@@ -145,13 +152,9 @@ static bool laser_is_flat(const struct laser *laser)
 	return true;
 }
 
-/* Returns whether the sweep was delivered. */
-static bool laser_sweep(struct laser *laser)
+/* Returns whether the ramp was sent, with the light on throughout. */
+static bool laser_run_ramp(struct laser *laser, unsigned int diode)
 {
-	struct breathcart_stream *stream = &laser->sensor.stream;
-	unsigned int diode = laser->sweep % laser->diode_count;
-	s64 last;
-
 	/* One diode's current may destroy the other: steer only a resting DAC. */
 	if (!laser_rest(laser))
 		return false;
@@ -161,7 +164,30 @@ static bool laser_sweep(struct laser *laser)
 
 	/* After a failure the DAC may hold any code of the ramp. */
 	laser->resting = !breathcart_laser_bus_send(&laser->bus, laser_words(laser));
-	if (!laser->resting || !breathcart_guard_is_lit(&laser->guard))
+
+	return laser->resting && breathcart_guard_is_lit(&laser->guard);
+}
+
+static void laser_try_pace(struct laser *laser)
+{
+	if (laser_run_ramp(laser, laser->trials % laser->diode_count)) {
+		breathcart_laser_bus_kept_pace(&laser->bus, laser_words(laser));
+		laser->trials--;
+	}
+
+	laser->due = ktime_add_ms(ktime_get(), LASER_TRIAL_PAUSE_MS);
+	laser->window_start = laser->due;
+	laser->window_sweeps = 0;
+}
+
+/* Returns whether the sweep was delivered. */
+static bool laser_sweep(struct laser *laser)
+{
+	struct breathcart_stream *stream = &laser->sensor.stream;
+	unsigned int diode = laser->sweep % laser->diode_count;
+	s64 last;
+
+	if (!laser_run_ramp(laser, diode))
 		return false;
 
 	if (!breathcart_laser_bus_kept_pace(&laser->bus, laser_words(laser))) {
@@ -199,15 +225,21 @@ static int laser_acquire(struct breathcart_sensor *sensor)
 {
 	ktime_t now = ktime_add_ms(ktime_get(), LASER_TEND_MS);
 	struct laser *laser = laser_of(sensor);
-	bool lit;
+	bool ready;
 
 	if (!breathcart_sensor_sleep_until(min(laser->due, now)))
 		return 0;
 
-	lit = laser_tend(laser);
+	ready = laser_tend(laser);
 	now = ktime_get();
+	ready &= !ktime_before(now, laser->warm);
 	if (ktime_before(now, laser->due))
 		return 0;
+
+	if (ready && laser->trials) {
+		laser_try_pace(laser);
+		return 0;
+	}
 
 	laser_measure_rate(laser, now);
 
@@ -216,7 +248,7 @@ static int laser_acquire(struct breathcart_sensor *sensor)
 	laser->due =
 		ktime_add_ns(laser->due, NSEC_PER_SEC / (laser->sweep_hz * laser->diode_count));
 
-	if (lit && !ktime_before(now, laser->warm) && laser_sweep(laser))
+	if (ready && laser_sweep(laser))
 		laser->window_sweeps++;
 	else
 		breathcart_stream_skip(&sensor->stream, laser->points);
@@ -230,11 +262,9 @@ static int laser_acquire(struct breathcart_sensor *sensor)
 static int laser_start(struct breathcart_sensor *sensor)
 {
 	struct laser *laser = laser_of(sensor);
-	int ret;
 
-	ret = breathcart_laser_bus_find_pace(&laser->bus, laser_words(laser));
-	if (ret)
-		return ret;
+	breathcart_laser_bus_forget_pace(&laser->bus);
+	laser->trials = laser->bus.paced ? 0 : LASER_TRIALS;
 
 	/* Not after a suspend, which gives a reader that has gone no new lease. */
 	if (!sensor->stream.buffered || !sensor->stream.sequence) {

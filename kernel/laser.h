@@ -62,6 +62,7 @@ struct laser_diode {
  * @sweep: the number of the next sweep
  * @due: its time
  * @warm: when the diodes have settled after they were lit
+ * @trials: sweeps still to be made only to find the pace
  * @veto: the guard's, when it was last asked
  * @driven: the DAC may hold another code than 0
  * @resting: it is known to hold the code that it has between sweeps
@@ -86,6 +87,7 @@ struct laser {
 	u32 sweep;
 	ktime_t due;
 	ktime_t warm;
+	unsigned int trials;
 	enum laser_veto veto;
 	bool driven;
 	bool resting;

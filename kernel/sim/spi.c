@@ -19,6 +19,13 @@
 /* Reading the clock is slow under QEMU, so polling idles this many turns between readings. */
 #define SIM_SPI_POLL_TURNS 32
 
+/*
+ * The least from one frame to the next where software moves the chip select; a Raspberry
+ * Pi 4 is estimated at 4.4 to 12 us a word. The emulation's own work, which depends on
+ * the data, is done within it, and so does not show in the pace.
+ */
+#define SIM_SPI_TURNAROUND_NS 5500
+
 /* Under the fault "slow": a Raspberry Pi 4's core clock falls from 500 to 200 MHz when idle. */
 #define SIM_SPI_SLOW_PERCENT 250
 
@@ -68,7 +75,6 @@ static void sim_spi_deselect(struct sim_spi *bus, struct sim_chip *chip)
 	if (bus->heard)
 		chip->model->spi->deselect(chip, bus->length);
 	bus->selected = NULL;
-	bus->idle_until = ktime_add_ns(chip->wire_time, chip->setting[SIM_FRAME_GAP_NS]);
 }
 
 static u8 sim_spi_byte(struct sim_spi *bus, struct sim_chip *chip, u8 mosi)
@@ -138,7 +144,7 @@ static void sim_spi_exchange(struct sim_spi *bus, struct spi_device *spi, struct
 		sim_spi_word(bus, chip, xfer, index);
 		if (spi->mode & SPI_CS_WORD) {
 			sim_spi_deselect(bus, chip);
-			chip->wire_time = bus->idle_until + word_delay_ns;
+			chip->wire_time += chip->setting[SIM_FRAME_GAP_NS] + word_delay_ns;
 		}
 	}
 }
@@ -198,6 +204,8 @@ static void sim_spi_set_cs(struct spi_device *spi, bool level)
 		return;
 
 	spin_lock_irq(&chip->lock);
+	bus->idle_until = chip->wire_time +
+			  max_t(u32, chip->setting[SIM_FRAME_GAP_NS], SIM_SPI_TURNAROUND_NS);
 	chip->wire_time = ktime_get();
 	sim_spi_deselect(bus, chip);
 	chip->counter[SIM_EMULATION_NS] += ktime_sub(ktime_get(), chip->wire_time);

@@ -53,7 +53,10 @@ measure() {
 		readings
 		sleep 2
 		readings
-		breathcart status --json | jq -e '.state == "recording" and .faults == []' >/dev/null
+		breathcart status --json | jq '
+			select(.state != "recording" or
+				any(.devices[]; (.name | startswith("laser")) and .lost_scans > 0)) |
+			error("not a clean run: \(.faults)")'
 		breathcart stop >/dev/null
 		soon has_ended record
 	done | awk '{ printf "%.0f\n", ($11 - $8 - ($5 - $2) * ($10 - $7) / ($4 - $1)) / ($12 - $9) }'

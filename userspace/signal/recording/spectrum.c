@@ -11,8 +11,9 @@
 #include "signal/sensors/laser-calibration.h"
 #include "signal/sensors/laser-sweeps.h"
 
-/* The sweeps must come within this of when they are due. */
-#define SLACK_S 0.1
+/* The sweeps must come within these of when they are due. Those that are left out come unevenly. */
+#define SLACK_FACTOR 2
+#define SLACK_S	     0.1
 
 struct choice {
 	const struct laser_path *path;
@@ -166,7 +167,8 @@ int recording_take_spectrum(const struct recording *recording, struct converters
 	    find_state(recording, converters, stored, choice, error))
 		return -1;
 	source = &recording->sources[choice->converter->binding->stream];
-	span_s = (double)(wanted * choice->path->lasers) / achieved_rate_hz(source) + SLACK_S;
+	span_s = SLACK_FACTOR * (double)(wanted * choice->path->lasers) / achieved_rate_hz(source) +
+		 SLACK_S;
 	sweeps = laser_sweeps_between(source, choice->index, choice->time_s,
 				      choice->time_s + span_s, &count, &paces);
 	if (count < wanted)
