@@ -37,7 +37,7 @@ TARGET_FLAGS += -fsanitize=$(SANITIZE) -fno-sanitize-recover=all -fno-omit-frame
 endif
 
 # The pkg-config files of xlsxwriter and matio are left out: Debian 13's name packages that they lack.
-MODULES := gsl jansson inih sqlite3 libzstd zlib libiio libgpiod libsystemd pangocairo libzip \
+MODULES := glib-2.0 gsl jansson inih sqlite3 libzstd zlib libiio libgpiod libsystemd pangocairo libzip \
 	expat libmicrohttpd gnutls uuid libcerf
 MODULE_CFLAGS := $(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --silence-errors --cflags $(MODULES)))
 MODULE_LIBS := $(shell $(PKG_CONFIG) --silence-errors --libs $(MODULES)) \

@@ -29,7 +29,7 @@ sanitized-units: test-packages
 	@$(MAKE) units BUILD=$(BUILD)/sanitized SANITIZE=address,undefined CFLAGS='-O1 -g1'
 
 TEST_DEPS += programs sanitized-units
-TESTS += tests/released/interface.py $(UNITS:$(BUILD)/%=$(BUILD)/sanitized/%) $(sort $(wildcard tests/cli/*.sh))
+TESTS += tests/released/interface.py tests/cli/study.py $(UNITS:$(BUILD)/%=$(BUILD)/sanitized/%) $(sort $(wildcard tests/cli/*.sh))
 
 BENCH_DEPS += programs $(call test_programs,tests/bench)
 BENCHES += $(call test_programs,tests/bench) $(sort $(wildcard tests/bench/*.sh))

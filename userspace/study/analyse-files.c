@@ -74,6 +74,32 @@ static int add_trials(struct trials *trials, struct import_request request,
 	return status;
 }
 
+static int add_known_file(struct trials *trials, struct import_request request,
+			  const struct analysis_file *file, const struct settings *shared,
+			  struct error *error)
+{
+	const size_t first = trials->count;
+	struct settings settings;
+	int status;
+
+	request.columns = &file->columns;
+	request.recalibration = file->recalibration;
+	settings_copy(&settings, shared);
+	status = settings_set_all(&settings, &file->pairs, error) ||
+		 add_trials(trials, request, &settings, error);
+	settings_clear(&settings);
+	for (struct trial *trial = trials->all + first; trial < trials->all + trials->count;
+	     trial++) {
+		char *name = xasprintf("%s%s", file->name, trial->name + strlen(request.path));
+
+		free(trial->name);
+		trial->name = name;
+		for (size_t i = 0; i < file->decision_count; i++)
+			*array_append(trial->decisions, trial->decision_count) = file->decisions[i];
+	}
+	return status ? -1 : 0;
+}
+
 struct result *analysis_run(const struct analysis *analysis, struct error *error)
 {
 	struct import_request request = {
@@ -90,7 +116,9 @@ struct result *analysis_run(const struct analysis *analysis, struct error *error
 		status = wrong_call(error, "no file to analyse");
 	for (size_t i = 0; !status && i < analysis->path_count; i++) {
 		request.path = analysis->paths[i];
-		status = add_trials(&trials, request, &settings, error);
+		status = analysis->files ? add_known_file(&trials, request, &analysis->files[i],
+							  &settings, error) :
+					   add_trials(&trials, request, &settings, error);
 	}
 	if (!status && analysis->anonymous)
 		anonymise_trials(analysis->method, trials.all, trials.count,

@@ -5,6 +5,15 @@
 
 #include "analysis/analysis.h"
 
+/* What a study knows of one file. */
+struct analysis_file {
+	const char *name; /* As results name it. */
+	struct settings pairs, columns; /* The pairs go before those of the analysis. */
+	struct trial_decision *decisions;
+	size_t decision_count;
+	char *recalibration; /* As in struct import_request. */
+};
+
 struct analysis {
 	const struct method *method;
 	const char *const *paths; /* Repeated trials of one test. */
@@ -13,6 +22,7 @@ struct analysis {
 	const struct settings *columns; /* Those of --column; may be NULL. */
 	bool anonymous; /* See study/anonymous.h. */
 	size_t files_before; /* In a cohort, for the numbers that stand for names. */
+	const struct analysis_file *files; /* NULL, or one for each path. */
 };
 
 /* Whether --column may name that signal for the method. */

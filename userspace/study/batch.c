@@ -10,7 +10,7 @@
 #include "core/base/text.h"
 #include "core/result/json.h"
 #include "files/export/sheet-check.h"
-#include "files/export/sheet.h"
+#include "files/export/sheet-table.h"
 
 struct job {
 	const struct analysis *analysis;
@@ -123,11 +123,9 @@ static const struct column_spec first_columns[] = {
 	{ "file", "" }, { "error", "" }, { "name", "" }, { "id", "" }, { 0 },
 };
 
-static int write_rows(const struct batch *batch, struct sheets *sheets, struct error *error)
+static struct table *table_of(const struct batch *batch)
 {
 	struct table *table = table_new("batch", "Results", first_columns);
-	autofree char **headings = NULL;
-	size_t count = 0;
 
 	for (size_t i = 0; i < batch->count; i++) {
 		table_add_row(table);
@@ -136,25 +134,16 @@ static int write_rows(const struct batch *batch, struct sheets *sheets, struct e
 		if (batch->rows[i].result)
 			put_result(table, batch->rows[i].result);
 	}
-	for (size_t i = 0; i < table->column_count; i++)
-		*array_append(headings, count) = table->columns[i].key;
-	sheets_start(sheets, "Results", headings, count);
-	for (size_t row = 0; row < table->row_count; row++) {
-		for (const struct cell *cell = table->rows[row]; cell < table->rows[row] + count;
-		     cell++) {
-			if (cell->text)
-				sheets_text(sheets, cell->text);
-			else
-				sheets_number(sheets, cell->number);
-		}
-	}
-	table_free(table);
-	return sheets_close(sheets, error);
+	return table;
 }
 
 int batch_print(const struct batch *batch, FILE *stream, struct error *error)
 {
-	return write_rows(batch, sheets_open_csv(stream), error);
+	struct table *table = table_of(batch);
+	const int status = sheet_write_table(table, sheets_open_csv(stream), error);
+
+	table_free(table);
+	return status;
 }
 
 static bool is_batch(const char *path)
@@ -164,26 +153,16 @@ static bool is_batch(const char *path)
 
 int batch_check_output(const char *path, struct error *error)
 {
-	if (!text_in_list("csv|xlsx", path_extension(path)))
-		return wrong_call(error, "%s: the name must end in .csv or .xlsx", path);
-	return output_check(path, is_batch, error);
+	return sheet_check_output(path, is_batch, error);
 }
 
 int batch_save(const struct batch *batch, const char *path, struct error *error)
 {
-	struct output output;
-	FILE *stream;
-	int status;
+	struct table *table = table_of(batch);
+	const int status = sheet_save_table(table, path, is_batch, error);
 
-	if (output_begin(&output, path, is_batch, error))
-		return -1;
-	if (text_in_list("xlsx", path_extension(path)))
-		return output_end(&output,
-				  write_rows(batch, sheets_open_xlsx(output.temporary), error),
-				  error);
-	stream = fopen(output.temporary, "we");
-	status = stream ? batch_print(batch, stream, error) : 0;
-	return output_end(&output, output_close(stream, error) | status, error);
+	table_free(table);
+	return status;
 }
 
 json_t *batch_to_json(const struct batch *batch)

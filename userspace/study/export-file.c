@@ -28,7 +28,9 @@ static void load_spectrum(const struct export_request *request, struct trial *tr
 			  struct trial *spectrum)
 {
 	const struct method *method = method_of(trial);
-	struct import_request import = { .path = request->input, .skip_checksum = true };
+	struct import_request import = { .path = request->input,
+					 .skip_checksum = true,
+					 .recalibration = request->recalibration };
 	struct settings settings = { 0 };
 	struct error why;
 
@@ -51,13 +53,17 @@ static int load(const struct export_request *request, const struct exporter *exp
 	const struct importer *importer = importer_for(request->input);
 	struct import_request import = { .path = request->input,
 					 .columns = request->columns,
-					 .sink = &spool->sink };
+					 .sink = &spool->sink,
+					 .recalibration = request->recalibration };
 	struct settings settings = {
 		{ subject_settings, room_settings, apparatus_settings, preparation_settings,
 		  input_settings },
 	};
-	int status = request->pairs ? settings_set_all(&settings, request->pairs, error) : 0;
+	int status;
 
+	settings_declare(&settings, attempt_settings);
+	settings_declare(&settings, request->method_settings);
+	status = request->pairs ? settings_set_all(&settings, request->pairs, error) : 0;
 	/* A table keeps its own rows. A recording's sensors each have a rate of their own. */
 	if (!exporter->needs_even_samples && importer && !text_equal(importer->name, "recording"))
 		import.sampling = SAMPLING_AS_RECORDED;
@@ -88,6 +94,8 @@ int export_file(const struct export_request *request, struct error *error)
 		status = load(request, exporter, &spool, &trial, error);
 	if (!status) {
 		load_spectrum(request, &trial, &spectrum);
+		if (request->note)
+			trial_warn(&trial, "decided", "%s", request->note);
 		export_print_warnings(request, &trial);
 		if (request->anonymous) {
 			anonymise_trials(NULL, &trial, 1, 1);

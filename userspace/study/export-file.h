@@ -15,6 +15,9 @@ struct export_request {
 	bool aligned; /* The signals of one method, after its preparation. */
 	const char *method; /* That method, if not the one that the file names; may be NULL. */
 	FILE *warnings; /* Where the reader's go; may be NULL. */
+	const struct setting_spec *method_settings; /* That the pairs may name too; may be NULL. */
+	const char *recalibration; /* As in struct import_request. */
+	const char *note; /* Becomes a warning that the export carries; may be NULL. */
 };
 
 int export_file(const struct export_request *request, struct error *error);

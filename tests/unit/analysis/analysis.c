@@ -87,7 +87,7 @@ static void fhir_has_loinc_and_ucum_codes(void **state)
 {
 	struct error error;
 	struct result *result = run((double[]){ 1.25 }, NULL, 1, &error);
-	json_t *json = result_to_fhir(result);
+	json_t *json = results_to_fhir((const struct result *[]){ result }, 1);
 	autofree char *text = json_dumps(json, JSON_COMPACT);
 
 	assert_int_equal(json_array_size(json_object_get(json, "entry")), 4);

@@ -66,7 +66,7 @@ static int run_one_test(const struct analysis *analysis, const struct arguments 
 	if (report)
 		status = report_write(result, report, arguments_option(arguments, "paper"), error);
 	if (fhir && !status)
-		status = fhir_write(result, fhir, error);
+		status = fhir_write((const struct result *[]){ result }, 1, fhir, error);
 	result_free(result);
 	return status;
 }

@@ -14,13 +14,12 @@ extern const struct command reference_command;
 extern const struct command simulate_command;
 extern const struct command status_command;
 extern const struct command stop_command;
+extern const struct command study_command;
 
 const struct command *const command_table[] = {
-	&analyse_command,    &calibrate_command,
-	&catalogue_command,  &complete_command,
-	&export_command,     &inspect_command,
-	&instrument_command, &manual_command,
-	&record_command,     &reference_command,
-	&simulate_command,   &status_command,
-	&stop_command,	     NULL,
+	&analyse_command,    &calibrate_command, &catalogue_command,
+	&complete_command,   &export_command,	 &inspect_command,
+	&instrument_command, &manual_command,	 &record_command,
+	&reference_command,  &simulate_command,	 &status_command,
+	&stop_command,	     &study_command,	 NULL,
 };

@@ -16,14 +16,13 @@
 #include "core/base/text.h"
 #include "instrument/control/client.h"
 
-#define DEFAULT_FOLDER	"/var/lib/breathcart/recordings"
 #define DEFAULT_ADDRESS "127.0.0.1:8642"
 #define DEFAULT_UPLOAD	"256"
 #define SHORTEST_TOKEN	16
 #define TOKEN_LETTERS	"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-._~+/="
 
 static const struct option_spec options[] = {
-	{ "recordings", 0, "DIR", "The daemon's folder of recordings (" DEFAULT_FOLDER ")" },
+	{ "recordings", 0, "DIR", "The daemon's folder of recordings (" RECORDINGS_FOLDER ")" },
 	{ "socket", 0, "PATH", "The daemon's socket (" CONTROL_SOCKET ")" },
 	{ "listen", 0, "ADDRESS:PORT", "Where to listen (" DEFAULT_ADDRESS ")" },
 	{ "token-file", 0, "FILE", "Demand the token in this file; needed off loopback" },
@@ -114,7 +113,7 @@ static int run_server(const struct server *server, union address *address, const
 
 static int serve(const struct arguments *arguments, struct error *error)
 {
-	const char *folder = option_or(arguments, "recordings", DEFAULT_FOLDER);
+	const char *folder = option_or(arguments, "recordings", RECORDINGS_FOLDER);
 	const char *socket = control_path(arguments_option(arguments, "socket"));
 	autofree char *here = get_current_dir_name(), *token = NULL, *certificate = NULL,
 		      *key = NULL;

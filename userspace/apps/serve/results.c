@@ -75,6 +75,11 @@ static int reply_result(struct request *request, json_t *(*convert)(const struct
 	return status;
 }
 
+static json_t *result_to_fhir(const struct result *result)
+{
+	return results_to_fhir(&result, 1);
+}
+
 int results_json(struct request *request)
 {
 	return reply_result(request, result_to_json);

@@ -9,6 +9,7 @@ extern const struct flag_spec prepare_flags[];
 extern const struct flag_spec attempts_flags[];
 extern const struct flag_spec calibration_flags[];
 extern const struct flag_spec reference_flags[];
+extern const struct flag_spec study_flags[];
 extern const struct flag_spec simulator_flags[];
 extern const struct flag_spec capnography_flags[];
 extern const struct flag_spec cardiac_output_flags[];
@@ -33,6 +34,7 @@ const struct flag_group flag_groups[] = {
 	{ "Attempts and their quality", attempts_flags },
 	{ "Calibration", calibration_flags },
 	{ "Predicted values", reference_flags },
+	{ "A study", study_flags },
 	{ "The simulator", simulator_flags },
 	{ "capnography", capnography_flags },
 	{ "cardiac-output", cardiac_output_flags },

@@ -42,6 +42,7 @@ const struct setting_spec attempt_settings[] = {
 	  .help = "The first file from after the bronchodilator, counted from 1" },
 	{ "post_from_attempt", SETTING_INTEGER, "", 2, 1000, .help = "The first such attempt",
 	  .aliases = "post_from_blow" },
+	{ "drug", SETTING_TEXT, .help = "The bronchodilator and its dose, for the report" },
 	{ "reject", SETTING_TEXT, .help = "Attempts to leave out, by number, as 2,5" },
 	{ "accept", SETTING_TEXT, .help = "Attempts to count whatever their verdict" },
 	{ 0 },

@@ -77,6 +77,15 @@ static void print_grid(struct grid grid, FILE *out)
 	grid_clear(&grid);
 }
 
+void table_print(const struct table *table, size_t most_rows, FILE *out)
+{
+	text_print(out, "%s\n", table->title);
+	print_grid(grid_of_table(table, most_rows), out);
+	if (table->row_count > most_rows)
+		text_print(out, "  and %zu more rows, which --json has\n",
+			   table->row_count - most_rows);
+}
+
 void result_print(const struct result *result, FILE *out)
 {
 	fputs(result->title, out);
@@ -93,11 +102,8 @@ void result_print(const struct result *result, FILE *out)
 
 		if (!table->row_count)
 			continue;
-		text_print(out, "\n%s\n", table->title);
-		print_grid(grid_of_table(table, MOST_ROWS), out);
-		if (table->row_count > MOST_ROWS)
-			text_print(out, "  and %zu more rows, which --json has\n",
-				   table->row_count - MOST_ROWS);
+		fputc('\n', out);
+		table_print(table, MOST_ROWS, out);
 	}
 	for (size_t i = 0; i < result->input_count; i++)
 		if (result->inputs[i].calibration &&

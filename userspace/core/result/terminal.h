@@ -9,5 +9,6 @@
 
 /* Long tables are cut to their first rows, with a line that says so. */
 void result_print(const struct result *result, FILE *out);
+void table_print(const struct table *table, size_t most_rows, FILE *out);
 
 #endif

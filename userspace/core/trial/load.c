@@ -65,3 +65,13 @@ int trial_load(trial_reader *reader, const struct import_request *request,
 	close(fd);
 	return status;
 }
+
+char *file_checksum(const char *path)
+{
+	int fd = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+	char *text = fd < 0 ? NULL : checksum(fd);
+
+	if (fd >= 0)
+		close(fd);
+	return text;
+}

@@ -30,7 +30,11 @@ struct import_request {
 	struct window_sink *sink;
 	size_t block; /* From 0, where the file holds several; the setting block overrules it. */
 	struct inventory *inventory; /* Is told what the file holds; may be NULL. */
+	const char *recalibration; /* The text of a calibration for some sensors; may be NULL. */
 };
+
+/* The SHA-256 of a file in hexadecimal, which the caller frees; NULL if it cannot be read. */
+char *file_checksum(const char *path);
 
 /*
  * The trial comes with its name and the user's settings; what the file says of the subject or the

@@ -154,10 +154,9 @@ static json_t *conclusion(const struct result *result)
 	return json_text(text);
 }
 
-json_t *result_to_fhir(const struct result *result)
+static void add_result(json_t *entries, const struct result *result, json_t *subject)
 {
-	json_t *entries = json_array(), *references = json_array();
-	json_t *subject = add_entry(entries, patient(&result->settings));
+	json_t *references = json_array();
 	json_t *report = resource("DiagnosticReport", result,
 				  concept("method", result->method, NULL, result->title), subject);
 
@@ -172,12 +171,22 @@ json_t *result_to_fhir(const struct result *result)
 		json_object_set(report, "result", references);
 	json_object_set_new(report, "conclusion", conclusion(result));
 	json_decref(references);
+}
+
+json_t *results_to_fhir(const struct result *const *results, size_t count)
+{
+	json_t *entries = json_array();
+	json_t *subject = add_entry(entries, patient(&results[0]->settings));
+
+	for (size_t i = 0; i < count; i++)
+		add_result(entries, results[i], subject);
 	json_decref(subject);
 	return json_pack("{s:s, s:s, s:o}", "resourceType", "Bundle", "type", "collection", "entry",
 			 entries);
 }
 
-int fhir_write(const struct result *result, const char *path, struct error *error)
+int fhir_write(const struct result *const *results, size_t count, const char *path,
+	       struct error *error)
 {
 	struct output output;
 	FILE *stream;
@@ -186,6 +195,6 @@ int fhir_write(const struct result *result, const char *path, struct error *erro
 		return -1;
 	stream = fopen(output.temporary, "we");
 	if (stream)
-		json_print(result_to_fhir(result), stream);
+		json_print(results_to_fhir(results, count), stream);
 	return output_end(&output, output_close(stream, error), error);
 }

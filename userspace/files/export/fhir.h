@@ -7,8 +7,10 @@
 
 #include "core/result/result.h"
 
-json_t *result_to_fhir(const struct result *result);
+/* The results, at least one, are of one subject. */
+json_t *results_to_fhir(const struct result *const *results, size_t count);
 
-int fhir_write(const struct result *result, const char *path, struct error *error);
+int fhir_write(const struct result *const *results, size_t count, const char *path,
+	       struct error *error);
 
 #endif

@@ -13,8 +13,7 @@
 #include "instrument/cart/feed.h"
 #include "instrument/control/client.h"
 
-#define RECORDINGS "/var/lib/breathcart/recordings"
-#define PRIORITY   40 /* Below the kernel's interrupt threads, which run at 50. */
+#define PRIORITY 40 /* Below the kernel's interrupt threads, which run at 50. */
 
 static const struct section_kind {
 	const char *kind;
@@ -107,7 +106,7 @@ int daemon_settings_load(struct daemon_settings *settings, const struct daemon_o
 	settings->socket = xstrdup(control_path(choose(options->socket, section, "socket", NULL)));
 	settings->calibration = path_absolute(
 		choose(options->calibration, section, "calibration", CALIBRATION_FILE));
-	return make_folder(choose(options->recordings, section, "recordings", RECORDINGS),
+	return make_folder(choose(options->recordings, section, "recordings", RECORDINGS_FOLDER),
 			   &settings->recordings, error);
 }
 

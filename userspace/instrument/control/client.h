@@ -7,7 +7,8 @@
 
 #include "core/base/settings.h"
 
-#define CONTROL_SOCKET "/run/breathcart/control"
+#define CONTROL_SOCKET	  "/run/breathcart/control"
+#define RECORDINGS_FOLDER "/var/lib/breathcart/recordings"
 
 struct control;
 

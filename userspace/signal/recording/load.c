@@ -88,22 +88,45 @@ static int take_pressure(struct import *import, const struct calibration *calibr
 	return settings_inherit(&import->trial->settings, "pressure_kPa", text, error);
 }
 
+/* A file's, or a study's, replaces the stored one only for the sensors that it has. */
+static struct calibration *calibration_in_force(const struct import *import, struct error *error)
+{
+	const struct calibration *stored = import->recording->header.calibration;
+	const char *path = settings_text(&import->trial->settings, "calibration");
+	const char *text = import->request->recalibration;
+	struct calibration *file = path ? calibration_load(path, error) : NULL;
+	struct calibration *later =
+		text ? calibration_parse(text, "the study's calibration", error) : NULL;
+	struct calibration *all = NULL;
+
+	if (!stored && !path) {
+		error_set(
+			error, false,
+			"the stored calibration is damaged; give one with --set calibration=FILE");
+	} else if (!path == !file && !text == !later) {
+		all = calibration_copy(file ? file : stored);
+		if (file && stored) {
+			calibration_take(all, stored, NULL);
+			calibration_take(all, file, NULL);
+		}
+		if (later)
+			calibration_take(all, later, NULL);
+	}
+	calibration_free(file);
+	calibration_free(later);
+	return all;
+}
+
 /* The sensors get the stored settings even where the caller has not declared them. */
 static int set_up_converters(struct import *import, struct error *error)
 {
 	const struct recording_header *header = &import->recording->header;
-	const char *path = settings_text(&import->trial->settings, "calibration");
-	struct calibration *other = path ? calibration_load(path, error) : NULL;
-	const struct calibration *calibration = other ? other : header->calibration;
+	struct calibration *calibration = calibration_in_force(import, error);
 	struct settings settings;
 	int status;
 
-	if (path && !other)
-		return -1;
 	if (!calibration)
-		return refuse(
-			error,
-			"the stored calibration is damaged; give one with --set calibration=FILE");
+		return -1;
 	settings_copy(&settings, &import->trial->settings);
 	for (size_t i = 0; i < header->settings->count; i++)
 		if (!settings_given(&settings, header->settings->given[i].key))
@@ -116,7 +139,7 @@ static int set_up_converters(struct import *import, struct error *error)
 		 body_box_inherit(import->trial, calibration, header->started, error) ||
 		 gas_delay_inherit(import->trial, calibration, error);
 	settings_clear(&settings);
-	calibration_free(other);
+	calibration_free(calibration);
 	return status ? -1 : 0;
 }
 
@@ -288,7 +311,9 @@ static int convert(struct import *import, struct error *error)
 	recording_annotate(import->recording, &import->converters, &import->stored, trial);
 	dates = recording_check_calibration(import->recording, &import->converters, trial);
 	path = settings_text(&trial->settings, "calibration");
-	trial->calibration = xasprintf("%s%s%s", path ? path : "stored", *dates ? ": " : "", dates);
+	trial->calibration = xasprintf("%s%s%s%s", path ? path : "stored",
+				       import->request->recalibration ? ", recalibrated" : "",
+				       *dates ? ": " : "", dates);
 	trial->started = xstrdup(date_format(import->recording->header.started).text);
 	trial->is_recording = true;
 	return 0;

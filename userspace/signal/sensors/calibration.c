@@ -47,6 +47,17 @@ struct calibration *calibration_copy(const struct calibration *calibration)
 	return wrap(json_deep_copy(calibration->document), calibration->origin);
 }
 
+void calibration_take(struct calibration *calibration, const struct calibration *other,
+		      const char *section)
+{
+	const char *name;
+	json_t *values;
+
+	json_object_foreach(other->sections, name, values)
+		if (!section || strcmp(section, name) == 0)
+			json_object_set_new(calibration->sections, name, json_deep_copy(values));
+}
+
 void calibration_free(struct calibration *calibration)
 {
 	if (!calibration)

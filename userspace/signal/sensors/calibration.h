@@ -33,6 +33,10 @@ char *calibration_format(const struct calibration *calibration);
 /* Replaces the file in one step, and keeps the one before as PATH.previous. */
 int calibration_save(const struct calibration *calibration, const char *path, struct error *error);
 
+/* Puts another's section, or with NULL all its sections, in place of this one's. */
+void calibration_take(struct calibration *calibration, const struct calibration *other,
+		      const char *section);
+
 bool calibration_has_section(const struct calibration *calibration, const char *section);
 bool calibration_has(const struct calibration *calibration, const char *section, const char *key);
 

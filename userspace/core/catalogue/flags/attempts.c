@@ -16,7 +16,7 @@ const struct flag_spec attempts_flags[] = {
 	{ "too_short", FLAG_DOUBT, "An attempt is too short for a value" },
 	{ "trial_left_out", FLAG_CAUTION, "A file is left out of the test" },
 	{ "unsteady", FLAG_DOUBT, "The subject was not in a steady state" },
-	{ "decided", FLAG_NOTE, "Someone rejected or accepted an attempt" },
+	{ "decided", FLAG_NOTE, "Someone rejected or accepted an attempt, or corrected the data" },
 	{ "different_days", FLAG_DOUBT, "The files are from different days" },
 	{ "duplicate", FLAG_CAUTION, "A file repeats another, and counts once" },
 	{ "falling", FLAG_DOUBT, "A value falls from attempt to attempt" },
