@@ -34,6 +34,9 @@ struct attempt_rules {
 	/* A trial that is one attempt counts only as usable when it has one of these flags. */
 	const char *spoiling_flags;
 
+	/* The table "trials" has the headlines, and these values even where they are none. */
+	const char *trial_keys;
+
 	const struct agreement *agreements; /* Ends with a zeroed entry. */
 
 	/* A value that must not fall by this share from the first attempt to the last: "falling". */

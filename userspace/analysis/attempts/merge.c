@@ -87,7 +87,7 @@ static void set_number(struct table *table, const struct value *value)
 	table_cell(table, table->row_count - 1, value->key)->number = value->value;
 }
 
-static void add_trial_row(struct table *table, const struct test_file *file,
+static void add_trial_row(struct table *table, const char *keys, const struct test_file *file,
 			  const struct attempt *attempt, const struct result *result)
 {
 	table_add_row(table);
@@ -95,7 +95,8 @@ static void add_trial_row(struct table *table, const struct test_file *file,
 	table_set_text(table, "file", file->trial->name);
 	table_set_text(table, "verdict", attempt_verdict_name(attempt_verdict(attempt, NULL)));
 	for (size_t i = 0; i < attempt->own->value_count; i++)
-		if (attempt->own->values[i]->headline)
+		if (attempt->own->values[i]->headline ||
+		    text_in_list(keys, attempt->own->values[i]->key))
 			set_number(table, attempt->own->values[i]);
 	for (size_t i = 0; i < file->part->finding_count; i++) {
 		const struct finding *finding = &file->part->findings[i];
@@ -124,8 +125,9 @@ static void add_trials(const struct test *test, struct result *result)
 		return;
 	table = result_add_table(result, "trials", "Trials", columns);
 	for (size_t i = 0; i < result->attempt_count; i++) {
-		add_trial_row(table, &test->files[result->attempts[i]->file - 1],
-			      result->attempts[i], result);
+		add_trial_row(table, test->rules->trial_keys,
+			      &test->files[result->attempts[i]->file - 1], result->attempts[i],
+			      result);
 		counted += result->attempts[i]->is_counted && !result->attempts[i]->is_after_drug;
 	}
 	if (counted && !result_finding(result, "combined"))

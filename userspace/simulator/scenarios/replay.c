@@ -234,7 +234,7 @@ const struct scenario replay_scenario = {
 	.name = "replay",
 	.summary = "Any table, played into the sensors",
 	.example = "-o blow.bcr --set file=blow.csv",
-	.settings = { settings, input_settings },
+	.settings = { settings, input_settings, preparation_settings },
 	.signals = "flow|co2|o2",
 	.waits_when_off = true,
 	.create = create,

@@ -78,6 +78,21 @@ static void an_even_lung_has_its_closed_form(void **state)
 	result_free(result);
 }
 
+/* The 20th breath of 758 mL ends at 2.49 % of the start; the 21st would make LCI 5.31. */
+static void a_breath_on_the_threshold_is_pointed_out(void **state)
+{
+	struct plug_lung lung = { ADULT, .breaths_before = 2 };
+	struct result *result = analysed(lung, NULL, NULL);
+
+	assert_null(result_finding(result, "end_point"));
+	result_free(result);
+
+	lung.tidal_m3 = 3e-3 * pow(1 / 0.0249, 1 / 20.0) - 2850e-6;
+	result = analysed(lung, NULL, NULL);
+	assert_contains(result_finding(result, "end_point"), "could as well be 5.3");
+	result_free(result);
+}
+
 static void each_tracer_is_found_by_itself(void **state)
 {
 	assert_adult((struct plug_lung){ ADULT, .breaths_before = 1, .tracer = "sf6",
@@ -303,6 +318,7 @@ static void trials_that_are_not_one_test_do_not_merge_silently(void **state)
 				 &error);
 	assert_true(result_flagged(result, "not_repeatable"));
 	assert_true(result_flagged(result, "few_trials"));
+	assert_non_null(table_cell(result_table(result, "trials"), 0, "sacin"));
 	assert_true(result_number(result, "lci_cv") > 20);
 	result_free(result);
 }
@@ -472,6 +488,7 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(an_even_lung_has_its_closed_form),
+		cmocka_unit_test(a_breath_on_the_threshold_is_pointed_out),
 		cmocka_unit_test(each_tracer_is_found_by_itself),
 		cmocka_unit_test(a_file_may_open_on_the_first_breath),
 		cmocka_unit_test(a_wash_in_measures_the_same_lung),

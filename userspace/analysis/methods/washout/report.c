@@ -11,6 +11,9 @@
 /* Where phase III is usually fitted from. */
 #define EXTENDED_PHASE2 0.5
 
+/* Our choice: no analyser reads a fortieth of its range better than to this share. */
+#define CLOSE_CALL 0.01
+
 /* Our choices, for a slope times the tidal volume: a healthy one, and the least that a lung has. */
 #define HEALTHY_SCOND 0.015
 #define HEALTHY_SACIN 0.07
@@ -91,6 +94,22 @@ static void report_shape(struct result *result, const struct clearance *clearanc
 			end / PERCENT);
 }
 
+/* LCI counts whole breaths, so one that ends on the threshold leaves it a breath in doubt. */
+static void report_close_call(struct result *result, const struct clearance *clearance)
+{
+	const struct clearance_row *end = &clearance->rows[clearance->end.row], *other = NULL;
+	const double target = END_POINT * clearance->start;
+
+	if (end->end_tidal > (1 - CLOSE_CALL) * target && clearance->end.row + 1 < clearance->count)
+		other = end + 1;
+	else if (clearance->end.row > 0 && end[-1].end_tidal < (1 + CLOSE_CALL) * target)
+		other = end - 1;
+	if (other)
+		result_add_finding(result, "end_point", "End point",
+				   "a breath ends on the threshold, so LCI could as well be %.2f",
+				   other->turnover);
+}
+
 void report_indices(struct result *result, const struct clearance *clearance,
 		    const struct slopes *slopes)
 {
@@ -118,6 +137,7 @@ void report_indices(struct result *result, const struct clearance *clearance,
 	result_add_value(result, "tracer_step", "Tracer at the start, over the supply", "%",
 			 clearance->start);
 	report_shape(result, clearance);
+	report_close_call(result, clearance);
 	if (!slopes_admit(clearance, clearance->rows) && isfinite(slopes->sacin))
 		result_warn(result, "first_breath",
 			    "the first breath is %.1f times the usual one, and Sacin rests on it",

@@ -342,6 +342,7 @@ const struct method washout_method = {
 	.rules = { .same_findings = "tracer|phase",
 		   .spoiling_flags =
 			   "leak|wash_in_incomplete|wash_in_overshoot|end_point_unconfirmed|sigh|unsteady",
+		   .trial_keys = "scond|sacin",
 		   .agreements = washout_agreements,
 		   .judge = washout_judge,
 		   .report = washout_report },
