@@ -19,9 +19,12 @@ static char *draw_lung(size_t run, bool is_ill)
 	struct random random = random_seeded(run + 1);
 	const double frc_l = random_uniform(&random, 2, 3.8) + is_ill;
 	const double unevenness = random_uniform(&random, 0.15, 0.45) + 0.5 * is_ill;
+	/* People's stores of nitrogen differ, with an SD of a third. */
+	const double tissue = random_uniform(&random, 0.42, 1.58);
 
-	return xasprintf("cart=realistic seed=%zu frc_L=%.2f unevenness=%.2f sequence=%.1f",
-			 run + 1, frc_l, unevenness, is_ill ? 0.3 : 0.1);
+	return xasprintf(
+		"cart=realistic seed=%zu frc_L=%.2f unevenness=%.2f sequence=%.1f tissue_n2=%.2f",
+		run + 1, frc_l, unevenness, is_ill ? 0.3 : 0.1, tissue * fmin(frc_l / 3, 1.3));
 }
 
 static void print_errors(const struct study *study, const char *subjects, const double *errors,

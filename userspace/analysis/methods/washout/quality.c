@@ -15,6 +15,9 @@
 #define LEVEL_SHIFT	 0.7 /* of a tidal volume */
 #define DEAD_SPACE_SHIFT 0.09
 
+/* Oxygen's viscosity changes the lag, and so the dead space. A leak then shows as nitrogen anyway. */
+#define SHIFT_AT_SWITCH 0.13
+
 /* A sound commercial washout was 4 % out of balance. Less than this is left to flow_offset. */
 #define IMBALANCE_SHARE 0.08
 
@@ -141,8 +144,9 @@ static void check_volume(const struct check *check)
 }
 
 /* A leak in both directions hides a share of every volume, and so of the dead space. */
-static void check_dead_space(const struct check *check, const double *co2)
+static void check_dead_space(const struct check *check, const struct tracer *tracer)
 {
+	const double *co2 = tracer->co2;
 	const struct clearance *clearance = check->clearance;
 	const struct breath_list *list = clearance->list;
 	size_t before = co2 ? (size_t)fmin(WINDOW, (double)clearance->phase->first) : 0, at = 0;
@@ -169,7 +173,10 @@ static void check_dead_space(const struct check *check, const double *co2)
 		remove_trend(volumes, count);
 		shift = fmin(shift, fabs(largest_shift(volumes, count, &at)));
 	}
-	if (shift > DEAD_SPACE_SHIFT * usual && shift > 3 * stats_robust_sd(changes, count))
+	if (shift > (tracer->gas == GAS_N2 && at <= before + WINDOW / 2 ? SHIFT_AT_SWITCH :
+									  DEAD_SPACE_SHIFT) *
+			    usual &&
+	    shift > 3 * stats_robust_sd(changes, count))
 		result_warn(
 			check->result, "leak",
 			"leak: near %.0f s the measured dead space changes by %.0f %%, as when part of the flow passes beside the sensor",
@@ -242,13 +249,13 @@ static void check_start(const struct check *check)
 
 void quality_check(struct result *result, const struct trial *trial,
 		   const struct clearance *clearance, const struct compartments *model,
-		   const double *co2)
+		   const struct tracer *tracer)
 {
 	const struct check check = { result, trial, clearance, clearance->end.row + 1 };
 
 	check_tracer(&check);
 	check_volume(&check);
-	check_dead_space(&check, co2);
+	check_dead_space(&check, tracer);
 	if (model->count == 2 && compartments_ratio(model) > SLOWEST_RATIO)
 		result_warn(
 			result, "leak",

@@ -4,11 +4,12 @@
 #define BREATHCART_ANALYSIS_METHODS_WASHOUT_QUALITY_H
 
 #include "analysis/methods/washout/compartments.h"
+#include "analysis/methods/washout/tracer.h"
 #include "core/result/result.h"
 
-/* Warns with the flags "leak", "sigh" and "irregular_breathing". The CO2 may be NULL. */
+/* Warns with the flags "leak", "sigh", "irregular_breathing" and "unsteady". */
 void quality_check(struct result *result, const struct trial *trial,
 		   const struct clearance *clearance, const struct compartments *model,
-		   const double *co2);
+		   const struct tracer *tracer);
 
 #endif

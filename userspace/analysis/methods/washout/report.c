@@ -138,7 +138,7 @@ void report_indices(struct result *result, const struct clearance *clearance,
 			 clearance->start);
 	report_shape(result, clearance);
 	report_close_call(result, clearance);
-	if (!slopes_admit(clearance, clearance->rows) && isfinite(slopes->sacin))
+	if (!slopes_admit(clearance, clearance->rows) && result_value(result, "sacin")->headline)
 		result_warn(result, "first_breath",
 			    "the first breath is %.1f times the usual one, and Sacin rests on it",
 			    clearance->rows->breath->expired_m3 / clearance->tidal_m3);

@@ -9,6 +9,9 @@
 #define VOLUME_SHARE  0.25
 #define LEAST_BREATHS 3
 
+/* Of Scond times the tidal volume, from simulation: the gas's lag drifts as its viscosity changes. */
+#define SCOND_ERROR 0.002
+
 double slopes_normalised(const struct clearance_row *row)
 {
 	return row->shape.phase3_mean > 0 ? row->shape.phase3.slope / row->shape.phase3_mean : NAN;
@@ -40,6 +43,7 @@ struct slopes slopes_fit(const struct clearance *clearance)
 	slopes.line = stats_line(turnover, slope, count);
 	if (slopes.line.count < LEAST_BREATHS)
 		slopes.line.slope = NAN;
+	slopes.line.slope_error = hypot(slopes.line.slope_error, SCOND_ERROR / clearance->tidal_m3);
 	slopes.sacin = slopes_normalised(first) - slopes.line.slope * first->turnover;
 	slopes.sacin_error = hypot(first->shape.phase3.slope_error / first->shape.phase3_mean,
 				   slopes.line.slope_error * first->turnover);

@@ -278,7 +278,7 @@ static void report(const struct washout_test *test, struct clearance *clearance,
 		result_warn(result, "further_phases",
 			    "the file holds more than one test, and only the first is analysed");
 	report_tracer(test, result);
-	quality_check(result, test->trial, clearance, &model, tracer->co2);
+	quality_check(result, test->trial, clearance, &model, tracer);
 	if (doubt != DOUBT_NONE)
 		return;
 	report_breaths(result, test->trial, clearance);
