@@ -119,6 +119,8 @@ def words():
     """Names that no one run shows, such as flags and rare keys, as they stand in the sources."""
     for method, route in re.findall(r'"(GET|POST|PUT)", API "([^"]+)"', sources("serve")):
         yield f"route {method} {route}"
+    flags = re.findall(r"(?m)^\| `(\w+)`", run("breathcart", "catalogue", "flags"))
+    yield from (f"flag {flag}" for flag in flags)
     everything = sources()
     if "--print" not in sys.argv:
         yield from (f"word {word}" for word in re.findall(r'[|"](\w+)(?=[|"])', everything))

@@ -3,7 +3,6 @@
 
 #include <string.h>
 
-#include "analysis/attempts/average.h"
 #include "analysis/attempts/test.h"
 #include "analysis/doubts.h"
 #include "core/base/memory.h"
@@ -199,26 +198,12 @@ static int run_test(const struct method *method, const struct trial *trials, siz
 static int run_method(const struct method *method, const struct trial *trials, size_t count,
 		      struct result *result, struct error *error)
 {
-	int status;
-
 	for (size_t i = 0; i < count; i++)
 		if (check_signals(method, &trials[i], error))
 			return -1;
 	if (test_check_trials(&method->rules, trials, count, result, error))
 		return -1;
-	if (method->measure)
-		return run_test(method, trials, count, result, error);
-	if (method->analyse_trials && !(method->are_repeats && method->are_repeats(trials, count)))
-		status = method->analyse_trials(trials, count, result, error);
-	else if (count > 1)
-		status = average_trials(method, trials, count, result, error);
-	else
-		status = method->analyse(trials, result, error);
-
-	if (status && count == 1 && !error->wrong_call &&
-	    strncmp(error->text, trials->name, strlen(trials->name)) != 0)
-		error_prefix(error, "%s", trials->name);
-	return status;
+	return run_test(method, trials, count, result, error);
 }
 
 struct result *analysis_run_trials(const struct method *method, const struct trial *trials,

@@ -6,10 +6,10 @@
 static const struct signal_spec signals[] = { FLOW_SIGNAL(true), { 0 } };
 
 /* Reports the first sample, and refuses a negative one. */
-static int first_sample(const struct trial *trial, struct result *result, struct error *error)
+static int first_sample(const struct prepared *prepared, struct result *result, struct error *error)
 {
 	static const struct column_spec columns[] = { { "flow", "Flow", "L/min" }, { 0 } };
-	double flow = trial_signal(trial, "flow")[0];
+	double flow = trial_signal(&prepared->trial, "flow")[0];
 	struct table *table = result_add_table(result, "rows", "Rows", columns);
 
 	if (flow < 0)
@@ -23,7 +23,7 @@ static int first_sample(const struct trial *trial, struct result *result, struct
 }
 
 static const struct method method = { "first", "First", .signals = signals,
-				      .analyse = first_sample };
+				      .measure = first_sample };
 
 static struct result *run(const double *litres_s, const char *const *ids, size_t count,
 			  struct error *error)

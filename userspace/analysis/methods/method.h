@@ -34,30 +34,6 @@ struct method {
 
 	/* Optional: whether several files are parts of one trial. The one with the flow is prepared. */
 	bool (*are_parts)(const struct trial *trials, size_t count);
-
-	/*
-	 * Analyses one trial, which has every required signal; the settings are the trial's. An
-	 * error's text gets the file's name put before it. Several trials are each analysed so, and
-	 * their values averaged.
-	 */
-	int (*analyse)(const struct trial *trial, struct result *result, struct error *error);
-
-	/*
-	 * Optional. Before the averaging, frees the results of trials that should not count, sets
-	 * them to NULL and says why. A refused trial's is NULL already. At least one must remain.
-	 */
-	void (*select_trials)(struct result **parts, const struct trial *trials, size_t count,
-			      struct result *result);
-
-	/* In place of analyse, for a method with its own rules for repeated trials. */
-	int (*analyse_trials)(const struct trial *trials, size_t count, struct result *result,
-			      struct error *error);
-
-	/*
-	 * Optional, for a method that has both functions: whether the files are repeated trials, for
-	 * analyse, and not parts of one, for analyse_trials.
-	 */
-	bool (*are_repeats)(const struct trial *trials, size_t count);
 };
 
 /* In order of name, ended by NULL. */

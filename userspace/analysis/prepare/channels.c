@@ -113,7 +113,7 @@ static void check_limit(struct prepared *prepared, const char *name, double limi
 		at += values[i] == limit;
 		near += fabs(values[i] - limit) < band;
 	}
-	if ((double)at > CLIPPED_S * trial->rate_hz && at > 3 && at > near - at && near > at &&
+	if ((double)at > CLIPPED_S * trial->rate_hz && at > 3 && at > near - at &&
 	    signal_is_noisy(values, trial->count, trial->rate_hz))
 		result_warn(
 			prepared->notes, "clipped",
@@ -135,6 +135,22 @@ static void check_clipped(struct prepared *prepared, const char *name)
 		check_limit(prepared, name, lowest, highest);
 }
 
+/* Noise about zero reaches as far up as down. A table's reader may have said so already. */
+static void check_positive(struct prepared *prepared, const struct signal *signal)
+{
+	const struct trial *trial = prepared->raw;
+	const double highest = signal->values[series_argmax(signal->values, trial->count)];
+	const double lowest = signal->values[series_argmin(signal->values, trial->count)];
+
+	for (size_t i = 0; i < trial->warning_count; i++)
+		if (text_equal(trial->warnings[i].flag, "wrong_sign"))
+			return;
+	if (lowest < 0 && highest < -lowest / 10)
+		result_warn(prepared->notes, "wrong_sign",
+			    "'%s' lies below zero: check its wiring and its calibration",
+			    signal->name);
+}
+
 /* Nobody breathes without a change in these. Some exports keep a column for an absent analyser. */
 static bool is_dead(const struct trial *trial, const struct signal *signal)
 {
@@ -150,15 +166,25 @@ void channels_check(struct prepared *prepared)
 	for (size_t i = 0; i < trial->signal_count && trial->rate_hz >= SLOWEST_HZ; i++) {
 		if (!text_in_list(GASES "|" MECHANICS, trial->signals[i].name))
 			continue;
-		if (is_dead(trial, &trial->signals[i])) {
-			result_warn(prepared->notes, "dead_channel",
-				    "'%s' never changes, and is left out: check its analyser",
-				    trial->signals[i].name);
-			prepared_put(prepared, trial->signals[i].name, NULL);
-			continue;
-		}
 		check_frozen(prepared, &trial->signals[i]);
-		if (prepared->doubt == DOUBT_NONE)
-			check_clipped(prepared, trial->signals[i].name);
+		if (prepared->doubt != DOUBT_NONE)
+			continue;
+		check_clipped(prepared, trial->signals[i].name);
+		if (text_in_list(GASES, trial->signals[i].name))
+			check_positive(prepared, &trial->signals[i]);
+	}
+}
+
+void channels_drop_dead(struct prepared *prepared)
+{
+	const struct trial *trial = prepared->raw;
+
+	for (size_t i = 0; i < trial->signal_count && trial->rate_hz >= SLOWEST_HZ; i++) {
+		if (!is_dead(trial, &trial->signals[i]))
+			continue;
+		result_warn(prepared->notes, "dead_channel",
+			    "'%s' never changes, and is left out: check its analyser",
+			    trial->signals[i].name);
+		prepared_put(prepared, trial->signals[i].name, NULL);
 	}
 }

@@ -8,4 +8,7 @@
 /* Warns of each, and makes frozen samples missing. */
 void channels_check(struct prepared *prepared);
 
+/* Removes a gas that never changes. It comes last, so that no step lacks a required signal. */
+void channels_drop_dead(struct prepared *prepared);
+
 #endif

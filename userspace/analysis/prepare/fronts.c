@@ -101,7 +101,7 @@ static void collect(struct gas_fronts *gas)
 
 static bool locate(struct gas_steps *steps, const struct breath_list *list, const double *gas)
 {
-	gas_steps_collect(steps, list, gas, 0);
+	gas_steps_collect(steps, list, gas);
 	return gas_steps_locate(steps);
 }
 

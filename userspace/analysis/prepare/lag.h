@@ -1,10 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/*
- * A gas analyser's lag behind the flow: a pure delay, then a first-order response.
- *
- * When inspiration begins, the gas at the sampling point steps from alveolar to fresh. The lag is
- * the fit of that step, over all the breaths that have one.
- */
+/* An analyser's lag behind the flow: a pure delay, then a first-order response. */
 #ifndef BREATHCART_ANALYSIS_PREPARE_LAG_H
 #define BREATHCART_ANALYSIS_PREPARE_LAG_H
 
@@ -25,27 +20,8 @@ struct gas_lag {
 	double time_constant_s;
 	double uncertainty_s; /* Standard, of their sum. 0 for what was not measured. */
 	size_t breaths; /* How many it was measured on; 0 when it was given. */
-	double scatter_s; /* The part of the uncertainty that is from differences between them. */
+	double scatter_s; /* A stated lag further than twice this from it is contradicted. */
 };
-
-/*
- * Measures the lag of any gas whose inspired and expired levels differ. The first reinspired_m3 of
- * each inspiration is expired gas coming back from beyond the sampling point. Refuses when no
- * delay up to GAS_LAG_MAX_DELAY_S shows a clear step.
- */
-int gas_lag_measure(struct gas_lag *lag, const struct breath_list *list, const double *gas,
-		    double reinspired_m3, struct error *error);
-
-/*
- * Rebreathed gas puts the step off too, but by a volume and not by a time. Gives that volume if it
- * explains a measured lag clearly better, and else NaN.
- */
-double gas_lag_rebreathed_m3(const struct gas_lag *lag, const struct breath_list *list,
-			     const double *gas);
-
-/* The lag as the trial's settings have it: given, or measured on this gas when "auto". */
-int gas_lag_of_trial(struct gas_lag *lag, const struct trial *trial, const struct breath_list *list,
-		     const double *gas, struct error *error);
 
 /* Adds the values gas_delay and gas_response, if the lag was measured. */
 void gas_lag_report(const struct gas_lag *lag, struct result *result);

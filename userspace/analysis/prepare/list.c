@@ -3,14 +3,9 @@
 
 #include <math.h>
 
-#include "analysis/prepare/gas.h"
-#include "analysis/prepare/lag.h"
 #include "core/base/memory.h"
-#include "core/catalogue/settings.h"
 #include "core/numeric/series.h"
-
-/* A table that is said to be aligned may still have a sidestream analyser's delay. */
-#define UNSTATED_DELAY_S 1.0
+#include "core/numeric/statistics.h"
 
 static void keep(struct breath_list *list, const struct breath *breath)
 {
@@ -79,38 +74,6 @@ int breath_list_check(const struct breath_list *list, struct error *error)
 		error,
 		"no whole breath in %.1f s: that needs an inspiration and the expiration after it, with no gap; check the flow's zero, and the setting inspiration",
 		seconds);
-}
-
-static int check_sign(const struct breath_list *list, const struct trial *trial,
-		      struct error *error)
-{
-	const double *co2 = trial_signal(trial, "co2");
-	double delay_s = trial_gas_delay_s(trial);
-
-	if (!co2 || settings_given(&trial->settings, "inspiration"))
-		return 0;
-	if (!breath_flow_is_inverted(list, co2,
-				     isnan(delay_s) ? GAS_LAG_MAX_DELAY_S :
-						      fmax(delay_s, 0) + UNSTATED_DELAY_S))
-		return 0;
-	return refuse(
-		error,
-		"CO2 is high while the flow is inspiratory, so the flow seems to have the wrong sign: set inspiration=positive (or, if the gas lags, gas_delay_s)");
-}
-
-int breath_list_of_trial(struct breath_list *list, const struct trial *trial, struct error *error)
-{
-	const double *flow = trial_signal(trial, "flow");
-
-	*list = (struct breath_list){ 0 };
-	if (!flow)
-		return refuse(error, "there is no flow signal");
-	breath_list_find(list, flow, trial->count, trial->rate_hz);
-	if (breath_list_check(list, error) || check_sign(list, trial, error)) {
-		breath_list_clear(list);
-		return -1;
-	}
-	return 0;
 }
 
 void breath_list_clear(struct breath_list *list)

@@ -27,12 +27,6 @@ void breath_list_find(struct breath_list *list, const double *flow, size_t sampl
 /* Refuses a list without a whole breath. */
 int breath_list_check(const struct breath_list *list, struct error *error);
 
-/*
- * The same for a uniform trial's "flow". Refuses, with the list left clear, when there is no whole
- * breath, or when the trial's CO2 shows that the flow has the wrong sign.
- */
-int breath_list_of_trial(struct breath_list *list, const struct trial *trial, struct error *error);
-
 void breath_list_clear(struct breath_list *list);
 
 /* Whether breath i starts where breath i - 1 ended, with nothing lost between them. */

@@ -156,6 +156,7 @@ static int correct_gases(struct prepared *prepared, struct error *error)
 	if ((preparation->derive && preparation->derive(prepared, error)) ||
 	    (preparation->correct_flow && preparation->correct_flow(prepared, error)))
 		return -1;
+	channels_drop_dead(prepared);
 	return trial_signal(&prepared->trial, "flow") == flow ? 0 : segment(prepared, error);
 }
 

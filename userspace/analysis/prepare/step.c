@@ -61,8 +61,7 @@ static void keep_clean_starts(struct gas_steps *steps, const double *starts)
 	steps->count = kept;
 }
 
-void gas_steps_collect(struct gas_steps *steps, const struct breath_list *list, const double *gas,
-		       double reinspired_m3)
+void gas_steps_collect(struct gas_steps *steps, const struct breath_list *list, const double *gas)
 {
 	double inspiration[GAS_STEPS_MAX], expiration[GAS_STEPS_MAX], starts[GAS_STEPS_MAX] = { 0 };
 	size_t stride = list->count / GAS_STEPS_MAX + 1;
@@ -70,7 +69,7 @@ void gas_steps_collect(struct gas_steps *steps, const struct breath_list *list, 
 	*steps = (struct gas_steps){ .list = list, .gas = gas };
 	for (size_t i = 0; i < list->count; i += stride) {
 		const struct breath *breath = &list->breaths[i];
-		double at = breath_index_inspired(list, breath, reinspired_m3);
+		double at = breath->inspiration_start;
 
 		if (breath->inspiration_start < 1)
 			continue;

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The step that a gas takes as inspiration begins: the inside of gas_lag_measure(). */
+/* The step that a gas takes as inspiration begins: where it roughly is, and its mean shape. */
 #ifndef BREATHCART_ANALYSIS_PREPARE_STEP_H
 #define BREATHCART_ANALYSIS_PREPARE_STEP_H
 
@@ -18,8 +18,7 @@ struct gas_steps {
 	double near_s; /* The lag at which the gas changes fastest. */
 };
 
-void gas_steps_collect(struct gas_steps *steps, const struct breath_list *list, const double *gas,
-		       double reinspired_m3);
+void gas_steps_collect(struct gas_steps *steps, const struct breath_list *list, const double *gas);
 
 /* Sets .near_s. False when the gas has no such step. */
 bool gas_steps_locate(struct gas_steps *steps);

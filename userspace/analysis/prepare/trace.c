@@ -138,14 +138,14 @@ static size_t at_least_one(const struct lung_trace *trace, double duration_s)
 	return (size_t)fmax(1, (double)trace_samples(trace, duration_s));
 }
 
-static void take_flow(struct lung_trace *trace, const double *measured, struct flow_drift drift)
+static void take_flow(struct lung_trace *trace, const double *measured)
 {
 	const size_t count = trace->trial->count;
 	double *flow = xcalloc(count, sizeof(*flow));
 	bool is_noisy;
 
 	for (size_t i = 0; measured && i < count; i++)
-		flow[i] = measured[i] - flow_drift_at(&drift, (double)i);
+		flow[i] = measured[i];
 	is_noisy = count &&
 		   flow_noise(flow, count) > NOISY_SHARE * flow[series_argmax(flow, count)];
 	trace->flow = flow;
@@ -176,8 +176,7 @@ static void take_volume(struct lung_trace *trace, const double *expired)
 	trace->peak_flow = xmemdup(trace->flow, count, sizeof(*trace->flow));
 }
 
-static void trace_start(struct lung_trace *trace, const struct trial *trial,
-			struct flow_drift drift)
+void trace_of_flow(struct lung_trace *trace, const struct trial *trial)
 {
 	const double *flow = trial_signal(trial, "flow"), *volume = trial_signal(trial, "volume");
 
@@ -185,22 +184,10 @@ static void trace_start(struct lung_trace *trace, const struct trial *trial,
 	if (volume && !flow)
 		take_volume(trace, volume);
 	else
-		take_flow(trace, flow, drift);
+		take_flow(trace, flow);
 	trace->calm_flow =
 		series_smooth(trace->flow, trial->count, trace_samples(trace, CALM_HALF_WIDTH_S));
 	find_excursions(trace, LEAST_EXCURSION_M3);
-}
-
-void trace_of_flow(struct lung_trace *trace, const struct trial *trial)
-{
-	trace_start(trace, trial, (struct flow_drift){ 0 });
-}
-
-void trace_init(struct lung_trace *trace, const struct trial *trial)
-{
-	const double *flow = trial_signal(trial, "flow");
-
-	trace_start(trace, trial, flow ? flow_drift_of(trial, flow) : (struct flow_drift){ 0 });
 }
 
 void trace_clear(struct lung_trace *trace)

@@ -29,7 +29,6 @@ size_t *turning_points(const double *values, size_t length, double least, size_t
 
 /* From the signal "flow", or else "volume". A trial with neither has no excursion. */
 void trace_of_flow(struct lung_trace *trace, const struct trial *trial);
-void trace_init(struct lung_trace *trace, const struct trial *trial);
 void trace_clear(struct lung_trace *trace);
 
 /* Finds the excursions again, so that a wobble within a deep breath does not split it. */

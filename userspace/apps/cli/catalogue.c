@@ -32,6 +32,12 @@ static void print_flags(void)
 			printf("| `%s` | %s | %s |\n", flag->name,
 			       flag_severity_name(flag->severity), flag->meaning);
 	}
+	puts("\n## Older names\n\nIn JSON, `flags` ends with these too.\n\n| flag | beside | in |\n|---|---|---|");
+	for (const struct flag_alias *alias = flag_aliases; alias->old; alias++) {
+		printf("| `%s` | `%s` |", alias->old, alias->flag);
+		print_cell(alias->methods);
+		putchar('\n');
+	}
 }
 
 static void print_table(const char *title, const struct setting_spec *spec)

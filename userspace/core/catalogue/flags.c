@@ -54,6 +54,12 @@ const struct flag_group flag_groups[] = {
 	{ 0 },
 };
 
+const struct flag_alias flag_aliases[] = {
+	{ "gas_delay", "gas_misaligned", "cardiac-output|molecular-flow" },
+	{ "gas_lag", "gas_misaligned", "exercise" },
+	{ 0 },
+};
+
 const struct flag_spec *flag_find(const char *name)
 {
 	for (const struct flag_group *group = flag_groups; group->title; group++)

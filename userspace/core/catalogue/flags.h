@@ -27,6 +27,14 @@ struct flag_group {
 /* Ends with a zeroed entry. */
 extern const struct flag_group flag_groups[];
 
+/* A method's own name for what one flag now says in all. JSON still has it, after the others. */
+struct flag_alias {
+	const char *old, *flag, *methods;
+};
+
+/* Ends with a zeroed entry. */
+extern const struct flag_alias flag_aliases[];
+
 /* NULL for a name that is not listed. */
 const struct flag_spec *flag_find(const char *name);
 

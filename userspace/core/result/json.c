@@ -135,6 +135,10 @@ static void add_words(json_t *json, const struct result *result)
 		json_array_append_new(warnings, json_text(result->warnings[i].text));
 		json_array_append_new(flags, json_text(result->warnings[i].flag));
 	}
+	for (const struct flag_alias *alias = flag_aliases; alias->old; alias++)
+		if (text_in_list(alias->methods, result->method) &&
+		    result_flagged(result, alias->flag))
+			json_array_append_new(flags, json_string(alias->old));
 }
 
 static void add_origin(json_t *json, const struct result *result)

@@ -8,27 +8,39 @@
 	.frc_m3 = 0.8e-3, .dead_space_m3 = 50e-6, .tidal_m3 = 200e-6, .with_co2 = true, \
 	.breaths_before = 2
 
+static int measure(struct gas_lag *lag, const struct trial *trial, const char *gas,
+		   struct error *error)
+{
+	const struct alignment alignments[] = { { gas, .is_always_measured = true }, { 0 } };
+	const struct preparation preparation = { SEGMENTS_BREATHS, alignments };
+	struct result *notes = result_new("", "");
+	struct prepared prepared;
+	const int status = prepare(&prepared, trial, &preparation, notes, error);
+
+	*lag = prepared_lag(&prepared, gas);
+	prepared_clear(&prepared);
+	result_free(notes);
+	return status;
+}
+
 static void assert_measured(struct plug_lung lung, const char *gas)
 {
+	autofree char *settings = xasprintf("reinspired_mL=%g", lung.reinspired_m3 / MILLILITRE);
 	struct plug_truth truth;
-	struct trial trial = plug_lung_trial(&lung, "washout", NULL, &truth);
-	struct breath_list list;
+	struct trial trial = plug_lung_trial(&lung, "washout", settings, &truth);
 	struct gas_lag lag;
 	struct error error;
 
-	assert_succeeds(breath_list_of_trial(&list, &trial, &error), &error);
-	assert_succeeds(gas_lag_measure(&lag, &list, trial_signal(&trial, gas), lung.reinspired_m3,
-					&error),
-			&error);
+	assert_succeeds(measure(&lag, &trial, gas, &error), &error);
 	assert_near(lag.delay_s + lag.time_constant_s, lung.delay_s + lung.rise_s / log(9), 0.005);
 	assert_near(lag.time_constant_s, lung.rise_s / log(9), 0.01);
-	breath_list_clear(&list);
 	trial_clear(&trial);
 }
 
 static void delay_and_response_are_told_apart(void **state)
 {
-	assert_measured((struct plug_lung){ CHILD }, "co2");
+	/* A sharp step that always falls on a sample could lie anywhere in the period before it. */
+	assert_measured((struct plug_lung){ CHILD, .period_s = 4.0037 }, "co2");
 	assert_measured((struct plug_lung){ CHILD, .delay_s = 0.333, .rise_s = 0.1, .noise = 0.01 },
 			"he");
 	assert_measured((struct plug_lung){ CHILD, .delay_s = 0.8, .rise_s = 0.4,
@@ -54,16 +66,13 @@ static void a_gas_without_steps_is_refused(void **state)
 	struct trial trial = plug_lung_trial(&(struct plug_lung){ CHILD }, "washout", NULL, &truth);
 	double *noise = trial_add_signal(&trial, "o2");
 	struct random random = random_seeded(3);
-	struct breath_list list;
 	struct gas_lag lag;
 	struct error error;
 
 	for (size_t i = 0; i < trial.count; i++)
 		noise[i] = random_normal(&random, 0.21, 0.001);
-	breath_list_find(&list, trial_signal(&trial, "flow"), trial.count, trial.rate_hz);
-	assert_int_equal(gas_lag_measure(&lag, &list, noise, 0, &error), -1);
+	assert_int_equal(measure(&lag, &trial, "o2", &error), -1);
 	assert_contains(error.text, "no clear step");
-	breath_list_clear(&list);
 	trial_clear(&trial);
 }
 
