@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-3.0-or-later
 # Acetylene while the bus stalls for 50 us between transfers: on the paced wiring, and on the unpaced
-# one of release 1.0.0, whose overlay must keep working. The photodiode has no noise.
+# one of release 1.0.0, whose overlay must keep working.
 source tests/support/chain.sh
 
 # In the guest, with the least that the Herriott cell needs. On its one processor, the interrupts of
@@ -21,18 +21,17 @@ record() {
 		sweep_frequency = $SWEEPS
 	END
 	daemon_options=(--config /tmp/cart.conf)
-	take "$WIRING-calm" spectrum duration_s="$LENGTH_S" -- laser_noise=0
+	take "$WIRING-calm" spectrum duration_s="$LENGTH_S" -- laser_noise="$NOISE"
 	echo 50000 >"$chip/stall_ns"
 	echo "$STALL_EVERY" >"$chip/stall_every"
-	take "$WIRING-stalled" spectrum duration_s="$LENGTH_S" -- laser_noise=0
+	take "$WIRING-stalled" spectrum duration_s="$LENGTH_S" -- laser_noise="$NOISE"
 }
 
-# records WIRING SWEEPS LENGTH_S STALL_EVERY [OPTION]...
+# records WIRING AVERAGED [OPTION]...
 records() {
-	in_cart record --env WIRING="$1" --env SWEEPS="$2" --env LENGTH_S="$3" --env STALL_EVERY="$4" \
-		"${@:5}" &&
-		analyse "$1-calm" spectrum --set at_s=0.3 --set sweeps=6 &&
-		analyse "$1-stalled" spectrum --set at_s=0.3 --set sweeps=6
+	in_cart record --env WIRING="$1" "${@:3}" &&
+		analyse "$1-calm" spectrum --set at_s=0.3 --set sweeps="$2" &&
+		analyse "$1-stalled" spectrum --set at_s=0.3 --set sweeps="$2"
 }
 
 # tells_of_stretched_sweeps NAME true|false
@@ -40,14 +39,16 @@ tells_of_stretched_sweeps() {
 	jq -e ".warnings | tostring | debug | test(\"did not keep their pace\") == $2" "$out/$1.json"
 }
 
-check "the paced wiring records" records paced 200 1 3
+check "the paced wiring records" records paced 20 \
+	--env SWEEPS=200 --env LENGTH_S=1 --env STALL_EVERY=3 --env NOISE=1
 check_value paced-calm fraction 0.5
 check_value paced-stalled fraction 0.5
 check "paced: no sweep is left out" tells_of_stretched_sweeps paced-stalled false
 
 # Every third sweep has a stall, and the rate is out of step with the ADC's.
-# The nominal calibration is not for this pace.
-check "the unpaced wiring records" records unpaced 97 2 607 \
+# Few sweeps get through, so these have no noise. The nominal calibration is not for this pace.
+check "the unpaced wiring records" records unpaced 6 \
+	--env SWEEPS=97 --env LENGTH_S=2 --env STALL_EVERY=607 --env NOISE=0 \
 	--overlay tests/fixtures/version-1/cart.dtso
 check_value unpaced-calm fraction 2
 check_value unpaced-stalled fraction 0.5 unpaced-calm
