@@ -46,11 +46,11 @@ check_value paced-stalled fraction 0.5
 check "paced: no sweep is left out" tells_of_stretched_sweeps paced-stalled false
 
 # Every third sweep has a stall, and the rate is out of step with the ADC's.
-# Few sweeps get through, so these have no noise. The nominal calibration is not for this pace.
+# Few sweeps get through, so these have no noise. The nominal calibration is not for this pace, so
+# they are compared with each other. Both hold sweeps with the short stalls that the driver allows.
 check "the unpaced wiring records" records unpaced 6 \
 	--env SWEEPS=97 --env LENGTH_S=2 --env STALL_EVERY=607 --env NOISE=0 \
 	--overlay tests/fixtures/version-1/cart.dtso
-check_value unpaced-calm fraction 2
-check_value unpaced-stalled fraction 0.5 unpaced-calm
+check_value unpaced-stalled fraction 1 unpaced-calm
 check "unpaced: the result counts the sweeps left out" tells_of_stretched_sweeps unpaced-stalled true
 finish
