@@ -40,6 +40,7 @@ void laser_calibration_set(struct calibration *calibration, const struct laser_c
 {
 	const struct sweep_calibration *sweep = &laser->sweep;
 	const enum absorber gas = sweep->gas;
+	const double none = 0;
 
 	calibration_set_number(calibration, LASER_SECTION, key_of(gas, "path_cm").text,
 			       sweep->path_cm);
@@ -57,6 +58,9 @@ void laser_calibration_set(struct calibration *calibration, const struct laser_c
 			      sweep->baseline_counts, sweep->points);
 	calibration_set_array(calibration, LASER_SECTION, key_of(gas, "wavenumber_per_cm").text,
 			      sweep->wavenumber_per_cm, sweep->points);
+	calibration_set_array(calibration, LASER_SECTION, key_of(gas, "fringes_per_cm").text,
+			      sweep->fringes.count ? sweep->fringes.period_per_cm : &none,
+			      sweep->fringes.count ? sweep->fringes.count : 1);
 }
 
 void laser_calibration_nominal(struct calibration *calibration)
@@ -126,6 +130,29 @@ static int get_pace(const struct calibration *calibration, enum absorber gas, do
 	return 0;
 }
 
+/* A single 0 means none, as does the missing key of release 1.0.0. */
+static int get_fringes(const struct calibration *calibration, struct sweep_calibration *sweep,
+		       struct error *error)
+{
+	const struct key key = key_of(sweep->gas, "fringes_per_cm");
+	const size_t from = sweep_settling_points(sweep->points);
+	struct fringes *fringes = &sweep->fringes;
+
+	fringes->count = 0;
+	if (calibration_has(calibration, LASER_SECTION, key.text) &&
+	    get_array(calibration, key, fringes->period_per_cm, FRINGES_MAX, &fringes->count,
+		      error))
+		return -1;
+	if (fringes->count == 1 && fringes->period_per_cm[0] == 0)
+		fringes->count = 0;
+	if (!fringes_are_resolved(fringes, sweep->wavenumber_per_cm + from, sweep->points - from))
+		return refuse(
+			error,
+			"calibration: %s.%s has periods that the sweep cannot resolve; run breathcart calibrate laser",
+			LASER_SECTION, key.text);
+	return 0;
+}
+
 static bool is_usable(const struct sweep_calibration *sweep)
 {
 	const double *axis = sweep->wavenumber_per_cm;
@@ -166,7 +193,7 @@ int laser_calibration_get(const struct calibration *calibration, enum absorber g
 			error,
 			"calibration: the %s laser needs %d points, a positive path, noise and baseline, and an axis that does not turn; run breathcart calibrate laser",
 			absorber_name(gas), SWEEP_MIN_POINTS);
-	return 0;
+	return get_fringes(calibration, sweep, error);
 }
 
 static const char *attribute_of(const struct stream *stream, size_t laser, const char *name)

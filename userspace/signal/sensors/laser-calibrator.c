@@ -49,6 +49,7 @@ struct work {
 	struct pace_range paces;
 	struct laser_calibration laser;
 	struct etalon_axis axis;
+	double stray_depth; /* of the deepest stray fringe */
 	double transmission[SWEEP_MAX_POINTS];
 };
 
@@ -176,6 +177,8 @@ static int find_axis(struct work *work, struct error *error)
 	for (size_t i = 0; i < sweep->points; i++)
 		axis[i] =
 			absorber_target(sweep->gas)->wavenumber_per_cm + step * (axis[i] - middle);
+	work->stray_depth = fringes_find(axis + from, sweep->baseline_counts + from,
+					 sweep->points - from, &sweep->fringes);
 	return 0;
 }
 
@@ -254,6 +257,7 @@ static void add_row(const struct work *work, struct table *table)
 				  sweep->wavenumber_per_cm[from]),
 			     "1/cm"));
 	table_set(table, "fringes", (double)work->axis.fringes);
+	table_set(table, "stray_fringe", work->stray_depth);
 	table_set(table, "detection_limit",
 		  sqrt(squares / (double)count) / (peak * sweep->path_cm));
 }
@@ -299,6 +303,7 @@ static int fit(const struct calibrator *calibrator, const struct calibration_tri
 		{ "noise", "Noise", "" },
 		{ "span", "Span", "1/cm" },
 		{ "fringes", "Fringes", "" },
+		{ "stray_fringe", "Stray fringe", "ppm" },
 		{ "detection_limit", "Detection limit", "ppm" },
 		{ 0 },
 	};

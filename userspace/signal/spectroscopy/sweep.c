@@ -7,7 +7,8 @@
 #include "signal/spectroscopy/search.h"
 
 /* The calibrated baseline may be tilted and bent, as by a change of temperature or a fogged mirror. */
-#define TERMS 3
+#define SMOOTH_TERMS 3
+#define MOST_TERMS   (SMOOTH_TERMS + 2 * FRINGES_MAX)
 
 #define SHIFT_SD_PER_CM 0.01
 #define WIDTH_SD	0.2
@@ -54,7 +55,8 @@ struct sweep_fitter {
 	double level_counts; /* the baseline's mean, by which the light is divided */
 	double dark;
 	double offset_mean;
-	double term_mean[TERMS];
+	size_t terms;
+	double term_mean[MOST_TERMS];
 	double transmission;
 	double brightness; /* of the last spectrum: the transmission, less what the gas absorbs */
 	struct voigt_prior prior;
@@ -107,6 +109,26 @@ static void take_calibration(struct sweep_fitter *fitter,
 	}
 }
 
+/*
+ * Each spectrum finds by itself how far the fringes have moved since the calibration. A prior or a
+ * memory of their phases would save a little noise, but leave an error that no averaging removes.
+ */
+static void free_fringes(struct sweep_fitter *fitter, const struct sweep_calibration *calibration,
+			 const double *envelope)
+{
+	const double *wavenumber = calibration->wavenumber_per_cm + fitter->skipped;
+	double values[SWEEP_MAX_POINTS];
+
+	for (size_t term = SMOOTH_TERMS; term < fitter->terms; term++) {
+		for (size_t i = 0; i < fitter->points; i++) {
+			values[i] = envelope[i] * fringes_term(&calibration->fringes,
+							       term - SMOOTH_TERMS, wavenumber[i]);
+			fitter->term_mean[term] += values[i] / (double)fitter->points;
+		}
+		voigt_fit_set_term(fitter->fit, term, values);
+	}
+}
+
 struct sweep_fitter *sweep_fitter_new(const struct sweep_calibration *calibration)
 {
 	struct sweep_fitter *fitter = xcalloc(1, sizeof(*fitter));
@@ -116,6 +138,7 @@ struct sweep_fitter *sweep_fitter_new(const struct sweep_calibration *calibratio
 	fitter->path_cm = calibration->path_cm;
 	fitter->skipped = sweep_settling_points(calibration->points);
 	fitter->points = calibration->points - fitter->skipped;
+	fitter->terms = SMOOTH_TERMS + 2 * calibration->fringes.count;
 	fitter->transmission = 1;
 	take_calibration(fitter, calibration, envelope);
 	fitter->dark = calibration->dark_counts / fitter->level_counts;
@@ -130,8 +153,9 @@ struct sweep_fitter *sweep_fitter_new(const struct sweep_calibration *calibratio
 		.points = fitter->points,
 		.wavenumber_per_cm = calibration->wavenumber_per_cm + fitter->skipped,
 		.envelope = envelope,
-		.terms = TERMS,
+		.terms = fitter->terms,
 	});
+	free_fringes(fitter, calibration, envelope);
 	return fitter;
 }
 
@@ -208,7 +232,7 @@ static double found_transmission(const struct sweep_fitter *fitter)
 {
 	double light = fitter->transmission * fitter->offset_mean;
 
-	for (size_t k = 0; k < TERMS; k++)
+	for (size_t k = 0; k < fitter->terms; k++)
 		light += fitter->result.parameter[VOIGT_BASELINE + k] * fitter->term_mean[k];
 	return light / (1 + fitter->offset_mean);
 }

@@ -10,6 +10,7 @@
 #include <stdint.h>
 
 #include "core/physics/lines.h"
+#include "signal/spectroscopy/fringes.h"
 
 #define SWEEP_MIN_POINTS 40
 #define SWEEP_MAX_POINTS 1024
@@ -24,6 +25,7 @@ struct sweep_calibration {
 	double offset_counts[SWEEP_MAX_POINTS]; /* with this laser off: the resting laser's light */
 	double baseline_counts[SWEEP_MAX_POINTS]; /* this laser's own light, through nitrogen */
 	double wavenumber_per_cm[SWEEP_MAX_POINTS];
+	struct fringes fringes; /* those in the baseline, which will drift away from it */
 };
 
 /* The points at the start of a sweep in which the resting laser settles: 30 of 200. */

@@ -17,8 +17,8 @@
 /* The etalon's coefficient of finesse, in Airy's formula. */
 #define ETALON_FINESSE 3.0
 
-/* With laser_error_pct, a window makes fringes this far apart and a twentieth as deep. */
-#define STRAY_FRINGE_PER_CM 0.21
+/* Unless its depth is given, the stray fringe has this share of laser_error_pct. */
+#define FRINGE_SHARE 0.05
 
 /* A gas's lines are worked out again when its state has moved by this much: 1e-4 of their shape. */
 #define SAME_K	      0.02
@@ -31,6 +31,14 @@ const struct setting_spec optics_settings[] = {
 	  .help = "The photodiodes' noise, where 1 gives detection limits of 15 and 48 ppm" },
 	{ "laser_error_pct", SETTING_NUMBER, "%", 0, 10, .fallback = "0",
 	  .help = "How far the lasers' power, tuning and offset are from nominal" },
+	{ "laser_fringe_pct", SETTING_NUMBER, "%", 0, 10,
+	  .help = "The amplitude of a stray fringe in each laser's light (default: a twentieth of laser_error_pct)" },
+	{ "laser_fringe_per_cm", SETTING_NUMBER, "1/cm", 0.01, 10, .fallback = "0.21",
+	  .help = "The stray fringe's period" },
+	{ "laser_fringe_phase", SETTING_NUMBER, "", -1, 1, .fallback = "0",
+	  .help = "The stray fringe's phase at the start, in cycles" },
+	{ "laser_fringe_drift", SETTING_NUMBER, "", -600, 600, .fallback = "0",
+	  .help = "The cycles by which the stray fringe drifts in a minute" },
 	{ "laser_drift_per_cm", SETTING_NUMBER, "1/cm", -10, 10, .fallback = "0",
 	  .help = "How far the lasers drift in a minute, from laser_fault_s on" },
 	{ "laser_transmission", SETTING_NUMBER, "", 0, 3, .fallback = "1",
@@ -52,17 +60,20 @@ struct diode {
 	double wavenumber_per_cm[LASER_POINTS];
 	double light[LASER_POINTS];
 	double resting[LASER_POINTS];
+	double fringe_sin[LASER_POINTS], fringe_cos[LASER_POINTS];
 	bool absorbs[ABSORBER_COUNT];
 	struct shade shade[ABSORBER_COUNT];
 };
 
 struct optics {
 	double noise, drift_per_cm_s, transmission, fault_s;
+	double fringe_depth, fringe_per_cm, fringe_phase, fringe_drift_hz;
 	gsl_rng *random;
 	struct diode diode[ABSORBER_COUNT];
 };
 
-static void build_diode(struct diode *diode, enum absorber laser, double error)
+static void build_diode(struct diode *diode, enum absorber laser, double error,
+			double fringe_per_cm)
 {
 	const struct spectral_line *line = absorber_target(laser);
 
@@ -75,9 +86,10 @@ static void build_diode(struct diode *diode, enum absorber laser, double error)
 
 		diode->wavenumber_per_cm[i] =
 			line->wavenumber_per_cm + line->air_shift_per_cm - tuned;
-		diode->light[i] = LASER_COUNTS_PER_CODE * (code - LASER_THRESHOLD_CODE) *
-				  (1 - error) *
-				  (1 + error / 20 * sin(2 * M_PI * tuned / STRAY_FRINGE_PER_CM));
+		diode->light[i] =
+			LASER_COUNTS_PER_CODE * (code - LASER_THRESHOLD_CODE) * (1 - error);
+		diode->fringe_sin[i] = sin(2 * M_PI * tuned / fringe_per_cm);
+		diode->fringe_cos[i] = cos(2 * M_PI * tuned / fringe_per_cm);
 		if (laser != ABSORBER_O2)
 			diode->resting[i] = LASER_RESTING_COUNTS * (1 + 2 * error) *
 					    (1 + SETTLING_SHARE * exp(-i / SETTLING_POINTS));
@@ -91,17 +103,24 @@ static void build_diode(struct diode *diode, enum absorber laser, double error)
 struct optics *optics_new(const struct settings *settings)
 {
 	struct optics *optics = xcalloc(1, sizeof(*optics));
+	const double error = settings_number(settings, "laser_error_pct");
 
 	optics->noise = settings_number(settings, "laser_noise");
 	optics->drift_per_cm_s =
 		unit_from_si(settings_number(settings, "laser_drift_per_cm"), "1/cm") / MINUTE;
 	optics->transmission = settings_number(settings, "laser_transmission");
 	optics->fault_s = settings_number(settings, "laser_fault_s");
+	optics->fringe_depth = settings_given(settings, "laser_fringe_pct") ?
+				       settings_number(settings, "laser_fringe_pct") :
+				       FRINGE_SHARE * error;
+	optics->fringe_per_cm =
+		unit_from_si(settings_number(settings, "laser_fringe_per_cm"), "1/cm");
+	optics->fringe_phase = settings_number(settings, "laser_fringe_phase");
+	optics->fringe_drift_hz = settings_number(settings, "laser_fringe_drift") / MINUTE;
 	optics->random = gsl_rng_alloc(gsl_rng_taus2);
 	gsl_rng_set(optics->random, scenario_seed(settings, "optics"));
 	for (int laser = 0; laser < ABSORBER_COUNT; laser++)
-		build_diode(&optics->diode[laser], laser,
-			    settings_number(settings, "laser_error_pct"));
+		build_diode(&optics->diode[laser], laser, error, optics->fringe_per_cm);
 	return optics;
 }
 
@@ -179,6 +198,12 @@ void optics_sweep(struct optics *optics, enum absorber laser, const struct optic
 			       .temperature_k = scene->temperature_k,
 			       .drift_per_cm = optics->drift_per_cm_s * fmax(0, faulty_s) };
 	struct diode *diode = &optics->diode[laser];
+	/* The fringe belongs to the optics, so a laser that drifts moves along it. */
+	const double phase = 2 * M_PI *
+			     (optics->fringe_phase + optics->fringe_drift_hz * scene->time_s -
+			      state.drift_per_cm / optics->fringe_per_cm);
+	const double of_sin = optics->fringe_depth * cos(phase);
+	const double of_cos = optics->fringe_depth * sin(phase);
 	double absorbance[LASER_POINTS] = { 0 };
 
 	for (int gas = 0; gas < ABSORBER_COUNT; gas++) {
@@ -190,7 +215,8 @@ void optics_sweep(struct optics *optics, enum absorber laser, const struct optic
 			absorbance[i] += state.fraction * diode->shade[gas].absorbance[i];
 	}
 	for (int i = 0; i < LASER_POINTS; i++) {
-		double light = covered ? 0 : diode->light[i] * exp(-absorbance[i]);
+		const double fringe = of_sin * diode->fringe_sin[i] + of_cos * diode->fringe_cos[i];
+		double light = covered ? 0 : diode->light[i] * (1 + fringe) * exp(-absorbance[i]);
 
 		if (etalon)
 			light /= 1 + ETALON_FINESSE * pow(sin(M_PI * diode->wavenumber_per_cm[i] /

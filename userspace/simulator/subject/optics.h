@@ -8,7 +8,7 @@
 #include "core/physics/lines.h"
 #include "signal/sensors/standard-cart.h"
 
-/* laser_noise, laser_error_pct, laser_drift_per_cm, laser_transmission, laser_fault_s */
+/* The settings laser_*: noise, errors, a stray fringe and faults. */
 extern const struct setting_spec optics_settings[];
 
 struct optics_scene {

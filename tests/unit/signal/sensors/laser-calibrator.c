@@ -2,12 +2,15 @@
 /* Lasers that are 4 % off their nominal power, tuning and offset, calibrated and then read. */
 #include <unistd.h>
 
+#include "core/numeric/statistics.h"
+#include "files/import/importer.h"
 #include "instrument/calibrate/calibrate.h"
 #include "signal/sensors/laser-calibration.h"
 #include "signal/sensors/standard-cart.h"
 #include "tests/support/simulate.h"
 
 #define ASTRAY "laser_error_pct=4"
+#define FRINGE "laser_fringe_pct=0.1"
 #define QUICK  "setup_s=0.5 measure_s=0.2"
 
 static struct result *calibrate(const char *path, const char *file, const char *words,
@@ -74,6 +77,43 @@ static void calibrated_lasers_read_true(void **state)
 	assert_within_percent(read_ppm(cell, file, "c2h2"), 3000 * 56.7 / 63, 0.5);
 }
 
+static double mean_water(const char *path, const char *file)
+{
+	static const struct signal_spec signals[] = { { "laser_h2o", "%" }, { 0 } };
+	const struct import_request request = { .path = path, .signals = signals };
+	struct settings settings = { .tables = { room_settings, input_settings } };
+	struct trial trial = { 0 };
+	struct error error;
+	double water;
+
+	settings_put(&settings, "calibration", file);
+	assert_succeeds(import_trial(&request, &settings, &trial, &error), &error);
+	water = stats_mean(trial_signal(&trial, "laser_h2o"), trial.count);
+	trial_clear(&trial);
+	settings_clear(&settings);
+	return water;
+}
+
+/* The water's line is the faintest: at the scenario's 2 % it is less deep than this fringe. */
+static void a_stray_fringe_is_stored_and_may_then_turn_over(void **state)
+{
+	const char *stages = simulate_file("laser-calibration", FRINGE " " QUICK, "l.bcr", NULL);
+	const char *cell = simulate_file(
+		"spectrum", FRINGE " laser_fringe_phase=0.5 laser_fringe_drift=5 duration_s=2",
+		"cell.bcr", NULL);
+	const char *file = scratch_path("fringe.json");
+	struct error error;
+	struct result *result = calibrate(stages, file, NULL, &error);
+
+	assert_succeeds(result ? 0 : -1, &error);
+	for (size_t row = 0; row < ABSORBER_COUNT; row++)
+		assert_within_percent(table_number(result_table(result, "lasers"), row,
+						   "stray_fringe"),
+				      1000, 10);
+	assert_within_percent(mean_water(cell, file), 0.02, 5);
+	result_free(result);
+}
+
 static void assert_not_calibrated(const char *scenario, const char *words, const char *cause)
 {
 	const char *path = simulate_file(scenario, words, "bad.bcr", NULL);
@@ -94,6 +134,7 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(calibrated_lasers_read_true),
+		cmocka_unit_test(a_stray_fringe_is_stored_and_may_then_turn_over),
 		cmocka_unit_test(a_bad_recording_is_refused_and_nothing_is_saved),
 	};
 

@@ -229,6 +229,77 @@ static void a_line_that_moved_while_there_was_no_gas_is_found(void **state)
 	bench_free(bench);
 }
 
+/* As the calibration does it: the mean of 400 sweeps through nitrogen. */
+static void calibrate_baseline(struct bench *bench)
+{
+	const struct optics_scene nitrogen = { .pressure_pa = 97e3, .temperature_k = 306 };
+	const size_t from = sweep_settling_points(LASER_POINTS);
+	struct sweep_calibration *sweep = &bench->laser.sweep;
+	double counts[LASER_POINTS];
+	uint16_t digits[LASER_POINTS];
+
+	optics_sweep(bench->optics, bench->gas, &nitrogen, counts);
+	memset(sweep->baseline_counts, 0, sizeof(sweep->baseline_counts));
+	for (int k = 0; k < 400; k++) {
+		optics_digitise(bench->optics, bench->gas, counts, digits);
+		for (int i = 0; i < LASER_POINTS; i++)
+			sweep->baseline_counts[i] += (digits[i] - sweep->offset_counts[i]) / 400;
+	}
+	fringes_find(sweep->wavenumber_per_cm + from, sweep->baseline_counts + from,
+		     LASER_POINTS - from, &sweep->fringes);
+	sweep_fitter_free(bench->fitter);
+	bench->fitter = sweep_fitter_new(sweep);
+}
+
+static void clean_optics_get_no_fringe_to_fit(void **state)
+{
+	for (int gas = 0; gas < ABSORBER_COUNT; gas++) {
+		struct bench *bench = bench_new(gas, NULL);
+
+		calibrate_baseline(bench);
+		assert_int_equal(bench->laser.sweep.fringes.count, 0);
+		bench_free(bench);
+	}
+}
+
+/* Over half a cycle of drift, around the opposite of the calibration's phase. */
+static void a_fringe_that_drifts_moves_no_gas(void **state)
+{
+	static const double periods[] = { 0.06, 0.21, 0.6, 1.0 };
+
+	for (int gas = 0; gas < ABSORBER_COUNT; gas++) {
+		for (size_t k = 0; k < ARRAY_SIZE(periods); k++) {
+			autofree char *words = xasprintf(
+				"laser_fringe_pct=0.05 laser_fringe_per_cm=%g laser_fringe_phase=0.2 laser_fringe_drift=10",
+				periods[k]);
+			struct bench *bench = bench_new(gas, words);
+
+			calibrate_baseline(bench);
+			assert_int_equal(bench->laser.sweep.fringes.count, 1);
+			bench->scene.time_s = 1.5;
+			assert_reads_true(bench, 300, 0.1);
+			bench_free(bench);
+		}
+	}
+}
+
+static void two_fringes_on_a_bent_ramp_are_both_found(void **state)
+{
+	double wavenumber[170], light[170];
+	struct fringes fringes;
+
+	for (int i = 0; i < 170; i++) {
+		wavenumber[i] = 6537.5 - 0.006 * i - 4e-6 * i * i;
+		light[i] = (12000 + 160 * i - 0.1 * i * i) *
+			   (1 + 1e-3 * sin(2 * M_PI * wavenumber[i] / 0.3)) *
+			   (1 + 3e-4 * cos(2 * M_PI * wavenumber[i] / 0.17));
+	}
+	assert_within_percent(fringes_find(wavenumber, light, 170, &fringes), 1e-3, 1);
+	assert_int_equal(fringes.count, 2);
+	assert_within_percent(fringes.period_per_cm[0], 0.3, 0.2);
+	assert_within_percent(fringes.period_per_cm[1], 0.17, 0.2);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -241,6 +312,9 @@ int main(void)
 		cmocka_unit_test(
 			a_drifting_line_is_followed_until_it_leaves_and_is_then_never_read_as_no_gas),
 		cmocka_unit_test(a_line_that_moved_while_there_was_no_gas_is_found),
+		cmocka_unit_test(clean_optics_get_no_fringe_to_fit),
+		cmocka_unit_test(a_fringe_that_drifts_moves_no_gas),
+		cmocka_unit_test(two_fringes_on_a_bent_ramp_are_both_found),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
