@@ -220,6 +220,11 @@ static void judge_effort(const struct challenge *challenge, size_t at, double la
 						     "mild");
 }
 
+static char *copy_of(const char *text)
+{
+	return text ? xstrdup(text) : NULL;
+}
+
 static void add_row(struct table *table, const struct challenge *challenge, const struct step *step,
 		    const char *name)
 {
@@ -235,8 +240,8 @@ static void add_row(struct table *table, const struct challenge *challenge, cons
 		const struct input *input = &step->result->inputs[i];
 
 		*array_append(challenge->result->inputs, challenge->result->input_count) =
-			(struct input){ xstrdup(input->name),
-					input->checksum ? xstrdup(input->checksum) : NULL };
+			(struct input){ xstrdup(input->name), copy_of(input->checksum),
+					copy_of(input->calibration), copy_of(input->started) };
 	}
 	for (size_t i = 0; i < step->result->warning_count; i++)
 		if (text_in_list("decided|no_usable_blow|no_acceptable_blow|file_changed",

@@ -7,9 +7,10 @@
 #include "core/result/json.h"
 #include "core/result/terminal.h"
 #include "files/export/fhir.h"
-#include "study/outputs.h"
+#include "files/report/report.h"
 #include "study/tidy.h"
 #include "study/visit-facts.h"
+#include "study/visit-layout.h"
 
 static const char *text_in(const json_t *object, const char *key)
 {
@@ -102,6 +103,8 @@ int study_print_report(struct study *study, const struct arguments *arguments, s
 		arguments_option(arguments, "alone"),
 	};
 	const char *fhir = arguments_option(arguments, "fhir");
+	const char *path = arguments_option(arguments, "report");
+	const char *paper = arguments_option(arguments, "paper");
 	autofree const struct result **results = NULL;
 	struct visit_report report;
 	size_t count;
@@ -109,7 +112,9 @@ int study_print_report(struct study *study, const struct arguments *arguments, s
 
 	if (!request.subject)
 		return wrong_call(error, "name the subject, with --subject ID");
-	if (arguments_option(arguments, "json") && !fhir) {
+	if (path && report_check(path, paper, error))
+		return -1;
+	if (arguments_option(arguments, "json") && !fhir && !path) {
 		json_t *json = study_visit_json(study, &request, error);
 
 		return json && printed_as_json(json, arguments) ? 0 : -1;
@@ -124,6 +129,8 @@ int study_print_report(struct study *study, const struct arguments *arguments, s
 		print_visit(&report, results, count);
 	if (fhir)
 		status = fhir_write(results, count, fhir, error);
+	if (path && !status)
+		status = visit_report_write(&report, path, paper, error);
 	visit_report_clear(&report);
 	return status;
 }

@@ -230,6 +230,8 @@ static const struct option_spec options[] = {
 	{ "from", 0, "DATE", "The first day" },
 	{ "to", 0, "DATE", "The last day" },
 	{ "output", 'o', "FILE", "What to write" },
+	{ "report", 0, "FILE", "Also write the visit's report: .pdf, .svg or .png" },
+	{ "paper", 0, "SIZE", "The report's paper: a4 (default) or letter" },
 	{ "fhir", 0, "FILE", "Also write the visit as a FHIR bundle" },
 	{ "alone", 0, NULL, "Report the visit without the earlier ones" },
 	JSON_OPTION,

@@ -11,6 +11,9 @@
 #define MOST_DECIMALS 6
 #define LARGEST_PLAIN 1e12
 
+/* ATS/ERS 2019 gives litres to two decimals. Our choice: below this they keep three figures. */
+#define LEAST_ADULT_L 0.3
+
 int format_decimals(double size)
 {
 	size = fabs(size);
@@ -35,7 +38,37 @@ struct number_text format_number(double number, int decimals)
 	return out;
 }
 
-static struct grid grid_new(size_t rows, size_t columns)
+static int three_figures(double size)
+{
+	const int decimals = format_decimals(size);
+
+	return decimals && fabs(size) >= 1 ? decimals - 1 : decimals;
+}
+
+int value_decimals(const struct value *value)
+{
+	const double size = fmax(fabs(value->value), value->uncertainty);
+	const int decimals = three_figures(fmax(size, fabs(value->predicted)));
+
+	if (value->value == floor(value->value) && !(value->uncertainty > 0) &&
+	    isnan(value->predicted))
+		return 0;
+	if (text_equal(value->unit, "L") && size >= LEAST_ADULT_L)
+		return 2;
+	return decimals + (value->uncertainty > 0 && value->uncertainty < pow(10, -decimals) &&
+			   size >= 10 && size < 1000 && isnan(value->predicted));
+}
+
+struct number_text format_uncertainty(double uncertainty, int decimals)
+{
+	struct number_text out = format_number(uncertainty > 0 ? uncertainty : NAN, decimals);
+
+	if (*out.text && decimals <= MOST_DECIMALS && uncertainty < 0.5 * pow(10, -decimals))
+		snprintf(out.text, sizeof(out.text), "<%.*f", decimals, pow(10, -decimals));
+	return out;
+}
+
+struct grid grid_new(size_t rows, size_t columns)
 {
 	return (struct grid){ xcalloc(rows * columns, sizeof(char *)),
 			      xcalloc(columns, sizeof(bool)), rows, columns };
@@ -57,7 +90,7 @@ void grid_clear(struct grid *grid)
 	*grid = (struct grid){ 0 };
 }
 
-static struct grid without_empty_columns(struct grid full)
+struct grid grid_without_empty_columns(struct grid full)
 {
 	autofree size_t *kept = xcalloc(full.columns, sizeof(*kept));
 	size_t count = 0;
@@ -88,14 +121,12 @@ static char *number_cell(double number, int decimals)
 
 static void fill_value_row(char **cells, const struct value *value)
 {
-	bool is_count = value->value == floor(value->value) && isnan(value->uncertainty) &&
-			isnan(value->predicted);
-	int decimals = is_count ? 0 : format_decimals(fmax(fabs(value->value), value->uncertainty));
+	const int decimals = value_decimals(value);
 
 	*cells++ = xstrdup(value->label);
 	*cells++ = number_cell(value->value, decimals);
 	*cells++ = xstrdup(value->unit);
-	*cells++ = number_cell(value->uncertainty, decimals);
+	*cells++ = xstrdup(format_uncertainty(value->uncertainty, decimals).text);
 	*cells++ = !isfinite(value->low + value->high) ?
 			   NULL :
 			   xasprintf("%s to %s", format_number(value->low, decimals).text,
@@ -122,27 +153,32 @@ struct grid grid_of_values(const struct result *result)
 	for (size_t i = 0; i < result->value_count; i++)
 		if (isfinite(result->values[i]->value))
 			fill_value_row(&grid.cells[grid.rows++ * grid.columns], result->values[i]);
-	return without_empty_columns(grid);
+	return grid_without_empty_columns(grid);
 }
 
 static int column_decimals(const struct table *table, size_t column)
 {
 	bool whole = true;
-	double largest = 0;
+	double largest = 0, smallest = INFINITY;
 
 	for (size_t row = 0; row < table->row_count; row++) {
 		double number = table->rows[row][column].number;
 
 		largest = fmax(largest, fabs(number));
+		smallest = fmin(smallest, fabs(number));
 		whole &= isnan(number) || fabs(number - round(number)) <= 1e-12 * fabs(number);
 	}
 	/* A late instant needs its fraction of a second as much as an early one. */
-	if (!whole && largest >= 100 && text_equal(table->columns[column].unit, "s"))
+	if (!whole && largest >= 10 && text_equal(table->columns[column].unit, "s"))
 		return 2;
 	/* A whole spectrum lies within the last digit of its wavenumbers. */
 	if (largest >= 1000 && text_equal(table->columns[column].unit, "1/cm"))
 		return 4;
-	return whole ? 0 : format_decimals(largest);
+	if (whole)
+		return 0;
+	/* Rows within 2 % of each other need a fourth figure to tell them apart. */
+	return smallest < largest && smallest > 0.98 * largest ? format_decimals(largest) :
+								 three_figures(largest);
 }
 
 struct grid grid_of_table(const struct table *table, size_t max_rows)
@@ -165,5 +201,5 @@ struct grid grid_of_table(const struct table *table, size_t max_rows)
 					     number_cell(cell->number, decimals);
 		}
 	}
-	return without_empty_columns(grid);
+	return grid_without_empty_columns(grid);
 }

@@ -16,6 +16,12 @@ struct number_text {
 /* The decimals that give a number of this size four figures below 100, and none from 1000. */
 int format_decimals(double size);
 
+/* Those of a value: three figures, two decimals for an adult's litres, and none for a count. */
+int value_decimals(const struct value *value);
+
+/* "" for an uncertainty of 0, and "<0.01" or the like for one that the decimals would hide. */
+struct number_text format_uncertainty(double uncertainty, int decimals);
+
 /* "" for NaN, and never "-0.0". */
 struct number_text format_number(double number, int decimals);
 
@@ -25,6 +31,12 @@ struct grid {
 	bool *to_left; /* for each column; the others hold numbers */
 	size_t rows, columns;
 };
+
+/* Its cells are NULL, which is empty, or texts on the heap that it owns. */
+struct grid grid_new(size_t rows, size_t columns);
+
+/* Takes over the grid, and gives it without the columns that have only a heading. */
+struct grid grid_without_empty_columns(struct grid full);
 
 /* The finite values, a row each, with only the columns that some value fills. */
 struct grid grid_of_values(const struct result *result);

@@ -6,10 +6,15 @@
 #include "core/result/format.h"
 #include "files/report/pages.h"
 
+struct row_look {
+	double z, z_after; /* For its strip; NaN for none. */
+	bool bold;
+};
+
 struct grid_look {
 	double text_size;
-	const double *z_scores; /* If not NULL, a bar for each row after the heading. */
-	const bool *bold; /* If not NULL, likewise. */
+	const struct row_look *rows; /* If not NULL, one for each row after the heading. */
+	bool has_strips;
 };
 
 void grid_draw(struct pages *pages, const struct grid *grid, struct grid_look look);
