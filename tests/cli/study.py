@@ -4,6 +4,7 @@
 import csv
 import json
 import os
+import re
 import resource
 import shutil
 import signal
@@ -47,6 +48,19 @@ def simulate(name, scenario="spirometry", /, **pairs):
 def report(subject, day=None, *words, **options):
     day = ["--date", day] if day else []
     return json.loads(study("report", "--subject", subject, *day, "--json", *words, **options))
+
+
+def pdf(subject, day, *words, **options):
+    """The report's text, with each run of spaces made one."""
+    study("report", "--subject", subject, "--date", day, "--report", top / "visit.pdf", *words,
+          **options)
+    text = subprocess.check_output(["pdftotext", "-layout", top / "visit.pdf", "-"], text=True)
+    return re.sub(" +", " ", text)
+
+
+def printed_row(text, label):
+    """The cells that follow a label on the first page."""
+    return re.search(f"^ ?{label} (.*)", text.split("\f")[0], re.M)[1].split()
 
 
 def value(visit, key, test="spirometry"):
@@ -121,6 +135,9 @@ def a_correction_reaches_every_output_and_can_be_undone():
     study("export", "S02-0.bcr", "-o", top / "export.csv")
     for text in printed, (top / "fhir.json").read_text(), (top / "export.csv").read_text():
         assert "height_cm 180, not 162" in text
+    text = pdf("S02", DAYS[0])
+    assert "height_cm 180, not 162" in text and "180 cm" in text.split("\f")[0]
+    near(printed_row(text, "FEV1, L")[2], expected["values"]["lln"]["value"], 0.003)
     again = json.loads(run("analyse", "spirometry", top / "export.csv", "--json"))
     near(again["values"]["fev1"]["predicted"], float(after["predicted"]), 0.001)
     study("undo", decision["number"], *WHY)
@@ -135,6 +152,10 @@ def a_rejected_blow_stays_out():
     rest = max(b["values"]["fvc"]["value"] for b in blows if b is not best)
     assert value(report("S03", DAYS[0]), "fvc") == rest
     assert row("S03", DAYS[0], "fvc")["grade"] == "B"
+    text = pdf("S03", DAYS[0])
+    assert printed_row(text, "FVC, L")[:2] == [f"{rest:.2f}", "B"]
+    assert re.search(f"blow {best['number']} rejected by decision", text)
+    assert "checked against the notes" in text
     assert "no attempt 9" in study("reject", "S03-0.bcr", "--attempt", 9, *WHY, status=1)
 
 
@@ -144,12 +165,19 @@ def a_blow_after_the_drug_never_becomes_the_baseline():
     visit = report("S04", DAYS[0])
     near(value(visit, "fev1_post"), truths["after.bcr"]["fev1"])
     assert visit["findings"]["bronchodilator_response"]["text"] == "significant"
+    text = pdf("S04", DAYS[0])
+    cells = printed_row(text, "FEV1, L")
+    near(cells[0], truths["S04-0.bcr"]["fev1"])
+    near(cells[5], truths["after.bcr"]["fev1"])
+    near(cells[9], truths["after.bcr"]["fev1"] - truths["S04-0.bcr"]["fev1"], 0.15)
+    assert printed_row(text, "Bronchodilator response") == ["significant"] and "400 µg" in text
     study("reject", "S04-0.bcr", "--attempt", 1, *WHY)
     near(value(report("S04", DAYS[0]), "fev1"), truths["S04-0.bcr"]["fev1"], 0.05)
     study("reject", "S04-0.bcr", *WHY)
     values = report("S04", DAYS[0])["tests"]["spirometry"]["values"]
     assert "fev1" not in values and (folder / ".rejected/S04-0.bcr").exists()
     near(values["fev1_post"]["value"], truths["after.bcr"]["fev1"])
+    assert printed_row(pdf("S04", DAYS[0]), "After")[0] == "Grade"
 
 
 def a_challenge_gives_its_dose():
@@ -162,6 +190,19 @@ def a_challenge_gives_its_dose():
     expected = 24 * 4 ** ((0.2 - falls[2]) / (falls[3] - falls[2]))
     near(row("S05", DAYS[1], "pd20", "challenge")["value"], expected, 0.1)
     near(value(report("S05", DAYS[1]), "fev1"), truths["S05-1.bcr"]["fev1"])
+    text = pdf("S05", DAYS[1])
+    near(printed_row(text, "PD20, µg")[0], expected, 0.1)
+    assert text.count("FEV1/FVC, %") == 1 and "Trends" in text
+
+
+def a_failed_test_is_bracketed_and_makes_no_trend():
+    study("add", simulate("failed.bcr", id="S11", fault="glottic-closure", seed=995),
+          *sets(date="2026-09-01", height_cm=171))
+    visit = report("S11")
+    assert visit["tests"]["spirometry"]["findings"]["fev1_grade"]["text"] == "F"
+    assert "fev1_change" not in visit["findings"]
+    cells = printed_row(pdf("S11", "2026-09-01"), "FEV1, L")
+    assert cells[:2] == [f"({value(visit, 'fev1'):.2f})", "F"] and len(cells) == 3
 
 
 def a_recalibration_moves_only_its_sensor_and_its_dates():
@@ -179,6 +220,10 @@ def a_recalibration_moves_only_its_sensor_and_its_dates():
          value(before, "end_tidal_co2", "capnography"), 0.002)
     near(value(report("S06", "2023-06-01"), "tidal_volume", "capnography"),
          1.1 * truths["2023-06-01.bcr"]["tidal_volume"])
+    text = pdf("S06", "2023-05-01")
+    assert "flow recalibrated" in text
+    near(printed_row(text, "CO2 output, STPD, mL/min")[0],
+         value(before, "vco2", "capnography") / 1.1)
     output, = (r for r in moved["tables"]["moved"]["rows"] if r["key"] == "vco2")
     near(output["change"], -100 / 11, 0.2)
 
@@ -215,6 +260,7 @@ def a_change_after_signing_shows():
     assert signed["by"] == "CD" and not signed["changed_since"]
     study("correct", "S08-0.bcr", *sets(weight_kg=70), *WHY)
     assert "changed_after_signing" in report("S08", DAYS[0])["flags"]
+    assert re.search("Signed yes, by CD, .*CHANGED SINCE", pdf("S08", DAYS[0]))
     study("withdraw", "S08-2.bcr", *WHY)
     assert report("S08")["date"] == DAYS[1]
 
@@ -224,7 +270,9 @@ def an_anonymous_output_names_nobody():
           "--why", "Quentin")
     text = json.dumps(report("S09", None, "--anonymous", "--fhir", top / "fhir.json"))
     text += json.dumps(table("--subject", "S09", "--anonymous")) + (top / "fhir.json").read_text()
-    for identity in "Quentin", "Zo", "S09", "1980-", "2026-03":
+    assert "Quentin" in pdf("S09", DAYS[2])
+    text += pdf("S09", DAYS[2], "--anonymous")
+    for identity in "Quentin", "Zo", "S09", "1980-", "2026-03", "2025-03":
         assert identity not in text, identity
 
 
@@ -238,6 +286,20 @@ def a_folder_of_the_first_release_opens():
     (old / ".rejected/t.3.bcr").unlink()
     near(value(report("A", at=old), "fvc"), truths["t.3.bcr"]["fvc"])
     assert last_decision(at=old)["action"] == "accept"
+
+
+def a_study_of_format_1_opens():
+    subprocess.run(["tar", "-xf", "tests/fixtures/study-1.tar.xz", "-C", top], check=True)
+    visit = report("S01", at=top / "study-1")
+    truth = json.loads((top / "study-1.truth.json").read_text())["values"]
+    near(value(visit, "fev1"), truth["fev1"]["value"])
+    assert (visit["subject"]["name"], visit["subject"]["height_cm"]) == ("Zoë", "168")
+    assert [each["action"] for each in visit["decisions"]][-6:] == [
+        "correct", "reject", "comment", "undo", "recalibrate", "sign"]
+    assert visit["tests"]["spirometry"]["attempts"][1]["verdict"] == "rejected"
+    assert visit["signed"]["by"] == "CD" and not visit["signed"]["changed_since"]
+    assert "file_changed" not in visit["tests"]["spirometry"]["flags"]
+    assert "fev1_change" in visit["findings"]
 
 
 def a_kill_or_a_full_disk_changes_all_or_nothing():

@@ -40,6 +40,8 @@ struct challenge {
 	struct step baseline, diluent, recovery, reference;
 	const struct settings *settings;
 	double fall;
+	double *failed_doses; /* Of the steps without a usable blow, which give no fall. */
+	size_t failed_count;
 	struct result *result;
 };
 
@@ -59,9 +61,16 @@ static int by_dose(const void *a, const void *b)
 	return (first > second) - (first < second);
 }
 
+/* Rounded, so that a fall of exactly the limit reaches it. */
+static double fall_from(double reference_l, double fev1_l)
+{
+	return round((1 - fev1_l / reference_l) * 1e12) / 1e12;
+}
+
 static struct step step_of(const struct result *result)
 {
-	if (!result || isnan(result_number(result, "fev1")))
+	if (!result || isnan(result_number(result, "fev1")) ||
+	    text_equal(result_finding(result, "fev1_grade"), "F"))
 		return (struct step){ NULL, NAN, NAN, NAN };
 	return (struct step){ result, setting_number(&result->settings, "dose"),
 			      result_number(result, "fev1") };
@@ -72,11 +81,19 @@ static void find_steps(struct challenge *challenge, const struct visit *visit)
 	challenge->baseline = step_of(visit_result(visit, "spirometry"));
 	challenge->diluent = challenge->recovery = step_of(NULL);
 	for (size_t i = 0; i < visit->test_count; i++) {
-		const struct step step = step_of(visit->tests[i].result);
+		const struct result *result = visit->tests[i].result;
+		const struct step step = step_of(result);
 
-		if (!step.result ||
-		    !settings_is(&step.result->settings, "challenge", challenge->kind->name))
+		if (!result || text_equal(result->method, "challenge") ||
+		    !settings_is(&result->settings, "challenge", challenge->kind->name))
 			continue;
+		if (!step.result) {
+			*array_append(challenge->failed_doses, challenge->failed_count) =
+				settings_is(&result->settings, "bronchodilator", "after") ?
+					NAN :
+					setting_number(&result->settings, "dose");
+			continue;
+		}
 		challenge->settings = &step.result->settings;
 		if (settings_is(challenge->settings, "bronchodilator", "after"))
 			challenge->recovery = step;
@@ -90,7 +107,7 @@ static void find_steps(struct challenge *challenge, const struct visit *visit)
 	challenge->reference = challenge->diluent.result ? challenge->diluent : challenge->baseline;
 	for (size_t i = 0; i < challenge->count; i++)
 		challenge->steps[i].fall =
-			1 - challenge->steps[i].fev1_l / challenge->reference.fev1_l;
+			fall_from(challenge->reference.fev1_l, challenge->steps[i].fev1_l);
 }
 
 static void check_baseline(const struct challenge *challenge)
@@ -98,7 +115,7 @@ static void check_baseline(const struct challenge *challenge)
 	const struct step *first = challenge->baseline.result ? &challenge->baseline :
 								&challenge->diluent;
 	const double share = first->fev1_l / result_value(first->result, "fev1")->predicted;
-	const double fall = 1 - challenge->diluent.fev1_l / challenge->baseline.fev1_l;
+	const double fall = fall_from(challenge->baseline.fev1_l, challenge->diluent.fev1_l);
 
 	if (share < LEAST_OF_PREDICTED || (first->fev1_l < LEAST_ADULT_FEV1_L &&
 					   setting_number(challenge->settings, "age") >= ADULT_AGE))
@@ -123,7 +140,7 @@ static size_t positive_step(const struct challenge *challenge)
 		const double fall = challenge->steps[i].fall;
 
 		if ((twice ? fmin(fall, before) : fall) >= challenge->fall ||
-		    (is_mannitol && fall - before >= STEP_FALL))
+		    (is_mannitol && fall - before >= STEP_FALL - 1e-12))
 			break;
 	}
 	return i;
@@ -175,6 +192,17 @@ static void add_provocative_dose(const struct challenge *challenge, size_t at)
 			   category(kind, dose));
 }
 
+static const char *next_step(const struct challenge *challenge, size_t at, double last_dose)
+{
+	if (at < challenge->count || last_dose >= challenge->kind->top_dose ||
+	    result_flagged(challenge->result, "challenge_baseline"))
+		return "stop, and give a bronchodilator";
+	for (size_t i = 0; i < challenge->failed_count; i++)
+		if (challenge->failed_doses[i] > last_dose)
+			return "repeat the blows, as the last dose has no usable one";
+	return "the next dose";
+}
+
 static void judge_doses(const struct challenge *challenge, size_t at)
 {
 	const struct kind *kind = challenge->kind;
@@ -204,9 +232,7 @@ static void judge_doses(const struct challenge *challenge, size_t at)
 			"the challenge should have stopped at %g %s; the later steps are not used",
 			step->dose, kind->dose_unit);
 	result_add_finding(challenge->result, "next", "Next", "%s",
-			   at < challenge->count || step->dose >= kind->top_dose ?
-				   "stop, and give a bronchodilator" :
-				   "the next dose");
+			   next_step(challenge, at, step->dose));
 }
 
 static void judge_effort(const struct challenge *challenge, size_t at, double largest)
@@ -303,6 +329,13 @@ static struct result *judge(struct challenge *challenge)
 	result_add_value(challenge->result, "fev1_reference", "FEV1 that it fell from", "L",
 			 challenge->reference.fev1_l * LITRE);
 	check_baseline(challenge);
+	for (size_t i = 0; i < challenge->failed_count; i++)
+		if (challenge->failed_doses[i] >= 0)
+			result_warn(challenge->result, "no_usable_blow",
+				    "the step at %g %s has no usable FEV1, and is left out",
+				    challenge->failed_doses[i],
+				    challenge->kind->dose_unit ? challenge->kind->dose_unit :
+								 "min");
 	if (challenge->kind->dose_unit)
 		judge_doses(challenge, at);
 	else
@@ -328,10 +361,11 @@ void challenge_combine(struct visit *visit)
 		find_steps(&challenge, visit);
 		if (challenge.count && challenge.reference.result)
 			test.result = judge(&challenge);
-		else if (challenge.count)
+		else if (challenge.count || challenge.failed_count)
 			result_warn(visit->overall, "test_refused",
-				    "challenge: there is no spirometry from before the %s",
-				    kind->name);
+				    "challenge: there is no usable spirometry from %s the %s",
+				    challenge.reference.result ? "after" : "before", kind->name);
+		free(challenge.failed_doses);
 		free(challenge.steps);
 		if (!test.result)
 			continue;

@@ -32,12 +32,19 @@ double change_score(double z_before, double z_now, double age_before, double yea
 						       NAN;
 }
 
+/* NULL where it was not measured, or has grade F. */
 static const json_t *value_at(const struct past *past, size_t visit, size_t which)
 {
 	const json_t *test =
 		json_object_get(json_object_get(json_array_get(past->visits, visit), "tests"),
 				followed[which].test);
+	const json_t *findings = json_object_get(test, "findings");
+	autofree char *key = xasprintf("%s_grade", followed[which].key);
+	const json_t *grade =
+		json_object_get(findings, json_object_get(findings, key) ? key : "grade");
 
+	if (text_equal(json_member(grade, "text"), "F"))
+		return NULL;
 	return json_object_get(json_object_get(test, "values"), followed[which].key);
 }
 

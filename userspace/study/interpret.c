@@ -67,12 +67,17 @@ static const char *volumes(const struct scores *z)
 {
 	if (is_low(z->tlc) && is_low(z->ratio))
 		return "mixed";
+	if (is_low(z->tlc) && isnan(z->ratio) && is_high(z->rv_tlc))
+		return "restriction, or mixed: spirometry would tell";
 	if (is_low(z->tlc))
 		return isnan(z->rv_tlc)	  ? "restriction" :
 		       is_high(z->rv_tlc) ? "complex restriction" :
 					    "simple restriction";
 	if (is_high(z->rv_tlc))
 		return "hyperinflation";
+	if (isnan(z->rv_tlc))
+		return is_high(z->tlc) ? "large lungs or hyperinflation: RV would tell" :
+					 "normal TLC; without RV, hyperinflation stays open";
 	return is_high(z->tlc) ? "large lungs" : "normal";
 }
 

@@ -88,14 +88,14 @@ static void add_signature(struct pages *pages, const struct visit_report *report
 	const bool is_changed = json_array_size(json_object_get(signature, "changed_since"));
 
 	if (json_member(signature, "by")) {
-		autofree char *time = report_local_time(json_member(signature, "at"));
+		autofree char *time = local_time_text(json_member(signature, "at"));
 
 		text_append(&text, ", by %s, %s", json_member(signature, "by"), time);
 	}
 	if (is_changed)
 		text_append(&text, "; CHANGED SINCE");
-	report_entry(pages, (struct type){ .size = 9, .colour = is_changed ? ALERT_INK : 0 }, 50,
-		     "Signed", text);
+	block_entry(pages, (struct type){ .size = 9, .colour = is_changed ? ALERT_INK : 0 }, 50,
+		    "Signed", text);
 }
 
 static bool is_all_after_drug(const struct result *result)
@@ -132,10 +132,10 @@ static void add_footnote(struct pages *pages, const struct result *result)
 			*at = ' ';
 	pages->y -= 3;
 	if (text)
-		report_entry(pages, type, 0, "", text);
+		block_entry(pages, type, 0, "", text);
 	if (flags)
-		report_entry(pages, (struct type){ .size = SMALL_SIZE, .colour = ALERT_INK }, 6,
-			     "!", flags);
+		block_entry(pages, (struct type){ .size = SMALL_SIZE, .colour = ALERT_INK }, 6, "!",
+			    flags);
 }
 
 /* A spirometry of another kind, such as peak flow, has none of the block's rows. */
@@ -158,12 +158,12 @@ static void add_block(struct pages *pages, const struct section *section)
 	const struct result *result = section->test->result;
 
 	pages->y -= 2;
-	report_heading(pages, section->title, 6 * BODY_SIZE);
+	block_heading(pages, section->title, 6 * BODY_SIZE);
 	pages->y -= 3;
-	report_main_values(pages, result, keys_of(section), section->block->columns);
+	block_main_values(pages, result, keys_of(section), section->block->columns);
 	add_footnote(pages, result);
 	if (!section->test->method)
-		report_findings(pages, result->findings + 1, result->finding_count - 1);
+		block_findings(pages, result->findings + 1, result->finding_count - 1);
 }
 
 static void add_interpretation(struct pages *pages, const struct visit_report *report)
@@ -176,10 +176,10 @@ static void add_interpretation(struct pages *pages, const struct visit_report *r
 		if (!report->history || !result_finding(report->history, overall->findings[i].key))
 			findings[count++] = overall->findings[i];
 	if (count + overall->warning_count)
-		report_heading(pages, "Interpretation", 3 * BODY_SIZE);
-	report_findings(pages, findings, count);
+		block_heading(pages, "Interpretation", 3 * BODY_SIZE);
+	block_findings(pages, findings, count);
 	for (size_t i = 0; i < overall->warning_count; i++)
-		report_warning(pages, overall->warnings[i].text);
+		block_warning(pages, overall->warnings[i].text);
 }
 
 static void add_first_plots(struct pages *pages, const struct layout *layout)
@@ -195,17 +195,17 @@ static void add_first_plots(struct pages *pages, const struct layout *layout)
 			if (text_in_list(each->block->first_plots, result->plots[i]->key))
 				plots[count++] = result->plots[i];
 	}
-	report_plots_abreast(pages, plots, count);
+	block_plots_abreast(pages, plots, count);
 }
 
 static void add_trends(struct pages *pages, const struct result *history)
 {
 	if (!history || !history->finding_count)
 		return;
-	report_heading(pages, "Trends", 6 * BODY_SIZE);
-	report_findings(pages, history->findings, history->finding_count);
-	report_table(pages, history->tables[0]);
-	report_plots(pages, history->plots, history->plot_count);
+	block_heading(pages, "Trends", 6 * BODY_SIZE);
+	block_findings(pages, history->findings, history->finding_count);
+	block_table(pages, history->tables[0]);
+	block_plots(pages, history->plots, history->plot_count);
 }
 
 /* Gives the heading once, before the first entry. */
@@ -214,9 +214,9 @@ static void add_under(struct pages *pages, const char **heading, const char *nam
 	if (!text)
 		return;
 	if (*heading)
-		report_heading(pages, *heading, 3 * BODY_SIZE);
+		block_heading(pages, *heading, 3 * BODY_SIZE);
 	*heading = NULL;
-	report_entry(pages, (struct type){ .size = BODY_SIZE }, 70, name, text);
+	block_entry(pages, (struct type){ .size = BODY_SIZE }, 70, name, text);
 }
 
 static void add_comments(struct pages *pages, const struct visit *visit)
@@ -256,7 +256,7 @@ static void add_rejected(struct pages *pages, const struct visit_test *test)
 {
 	autofree char *name = title_of(test), *title = xasprintf("Rejected attempts: %s", name);
 
-	report_attempts(pages, test->result, title, true);
+	block_attempts(pages, test->result, title, true);
 }
 
 /* What the first page left out of a test: its findings, warnings and curves. */
@@ -267,20 +267,20 @@ static void add_details(struct pages *pages, const struct section *section)
 	autofree struct finding *findings = xcalloc(result->finding_count + 1, sizeof(*findings));
 	size_t count = 0;
 
-	report_heading(pages, title, 6 * BODY_SIZE);
+	block_heading(pages, title, 6 * BODY_SIZE);
 	for (size_t i = 0; section->test->method && i < result->finding_count; i++)
 		if (!text_after(result->findings[i].key, "reference"))
 			findings[count++] = result->findings[i];
-	report_findings(pages, findings, count);
+	block_findings(pages, findings, count);
 	for (size_t i = 0; i < result->warning_count; i++)
 		if (!text_equal(result->warnings[i].flag, "decided"))
-			report_warning(pages, result->warnings[i].text);
+			block_warning(pages, result->warnings[i].text);
 	if (!section->test->method)
-		report_table(pages, result_table(result, "steps"));
+		block_table(pages, result_table(result, "steps"));
 	if (!section->block->first_plots)
-		report_plots(pages, result->plots,
-			     result->plot_count < PLOTS_OF_A_TEST ? result->plot_count :
-								    PLOTS_OF_A_TEST);
+		block_plots(pages, result->plots,
+			    result->plot_count < PLOTS_OF_A_TEST ? result->plot_count :
+								   PLOTS_OF_A_TEST);
 }
 
 static void draw_visit(struct pages *pages, const void *data)
@@ -301,11 +301,11 @@ static void draw_visit(struct pages *pages, const void *data)
 			add_rejected(pages, &visit->tests[i]);
 	for (size_t i = 0; i < layout->count; i++)
 		add_details(pages, &layout->sections[i]);
-	report_heading(pages, "To reproduce this: breathcart " BREATHCART_VERSION, 8 * SMALL_SIZE);
+	block_heading(pages, "To reproduce this: breathcart " BREATHCART_VERSION, 8 * SMALL_SIZE);
 	for (size_t i = 0; i < layout->count; i++) {
-		report_entry(pages, (struct type){ .size = SMALL_SIZE, .bold = true }, 0, "",
-			     layout->sections[i].title);
-		report_origin(pages, layout->sections[i].test->result);
+		block_entry(pages, (struct type){ .size = SMALL_SIZE, .bold = true }, 0, "",
+			    layout->sections[i].title);
+		block_origin(pages, layout->sections[i].test->result);
 	}
 }
 

@@ -18,8 +18,8 @@
 #define LOW_PLOT       135.0
 #define ATTEMPT_VALUES 3
 
-void report_entry(struct pages *pages, struct type type, double indent, const char *name,
-		  const char *text)
+void block_entry(struct pages *pages, struct type type, double indent, const char *name,
+		 const char *text)
 {
 	struct type name_type = { .size = type.size, .colour = MUTED_INK, .width = indent - 4 };
 	double height;
@@ -36,7 +36,7 @@ void report_entry(struct pages *pages, struct type type, double indent, const ch
 	pages->y += height + 2;
 }
 
-void report_heading(struct pages *pages, const char *text, double kept_with)
+void block_heading(struct pages *pages, const char *text, double kept_with)
 {
 	struct type type = { .size = 10, .colour = ACCENT_INK, .bold = true };
 
@@ -46,7 +46,7 @@ void report_heading(struct pages *pages, const char *text, double kept_with)
 	pages->y += draw_text(pages->cairo, type, pages->body.x, pages->y, text).height + 3;
 }
 
-char *report_local_time(const char *instant)
+char *local_time_text(const char *instant)
 {
 	char text[64];
 	struct tm local;
@@ -58,7 +58,7 @@ char *report_local_time(const char *instant)
 	return xstrdup(text);
 }
 
-void report_findings(struct pages *pages, const struct finding *findings, size_t count)
+void block_findings(struct pages *pages, const struct finding *findings, size_t count)
 {
 	const struct type type = { .size = BODY_SIZE };
 	double indent = 0;
@@ -66,20 +66,20 @@ void report_findings(struct pages *pages, const struct finding *findings, size_t
 	for (size_t i = 0; i < count; i++)
 		indent = fmax(indent, measure_text(pages->cairo, type, findings[i].label).width);
 	for (size_t i = 0; i < count; i++)
-		report_entry(pages, type, fmin(indent + 12, pages->body.width / 3),
-			     findings[i].label, findings[i].text);
+		block_entry(pages, type, fmin(indent + 12, pages->body.width / 3),
+			    findings[i].label, findings[i].text);
 }
 
-void report_warning(struct pages *pages, const char *text)
+void block_warning(struct pages *pages, const char *text)
 {
-	report_entry(pages, (struct type){ .size = BODY_SIZE, .colour = ALERT_INK }, 10, "!", text);
+	block_entry(pages, (struct type){ .size = BODY_SIZE, .colour = ALERT_INK }, 10, "!", text);
 }
 
 static void add_note(struct pages *pages, size_t more, const char *things)
 {
 	autofree char *note = xasprintf("The JSON result has %zu more %s.", more, things);
 
-	report_entry(pages, (struct type){ .size = SMALL_SIZE }, 0, "", note);
+	block_entry(pages, (struct type){ .size = SMALL_SIZE }, 0, "", note);
 }
 
 static void draw_plots(struct pages *pages, struct plot *const *plots, size_t count, size_t abreast,
@@ -96,7 +96,7 @@ static void draw_plots(struct pages *pages, struct plot *const *plots, size_t co
 	pages->y += height + GUTTER / 4;
 }
 
-void report_plots_abreast(struct pages *pages, struct plot *const *plots, size_t count)
+void block_plots_abreast(struct pages *pages, struct plot *const *plots, size_t count)
 {
 	const double left = pages->body.y + pages->body.height - pages->y - GUTTER;
 
@@ -125,7 +125,7 @@ static size_t add_plot_row(struct pages *pages, struct plot *const *plots, size_
 	return used;
 }
 
-void report_plots(struct pages *pages, struct plot *const *plots, size_t count)
+void block_plots(struct pages *pages, struct plot *const *plots, size_t count)
 {
 	const size_t shown = count < MOST_PLOTS ? count : MOST_PLOTS;
 	size_t narrow = 0;
@@ -140,7 +140,7 @@ void report_plots(struct pages *pages, struct plot *const *plots, size_t count)
 		add_note(pages, count - shown, "plots");
 }
 
-void report_table(struct pages *pages, const struct table *table)
+void block_table(struct pages *pages, const struct table *table)
 {
 	struct grid grid = grid_of_table(table, MOST_ROWS);
 
@@ -149,7 +149,7 @@ void report_table(struct pages *pages, const struct table *table)
 
 		add_note(pages, table->row_count, rows);
 	} else if (table->row_count) {
-		report_heading(pages, table->title, 8 * SMALL_SIZE);
+		block_heading(pages, table->title, 8 * SMALL_SIZE);
 		grid_draw(pages, &grid, (struct grid_look){ .text_size = SMALL_SIZE });
 	}
 	grid_clear(&grid);
@@ -197,8 +197,8 @@ static void add_attempt(struct table *table, const struct result *result,
 	set_attempt_values(table, attempt);
 }
 
-void report_attempts(struct pages *pages, const struct result *result, const char *title,
-		     bool only_rejected)
+void block_attempts(struct pages *pages, const struct result *result, const char *title,
+		    bool only_rejected)
 {
 	static const struct column_spec columns[] = {
 		{ "attempt", "Attempt" },
@@ -215,11 +215,11 @@ void report_attempts(struct pages *pages, const struct result *result, const cha
 		if (!only_rejected ||
 		    attempt_verdict(result->attempts[i], NULL) == ATTEMPT_REJECTED)
 			add_attempt(table, result, result->attempts[i]);
-	report_table(pages, table);
+	block_table(pages, table);
 	table_free(table);
 }
 
-void report_origin(struct pages *pages, const struct result *result)
+void block_origin(struct pages *pages, const struct result *result)
 {
 	const struct type type = { .size = SMALL_SIZE };
 	const char *calibration = NULL;
@@ -230,20 +230,20 @@ void report_origin(struct pages *pages, const struct result *result)
 		const struct input *input = &result->inputs[i];
 		const char *own = input->calibration ? input->calibration :
 						       "none: the file holds physical units";
-		autofree char *time = input->started ? report_local_time(input->started) : NULL;
+		autofree char *time = input->started ? local_time_text(input->started) : NULL;
 		autofree char *text =
 			xasprintf("%s%s%s", input->name, time ? ", " : "", time ? time : "");
 
 		if (input->checksum)
 			text_append(&text, ", SHA-256 %s", input->checksum);
-		report_entry(pages, type, indent, "Input", text);
-		report_entry(pages, type, indent, "Calibration",
-			     text_equal(own, calibration) ? "the same" : own);
+		block_entry(pages, type, indent, "Input", text);
+		block_entry(pages, type, indent, "Calibration",
+			    text_equal(own, calibration) ? "the same" : own);
 		calibration = own;
 	}
 	for (size_t i = 0; i < result->settings.count; i++)
 		text_append(&settings, "%s%s=%s", i ? ";  " : "", result->settings.given[i].key,
 			    result->settings.given[i].value);
 	if (settings)
-		report_entry(pages, type, indent, "Settings", settings);
+		block_entry(pages, type, indent, "Settings", settings);
 }

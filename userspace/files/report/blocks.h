@@ -10,29 +10,29 @@
 #define SMALL_SIZE 7.0
 
 /* A name in the margin, and a text that wraps beside it. A colour is the name's. */
-void report_entry(struct pages *pages, struct type type, double indent, const char *name,
-		  const char *text);
+void block_entry(struct pages *pages, struct type type, double indent, const char *name,
+		 const char *text);
 
 /* It stays on one page with that much of what follows. */
-void report_heading(struct pages *pages, const char *text, double kept_with);
+void block_heading(struct pages *pages, const char *text, double kept_with);
 
 /* An instant in this machine's time zone, which the caller frees. Any other text stays as it is. */
-char *report_local_time(const char *instant);
+char *local_time_text(const char *instant);
 
-void report_findings(struct pages *pages, const struct finding *findings, size_t count);
-void report_warning(struct pages *pages, const char *text);
-void report_plots(struct pages *pages, struct plot *const *plots, size_t count);
+void block_findings(struct pages *pages, const struct finding *findings, size_t count);
+void block_warning(struct pages *pages, const char *text);
+void block_plots(struct pages *pages, struct plot *const *plots, size_t count);
 
 /* One row, made lower if it then fits on the page. */
-void report_plots_abreast(struct pages *pages, struct plot *const *plots, size_t count);
+void block_plots_abreast(struct pages *pages, struct plot *const *plots, size_t count);
 
-void report_table(struct pages *pages, const struct table *table);
+void block_table(struct pages *pages, const struct table *table);
 
 /* Each attempt with its verdict and reasons, or only those that were rejected. */
-void report_attempts(struct pages *pages, const struct result *result, const char *title,
-		     bool only_rejected);
+void block_attempts(struct pages *pages, const struct result *result, const char *title,
+		    bool only_rejected);
 
 /* The inputs with their checksums and calibrations, and the settings. */
-void report_origin(struct pages *pages, const struct result *result);
+void block_origin(struct pages *pages, const struct result *result);
 
 #endif

@@ -37,8 +37,8 @@ static void add_traits(struct pages *pages, const struct settings *settings, con
 			text_append(&text, "%s%s%s%s", text ? ", " : "", trait->before,
 				    settings_text(settings, trait->key), trait->after);
 	if (text)
-		report_entry(pages, (struct type){ .size = 9, .bold = text_equal(name, "Subject") },
-			     50, name, text);
+		block_entry(pages, (struct type){ .size = 9, .bold = text_equal(name, "Subject") },
+			    50, name, text);
 }
 
 static void add_subject(struct pages *pages, const struct result *result)
@@ -58,7 +58,7 @@ static void add_subject(struct pages *pages, const struct result *result)
 						 { 0 } };
 	const char *started = result->input_count ? result->inputs[0].started : NULL;
 	const struct settings *settings = &result->settings;
-	autofree char *time = started ? report_local_time(started) : NULL;
+	autofree char *time = started ? local_time_text(started) : NULL;
 
 	add_traits(pages, settings, "Subject", NULL, identity);
 	add_traits(pages, settings, "", NULL, body);
@@ -87,23 +87,23 @@ static void draw_result(struct pages *pages, const void *data)
 	size_t count = 0;
 
 	pages->y += 4;
-	report_main_values(pages, result, NULL, WITH_ULN | WITH_PREDICTED | WITH_UNCERTAINTY);
+	block_main_values(pages, result, NULL, WITH_ULN | WITH_PREDICTED | WITH_UNCERTAINTY);
 	for (size_t i = 0; i < result->finding_count; i++)
 		if (!is_beside_value(result, result->findings[i].key))
 			findings[count++] = result->findings[i];
-	report_findings(pages, findings, count);
+	block_findings(pages, findings, count);
 	if (result->warning_count)
-		report_heading(pages, "Warnings", 2 * BODY_SIZE);
+		block_heading(pages, "Warnings", 2 * BODY_SIZE);
 	for (size_t i = 0; i < result->warning_count; i++)
-		report_warning(pages, result->warnings[i].text);
-	report_plots(pages, result->plots, result->plot_count);
+		block_warning(pages, result->warnings[i].text);
+	block_plots(pages, result->plots, result->plot_count);
 	if (result->attempt_count > 1)
-		report_attempts(pages, result, "Attempts", false);
-	report_other_values(pages, result);
+		block_attempts(pages, result, "Attempts", false);
+	block_other_values(pages, result);
 	for (size_t i = 0; i < result->table_count; i++)
-		report_table(pages, result->tables[i]);
-	report_heading(pages, origin, 8 * SMALL_SIZE);
-	report_origin(pages, result);
+		block_table(pages, result->tables[i]);
+	block_heading(pages, origin, 8 * SMALL_SIZE);
+	block_origin(pages, result);
 }
 
 static void add_footers(struct pages *pages, const struct result *result)

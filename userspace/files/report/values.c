@@ -191,8 +191,8 @@ static char *row_key(const struct result *result, const struct value *value)
 	return xasprintf("%.*s", length_without(value->key, AFTER), value->key);
 }
 
-void report_main_values(struct pages *pages, const struct result *result, const char *keys,
-			unsigned int columns)
+void block_main_values(struct pages *pages, const struct result *result, const char *keys,
+		       unsigned int columns)
 {
 	struct rows rows = { result, .are_main = true };
 	autofree char *list = xstrdup(keys ? keys : "");
@@ -207,7 +207,7 @@ void report_main_values(struct pages *pages, const struct result *result, const 
 }
 
 /* Those with a prediction stand apart, so that the rest have no empty columns. */
-void report_other_values(struct pages *pages, const struct result *result)
+void block_other_values(struct pages *pages, const struct result *result)
 {
 	struct rows predicted = { result }, plain = { result };
 
@@ -220,7 +220,7 @@ void report_other_values(struct pages *pages, const struct result *result)
 			add_row(isfinite(lead->predicted) ? &predicted : &plain, key);
 	}
 	if (predicted.count + plain.count)
-		report_heading(pages, "Other values", 6 * BODY_SIZE);
+		block_heading(pages, "Other values", 6 * BODY_SIZE);
 	draw_rows(pages, &predicted, WITH_ULN | WITH_PREDICTED | WITH_UNCERTAINTY);
 	draw_rows(pages, &plain, WITH_ULN | WITH_UNCERTAINTY);
 }

@@ -14,10 +14,10 @@ enum {
 };
 
 /* The keys are as "fvc|fev1", in the order of the rows; NULL for the headline values. */
-void report_main_values(struct pages *pages, const struct result *result, const char *keys,
-			unsigned int columns);
+void block_main_values(struct pages *pages, const struct result *result, const char *keys,
+		       unsigned int columns);
 
 /* All but the headline values. */
-void report_other_values(struct pages *pages, const struct result *result);
+void block_other_values(struct pages *pages, const struct result *result);
 
 #endif
