@@ -37,8 +37,8 @@ check "every flag is in the catalogue" flags_are_listed
 check "no flag is in it twice" test -z "$(grep -oP '^\| `\K\w+' docs/flags.md | sort | uniq -d)"
 check "every link leads somewhere" links_hold
 check "the tutorial runs" run_tutorial
-for text in 'Grade of FEV1: A' 'Pattern: obstructi' cough 'status 1'; do
+for text in 'Grade of FEV1: A' 'Pattern: obstructi' cough 'status 1' 'response: significant'; do
 	check "it prints '$text'" grep -F "$text" "$scratch/printed"
 done
-check "it leaves its files" ls "$scratch"/{blows.pdf,cohort.xlsx,helium.edf}
+check "it leaves its files" ls "$scratch"/{blows.pdf,cohort.xlsx,helium.edf,S01.pdf,asthma.csv}
 finish

@@ -13,10 +13,11 @@
 
 /* The values that are followed. */
 static const struct {
-	const char *test, *key;
+	const char *test, *key, *limit;
 } followed[] = {
-	{ "spirometry", "fev1" }, { "spirometry", "fvc" }, { "plethysmography", "tlc" },
-	{ "diffusion", "tlco" },  { "washout", "lci" },	   { "nitric-oxide", "feno" },
+	{ "spirometry", "fev1", "lln" },     { "spirometry", "fvc", "lln" },
+	{ "plethysmography", "tlc", "lln" }, { "diffusion", "tlco", "lln" },
+	{ "washout", "lci", "uln" },	     { "nitric-oxide", "feno", "uln" },
 };
 
 struct past {
@@ -94,8 +95,8 @@ static void follow(struct result *result, struct table *table, const struct past
 {
 	const size_t count = json_array_size(past->visits), now = count - 1;
 	const json_t *present = value_at(past, now, which);
-	autofree double *years = xcalloc(2 * count, sizeof(*years));
-	double *values = years + count;
+	autofree double *years = xcalloc(3 * count, sizeof(*years));
+	double *values = years + count, *limits = values + count;
 	size_t points = 0, before = now;
 	struct plot *plot;
 
@@ -113,6 +114,9 @@ static void follow(struct result *result, struct table *table, const struct past
 		table_cell(table, i, followed[which].key)->number = value;
 		years[points] = years_at(past, 0, i);
 		values[points] = unit_to_si(value, json_member(present, "unit"));
+		limits[points] =
+			unit_to_si(number_in(value_at(past, i, which), followed[which].limit),
+				   json_member(present, "unit"));
 		points += isfinite(value);
 	}
 	plot = result_add_plot(result, followed[which].key, json_member(present, "label"),
@@ -120,6 +124,8 @@ static void follow(struct result *result, struct table *table, const struct past
 			       AXIS(json_member(present, "label"), json_member(present, "unit")));
 	plot_add_curve(plot, "", CURVE_LINE, years, values, points);
 	plot_add_curve(plot, "", CURVE_POINTS, years, values, points);
+	if (isfinite(number_in(present, followed[which].limit)))
+		plot_add_curve(plot, "Limit of normal", CURVE_DASHED, years, limits, points);
 }
 
 static struct result *compare(const struct past *past)

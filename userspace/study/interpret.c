@@ -159,6 +159,11 @@ void visit_interpret(struct visit *visit)
 	note_quality(&open, blows, "spirometry", "obstruction");
 	note_quality(&open, box, "the body box", "restriction");
 	note_quality(&open, gas, "diffusion", "the transfer");
+	if (is_low(z.va) && !settings_text(&gas->settings, "vc_L"))
+		text_append(
+			&open,
+			"%sVA is low, and no vital capacity shows that the breath was full, so the transfer stays open",
+			open ? "; " : "");
 	if (open)
 		result_add_finding(result, "open_questions", "Left open", "%s", open);
 	if (blows && result_value(blows, "fev1") && isnan(result_value(blows, "fev1")->predicted))

@@ -22,7 +22,7 @@ static const struct block {
 } blocks[] = {
 	{ "spirometry", "fvc|fev1|fev1_fvc|fet|vc|ic|mvv", 0, "flow_volume|volume_time" },
 	{ "plethysmography", "tlc|vc|ic|frc|erv|rv|rv_tlc|tgv|raw", WITH_ULN },
-	{ "diffusion", "tlco|tlco_adjusted|alveolar_volume|tlc|kco", 0 },
+	{ "diffusion", "tlco|tlco_adjusted|alveolar_volume|tlc|inspired_volume|kco", 0 },
 	{ "challenge", NULL, 0, "dose_response" },
 	{ NULL, NULL, WITH_ULN },
 };
@@ -118,12 +118,14 @@ static void add_footnote(struct pages *pages, const struct result *result)
 				    result->findings[i].text);
 	if (is_all_after_drug(result))
 		text_append(&text, "All after the bronchodilator. ");
+	if (result_flagged(result, "decided"))
+		text_append(&text, "Decisions apply; they are listed below.");
 	for (size_t i = 0; i < result->warning_count; i++) {
 		size_t first = 0;
 
 		while (!text_equal(result->warnings[first].flag, result->warnings[i].flag))
 			first++;
-		if (first == i)
+		if (first == i && !text_equal(result->warnings[i].flag, "decided"))
 			text_append(&flags, "%s%s",
 				    flags ? ", " : "See its warnings: ", result->warnings[i].flag);
 	}
@@ -267,7 +269,7 @@ static void add_details(struct pages *pages, const struct section *section)
 	autofree struct finding *findings = xcalloc(result->finding_count + 1, sizeof(*findings));
 	size_t count = 0;
 
-	block_heading(pages, title, 6 * BODY_SIZE);
+	block_heading(pages, title, 12 * BODY_SIZE);
 	for (size_t i = 0; section->test->method && i < result->finding_count; i++)
 		if (!text_after(result->findings[i].key, "reference"))
 			findings[count++] = result->findings[i];

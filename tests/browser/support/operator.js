@@ -80,6 +80,7 @@ export async function takeTest(page, { protocol, name, label, key, percent, trut
 
 	assertWithin(percent, shown, (await truth()).values[key].value);
 	assert.equal(await page.locator('#subject').textContent(), name);
-	for (const text of [name, shown.toFixed(3), 'Predicted', 'room_temperature_C=24'])
+	assertWithin(0.5, Number(report.match(`\n *${label}(?:, \\S+)? +([\\d.]+)`)?.[1]), shown);
+	for (const text of [name, 'Predicted', 'room_temperature_C=24'])
 		assert.ok(report.includes(text), `the report lacks ${text}`);
 }

@@ -142,6 +142,8 @@ static void a_poor_grade_leaves_its_question_open(void **state)
 {
 	static const struct row rows[] = {
 		{ NULL, .grade = "C" },
+		{ "VA is low, and no vital capacity shows that the breath was full, so the transfer stays open",
+		  .va = LOW },
 		{ "spirometry has grade D, so obstruction stays open", .grade = "D" },
 		{ "spirometry has grade F, so obstruction stays open", .grade = "F" },
 	};

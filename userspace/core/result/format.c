@@ -11,7 +11,7 @@
 #define MOST_DECIMALS 6
 #define LARGEST_PLAIN 1e12
 
-/* ATS/ERS 2019 gives litres to two decimals. Our choice: below this they keep three figures. */
+/* ATS/ERS 2019 gives litres to two decimals. Our choice: below this they have three. */
 #define LEAST_ADULT_L 0.3
 
 int format_decimals(double size)
@@ -38,6 +38,17 @@ struct number_text format_number(double number, int decimals)
 	return out;
 }
 
+static bool is_count(const struct value *value)
+{
+	return value->value == floor(value->value) && !(value->uncertainty > 0) &&
+	       isnan(value->predicted);
+}
+
+static int litre_decimals(double litres)
+{
+	return litres >= LEAST_ADULT_L ? 2 : 3;
+}
+
 static int three_figures(double size)
 {
 	const int decimals = format_decimals(size);
@@ -45,16 +56,19 @@ static int three_figures(double size)
 	return decimals && fabs(size) >= 1 ? decimals - 1 : decimals;
 }
 
+/* A value near zero, as a reactance may be, takes the decimals of its prediction. */
 int value_decimals(const struct value *value)
 {
 	const double size = fmax(fabs(value->value), value->uncertainty);
-	const int decimals = three_figures(fmax(size, fabs(value->predicted)));
+	const int decimals = three_figures(fmax(size, fabs(value->predicted) / 3));
 
-	if (value->value == floor(value->value) && !(value->uncertainty > 0) &&
-	    isnan(value->predicted))
+	if (is_count(value))
 		return 0;
-	if (text_equal(value->unit, "L") && size >= LEAST_ADULT_L)
-		return 2;
+	if (text_equal(value->unit, "L"))
+		return litre_decimals(size);
+	/* An uncertainty has two figures at most, and is worth one more of the value's. */
+	if (value->uncertainty >= pow(10, 2 - decimals))
+		return (int)fmax(0, 1 - floor(log10(value->uncertainty)));
 	return decimals + (value->uncertainty > 0 && value->uncertainty < pow(10, -decimals) &&
 			   size >= 10 && size < 1000 && isnan(value->predicted));
 }
@@ -121,7 +135,8 @@ static char *number_cell(double number, int decimals)
 
 static void fill_value_row(char **cells, const struct value *value)
 {
-	const int decimals = value_decimals(value);
+	const int decimals =
+		is_count(value) ? 0 : format_decimals(fmax(fabs(value->value), value->uncertainty));
 
 	*cells++ = xstrdup(value->label);
 	*cells++ = number_cell(value->value, decimals);
@@ -156,7 +171,7 @@ struct grid grid_of_values(const struct result *result)
 	return grid_without_empty_columns(grid);
 }
 
-static int column_decimals(const struct table *table, size_t column)
+static int column_decimals(const struct table *table, size_t column, bool for_report)
 {
 	bool whole = true;
 	double largest = 0, smallest = INFINITY;
@@ -176,19 +191,24 @@ static int column_decimals(const struct table *table, size_t column)
 		return 4;
 	if (whole)
 		return 0;
-	/* Rows within 2 % of each other need a fourth figure to tell them apart. */
-	return smallest < largest && smallest > 0.98 * largest ? format_decimals(largest) :
-								 three_figures(largest);
+	if (!for_report)
+		return format_decimals(largest);
+	if (text_equal(table->columns[column].unit, "L"))
+		return litre_decimals(largest);
+	/* Rows that three figures would hardly tell apart get a fourth. */
+	if (smallest < largest && largest - smallest < 3 * pow(10, -three_figures(largest)))
+		return format_decimals(largest);
+	return three_figures(largest);
 }
 
-struct grid grid_of_table(const struct table *table, size_t max_rows)
+struct grid grid_of_table(const struct table *table, size_t max_rows, bool for_report)
 {
 	size_t rows = table->row_count < max_rows ? table->row_count : max_rows;
 	struct grid grid = grid_new(1 + rows, table->column_count);
 
 	for (size_t i = 0; i < table->column_count; i++) {
 		const struct column *column = &table->columns[i];
-		int decimals = column_decimals(table, i);
+		int decimals = column_decimals(table, i, for_report);
 
 		grid.to_left[i] = !column->unit;
 		grid.cells[i] =

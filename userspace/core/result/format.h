@@ -16,7 +16,7 @@ struct number_text {
 /* The decimals that give a number of this size four figures below 100, and none from 1000. */
 int format_decimals(double size);
 
-/* Those of a value: three figures, two decimals for an adult's litres, and none for a count. */
+/* Those of a value in a report: three figures, two decimals for an adult's litres, and none for a count. */
 int value_decimals(const struct value *value);
 
 /* "" for an uncertainty of 0, and "<0.01" or the like for one that the decimals would hide. */
@@ -41,8 +41,11 @@ struct grid grid_without_empty_columns(struct grid full);
 /* The finite values, a row each, with only the columns that some value fills. */
 struct grid grid_of_values(const struct result *result);
 
-/* The first max_rows rows. A heading is a label and a unit, parted by a new line. */
-struct grid grid_of_table(const struct table *table, size_t max_rows);
+/*
+ * The first max_rows rows. A heading is a label and a unit, parted by a new line. A report has a
+ * figure fewer than the terminal.
+ */
+struct grid grid_of_table(const struct table *table, size_t max_rows, bool for_report);
 
 const char *grid_cell(const struct grid *grid, size_t row, size_t column);
 void grid_clear(struct grid *grid);

@@ -80,7 +80,7 @@ static void print_grid(struct grid grid, FILE *out)
 void table_print(const struct table *table, size_t most_rows, FILE *out)
 {
 	text_print(out, "%s\n", table->title);
-	print_grid(grid_of_table(table, most_rows), out);
+	print_grid(grid_of_table(table, most_rows, false), out);
 	if (table->row_count > most_rows)
 		text_print(out, "  and %zu more rows, which --json has\n",
 			   table->row_count - most_rows);

@@ -142,7 +142,7 @@ void block_plots(struct pages *pages, struct plot *const *plots, size_t count)
 
 void block_table(struct pages *pages, const struct table *table)
 {
-	struct grid grid = grid_of_table(table, MOST_ROWS);
+	struct grid grid = grid_of_table(table, MOST_ROWS, true);
 
 	if (table->row_count > MOST_ROWS) {
 		autofree char *rows = xasprintf("rows, in its table '%s'", table->key);
@@ -205,7 +205,7 @@ void block_attempts(struct pages *pages, const struct result *result, const char
 		{ "file", "File" },
 		{ "drug", "Drug" },
 		{ "verdict", "Verdict" },
-		{ "counted", "Counts" },
+		{ "counted", "Used" },
 		{ "why", "Faults" },
 		{ 0 },
 	};

@@ -24,7 +24,7 @@ struct rows {
 	bool are_main;
 };
 
-static const char *const side_headings[] = { "",    "Grade", "±", "95 % interval", "Pred.",
+static const char *const side_headings[] = { "",    "Grade", "±", "95 % interval", "Predicted",
 					     "LLN", "ULN",   "z", "%\npred." };
 static const char *const change_headings[] = { "Change", "% of\nbefore", "% of\npred." };
 
