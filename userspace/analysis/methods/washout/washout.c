@@ -27,7 +27,7 @@
 #define WASHIN_OVERSHOOT 0.004
 
 /* The standard uncertainty that stands for the lung which FRC misses, as a share of that. */
-#define MISSED_ERROR 0.7
+#define MISSED_ERROR 1.0
 
 /* The first washout, unless the setting asks for a wash-in or there is nothing else. */
 static const struct phase *main_phase(const struct washout_test *test, struct error *error)
