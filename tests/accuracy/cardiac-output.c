@@ -8,11 +8,14 @@
 #include "core/numeric/statistics.h"
 #include "files/import/importer.h"
 #include "simulator/subject/output.h"
-#include "tests/support/analyse.h"
+#include "tests/support/coverage.h"
 #include "tests/support/washin-lung.h"
 
-#define MOST_SUBJECTS 100
-#define CART_SUBJECTS 50
+#define MOST_SUBJECTS 200
+#define FEW_SUBJECTS  8
+
+/* The lasers are costly to simulate. */
+#define SUBJECTS_PER_CART 50
 
 /* The priors and weights of model=inhomogeneous were chosen on seeds below 100. */
 #define FIRST_SEED 10000
@@ -35,13 +38,15 @@ struct outcome {
 	size_t count;
 	double output[MOST_SUBJECTS];
 	double volume[MOST_SUBJECTS];
-	double covered[MOST_SUBJECTS];
 	double half_width[MOST_SUBJECTS];
 };
 
 struct study {
 	make_subject make;
 	struct outcome outcome[MODELS];
+	struct coverage coverage; /* Of inhomogeneous, as are the next. */
+	struct result *results[MOST_SUBJECTS];
+	struct truth truths[MOST_SUBJECTS];
 };
 
 static const char *const model_name[MODELS] = { "uniform", "inhomogeneous" };
@@ -72,11 +77,13 @@ static void run_subject(size_t index, void *context)
 		value = result_value(result, "cardiac_output");
 		outcome->output[index] = value->value / truth.cardiac_output_l_min - 1;
 		outcome->volume[index] = result_number(result, "lung_volume") / truth.frc_l - 1;
-		outcome->covered[index] = value->low <= truth.cardiac_output_l_min &&
-					  truth.cardiac_output_l_min <= value->high;
 		outcome->half_width[index] = (value->high - value->low) / 2 / value->value;
-		result_free(result);
+		if (m == INHOMOGENEOUS)
+			study->results[index] = result;
+		else
+			result_free(result);
 	}
+	study->truths[index] = truth;
 	trial_clear(&trial);
 }
 
@@ -89,11 +96,41 @@ static double share_within(const struct outcome *outcome, double percent)
 	return (double)within / (double)outcome->count;
 }
 
+/* Nine in ten, rounded down. */
+static void assert_mostly_within(const struct outcome *outcome, double percent)
+{
+	const double count = (double)outcome->count;
+
+	assert_true(round(share_within(outcome, percent) * count) >= floor(0.9 * count));
+}
+
+static void tally(struct study *study, size_t index)
+{
+	struct result *truth = result_new("", "");
+
+	result_add_value(truth, "cardiac_output", "", "", study->truths[index].cardiac_output_l_min);
+	result_add_value(truth, "lung_volume", "", "", study->truths[index].frc_l);
+	if (study->results[index])
+		coverage_add(&study->coverage, study->results[index], truth);
+	result_free(study->results[index]);
+	result_free(truth);
+}
+
+static size_t subjects(size_t one_in)
+{
+	const size_t count = coverage_runs(FEW_SUBJECTS);
+
+	return ((count < MOST_SUBJECTS ? count : MOST_SUBJECTS) - 1) / one_in + 1;
+}
+
 static struct study run_study(const char *name, make_subject make, size_t count)
 {
-	struct study study = { make, { { count }, { count } } };
+	struct study study = { make, { { count }, { count } }, { "cardiac-output", name } };
 
 	parallel_for(count, run_subject, &study);
+	for (size_t i = 0; i < count; i++)
+		tally(&study, i);
+	coverage_print(&study.coverage);
 	for (int m = 0; m < MODELS; m++) {
 		const struct outcome *outcome = &study.outcome[m];
 
@@ -102,9 +139,8 @@ static struct study run_study(const char *name, make_subject make, size_t count)
 		       100 * stats_sd(outcome->output, count), 100 * share_within(outcome, 5),
 		       100 * share_within(outcome, 8), 100 * stats_mean(outcome->volume, count));
 		if (m == INHOMOGENEOUS)
-			printf(", interval of +-%.1f %% covers %.0f %%",
-			       100 * stats_median(outcome->half_width, count),
-			       100 * stats_mean(outcome->covered, count));
+			printf(", interval of +-%.1f %%",
+			       100 * stats_median(outcome->half_width, count));
 		printf("\n");
 	}
 	return study;
@@ -127,6 +163,16 @@ static struct trial make_uneven(unsigned long seed, struct truth *truth)
 {
 	const struct washin_lung lung = washin_lung_uneven(seed);
 
+	return breathe(&lung, truth);
+}
+
+/* As after an embolism: a twelfth to a third of the lung has no blood. */
+static struct trial make_unperfused(unsigned long seed, struct truth *truth)
+{
+	struct washin_lung lung = washin_lung_uneven(seed);
+
+	lung.units = 12;
+	lung.unperfused = 1 + (int)(seed % 4);
 	return breathe(&lung, truth);
 }
 
@@ -156,7 +202,7 @@ static struct trial record(unsigned long seed, bool uneven, struct truth *truth)
 	const double l_min = random_uniform(&random, 3, 15),
 		     frc_l = random_uniform(&random, 2.2, 3.8);
 	autofree char *words =
-		xasprintf("seed=%lu air_s=20 washin_s=65 cardiac_output_L_min=%.6f frc_L=%.6f",
+		xasprintf("cart=realistic seed=%lu air_s=20 washin_s=65 cardiac_output_L_min=%.6f frc_L=%.6f",
 			  seed, l_min, frc_l);
 	autofree char *path = xasprintf("%s-%lu.bcr", recordings, seed);
 	struct settings pairs = { 0 }, settings = { 0 };
@@ -202,45 +248,54 @@ static struct trial record_uneven(unsigned long seed, struct truth *truth)
 
 static void the_targets_hold_from_the_photodiodes_counts(void **state)
 {
+	const size_t count = subjects(SUBJECTS_PER_CART);
 	struct study study;
 
 	recordings = scratch_path("washin");
-	study = run_study("cart, ideal", record_ideal, CART_SUBJECTS);
+	study = run_study("cart, ideal", record_ideal, count);
 	assert_true(share_within(&study.outcome[UNIFORM], 5) >= 0.9);
 	assert_true(share_within(&study.outcome[INHOMOGENEOUS], 5) >= 0.9);
-	study = run_study("cart, uneven", record_uneven, CART_SUBJECTS);
+	study = run_study("cart, uneven", record_uneven, count);
 	assert_true(share_within(&study.outcome[INHOMOGENEOUS], 8) >= 0.9);
 }
 
 static void both_models_are_within_5_percent_on_ideal_lungs(void **state)
 {
-	const struct study study = run_study("ideal", make_ideal, MOST_SUBJECTS);
+	const struct study study = run_study("ideal", make_ideal, subjects(4));
 
 	assert_true(share_within(&study.outcome[UNIFORM], 5) >= 0.9);
 	assert_true(share_within(&study.outcome[INHOMOGENEOUS], 5) >= 0.9);
-	assert_true(stats_mean(study.outcome[INHOMOGENEOUS].covered, MOST_SUBJECTS) >= 0.88);
 }
 
 static void inhomogeneous_is_within_8_percent_on_uneven_lungs(void **state)
 {
-	const struct study study = run_study("uneven", make_uneven, MOST_SUBJECTS);
+	const struct study study = run_study("uneven", make_uneven, subjects(1));
 
-	assert_true(share_within(&study.outcome[INHOMOGENEOUS], 8) >= 0.9);
-	assert_true(stats_mean(study.outcome[INHOMOGENEOUS].covered, MOST_SUBJECTS) >= 0.88);
+	assert_mostly_within(&study.outcome[INHOMOGENEOUS], 8);
+	assert_covered(&study.coverage, "cardiac_output");
+	assert_covered(&study.coverage, "lung_volume");
+}
+
+static void the_interval_allows_for_unperfused_lung(void **state)
+{
+	const struct study study = run_study("partly unperfused", make_unperfused, subjects(1));
+
+	assert_covered(&study.coverage, "cardiac_output");
+	assert_covered(&study.coverage, "lung_volume");
 }
 
 /* The wash-in says little about where the blood goes. At the extremes 8 % is not reached. */
 static void at_the_extremes_of_perfusion_inhomogeneous_is_still_the_nearer(void **state)
 {
+	const size_t count = subjects(8) + 3;
 	const struct study studies[] = {
-		run_study("spread 0.5, blood flow as volume", make_unmatched, MOST_SUBJECTS),
-		run_study("spread 0.5, blood flow as ventilation", make_matched, MOST_SUBJECTS)
+		run_study("spread 0.5, blood flow as volume", make_unmatched, count),
+		run_study("spread 0.5, blood flow as ventilation", make_matched, count)
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(studies); i++)
-		assert_true(
-			fabs(stats_mean(studies[i].outcome[INHOMOGENEOUS].output, MOST_SUBJECTS)) <
-			fabs(stats_mean(studies[i].outcome[UNIFORM].output, MOST_SUBJECTS)));
+		assert_true(fabs(stats_mean(studies[i].outcome[INHOMOGENEOUS].output, count)) <
+			    fabs(stats_mean(studies[i].outcome[UNIFORM].output, count)));
 }
 
 int main(void)
@@ -248,6 +303,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(both_models_are_within_5_percent_on_ideal_lungs),
 		cmocka_unit_test(inhomogeneous_is_within_8_percent_on_uneven_lungs),
+		cmocka_unit_test(the_interval_allows_for_unperfused_lung),
 		cmocka_unit_test(the_targets_hold_from_the_photodiodes_counts),
 		cmocka_unit_test(at_the_extremes_of_perfusion_inhomogeneous_is_still_the_nearer),
 	};

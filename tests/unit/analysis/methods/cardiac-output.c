@@ -144,6 +144,26 @@ static void inhomogeneous_sees_through_uneven_ventilation_and_recirculation(void
 	result_free(result);
 }
 
+static void unperfused_lung_is_fitted_or_within_the_interval(void **state)
+{
+	for (int l_min = 5; l_min <= 12; l_min += 7) {
+		struct washin_lung lung = resting();
+		const struct value *output;
+		struct result *result;
+
+		lung.cardiac_output_l_min = l_min;
+		lung.units = 12;
+		lung.unperfused = 4;
+		lung.spread = 0.3;
+		lung.matching = 0.5;
+		lung.store[0] = (struct washin_store){ 0.2, 9, 12 };
+		result = analyse_and_clear(washin_lung_breathe(&lung, NULL));
+		output = result_value(result, "cardiac_output");
+		assert_true(output->low < l_min && l_min < output->high);
+		result_free(result);
+	}
+}
+
 static void a_record_may_begin_with_the_wash_in_but_not_after_it(void **state)
 {
 	struct washin_lung lung = resting();
@@ -291,6 +311,7 @@ int main(void)
 		cmocka_unit_test(a_breath_that_does_not_empty_is_merged_with_the_next),
 		cmocka_unit_test(a_higher_solubility_means_less_blood),
 		cmocka_unit_test(inhomogeneous_sees_through_uneven_ventilation_and_recirculation),
+		cmocka_unit_test(unperfused_lung_is_fitted_or_within_the_interval),
 		cmocka_unit_test(a_record_may_begin_with_the_wash_in_but_not_after_it),
 		cmocka_unit_test(an_analysers_zero_and_a_known_or_measured_delay_are_taken_out),
 		cmocka_unit_test(a_delay_that_was_not_declared_gets_a_warning),

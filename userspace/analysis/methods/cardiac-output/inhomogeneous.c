@@ -26,9 +26,12 @@ enum {
 	FAST_SHARE,
 	LOG_FAST_TIME,
 	SLOW_SHARE,
+	LOGIT_UNPERFUSED,
+	UNPERFUSED_SMALLNESS, /* The logit of its share of the ventilation, less that of the volume. */
 	UNKNOWNS,
 };
 
+/* All limits here are our choices. A shorter wash-in ends before any tracer returns. */
 #define SHORTEST_S 15.0
 
 /* The fit is repeated as the roughness is learnt. */
@@ -40,6 +43,15 @@ enum {
 /* How well the drift of volume tells inspired gain and shrinkage together, over the ventilation. */
 #define DRIFT_SD 0.02
 
+#define NORMAL_95 1.959964
+
+/* In the sum of squares: odds of 20 to 1. */
+#define CLEAR_EVIDENCE 6.0
+
+/* Of the flow's gain; and of the FRC by this model, measured on simulated lungs of other builds. */
+#define GAIN_ERROR   0.007
+#define VOLUME_ERROR 0.008
+
 struct prior {
 	double centre;
 	double sd;
@@ -50,6 +62,7 @@ struct problem {
 	struct lung_model *model;
 	struct expirates *expirates;
 	size_t from;
+	bool has_unperfused;
 	struct prior prior[UNKNOWNS];
 };
 
@@ -89,6 +102,8 @@ static void set_priors(struct problem *problem, const struct solubility *solubil
 	prior[FAST_SHARE] = (struct prior){ 0.17, 0.13 };
 	prior[LOG_FAST_TIME] = (struct prior){ log(10), 0.7 };
 	prior[SLOW_SHARE] = (struct prior){ 0.3, 0.4 };
+	prior[LOGIT_UNPERFUSED] = (struct prior){ -1.2, 0.6 };
+	prior[UNPERFUSED_SMALLNESS] = (struct prior){ 0.3, 0.5 };
 }
 
 static struct lung_parameters lung_of(const struct problem *problem, const double *score)
@@ -105,6 +120,8 @@ static struct lung_parameters lung_of(const struct problem *problem, const doubl
 		.mixing_m3 = exp(x[LOG_DEAD_SPACE]) / (1 + exp(-x[LOGIT_MIXING])),
 		.spread = exp(x[LOG_SPREAD]),
 		.matching = x[MATCHING],
+		.unperfused_share = problem->has_unperfused ? 1 / (1 + exp(-x[LOGIT_UNPERFUSED])) : 0,
+		.unperfused_volume_share = problem->has_unperfused ? 1 / (1 + exp(x[UNPERFUSED_SMALLNESS] - x[LOGIT_UNPERFUSED])) : 0,
 		.sequence = x[SEQUENCE],
 		.tissue_m3 = x[TISSUE_SHARE] * (exp(x[LOG_ALVEOLAR]) + exp(x[LOG_DEAD_SPACE])),
 		.shrinkage_m3_s = x[SHRINKAGE_SHARE] * problem->washin->ventilation_m3_s,
@@ -130,10 +147,10 @@ static void find_residuals(const double *score, double *residuals, void *context
 			  residuals + 1);
 }
 
-static bool fit_lung(struct problem *problem, struct fit *fit)
+static bool fit_lung(struct problem *problem, struct fit *fit, int passes)
 {
 	const struct fit_problem squares = {
-		.parameter_count = UNKNOWNS,
+		.parameter_count = problem->has_unperfused ? UNKNOWNS : LOGIT_UNPERFUSED,
 		.residual_count = 1 + TRACERS * problem->expirates->count,
 		.residuals = find_residuals,
 		.context = problem,
@@ -141,7 +158,7 @@ static bool fit_lung(struct problem *problem, struct fit *fit)
 	autofree double *residuals = xcalloc(squares.residual_count, sizeof(*residuals));
 	bool converged = false;
 
-	for (int pass = 0; pass < PASSES; pass++) {
+	for (int pass = 0; pass < passes; pass++) {
 		if (pass > 0)
 			expirates_learn_roughness(problem->expirates);
 		converged = posterior_mode(&squares, fit);
@@ -163,6 +180,52 @@ static double mean_frc_m3(const struct washin *washin, const struct lung_paramet
 		sum += volume_m3;
 	}
 	return sum / (double)breaths;
+}
+
+static void describe(const struct problem *problem, const struct fit *fit,
+		     struct inhomogeneous_estimate *estimate)
+{
+	const double volume_sd =
+		problem->prior[LOG_ALVEOLAR].sd * sqrt(fit->covariance[LOG_ALVEOLAR][LOG_ALVEOLAR]);
+
+	estimate->lung = lung_of(problem, fit->parameters);
+	estimate->blood_flow_log_sd =
+		hypot(problem->prior[LOG_BLOOD_FLOW].sd * sqrt(fit->covariance[LOG_BLOOD_FLOW][LOG_BLOOD_FLOW]),
+		      GAIN_ERROR);
+	estimate->least_m3_s = estimate->lung.blood_flow_m3_s / exp(NORMAL_95 * estimate->blood_flow_log_sd);
+	estimate->most_m3_s = estimate->lung.blood_flow_m3_s * exp(NORMAL_95 * estimate->blood_flow_log_sd);
+	estimate->frc_m3 = mean_frc_m3(problem->washin, &estimate->lung, estimate->breaths);
+	estimate->frc_sd_m3 = estimate->frc_m3 * hypot(volume_sd, hypot(GAIN_ERROR, VOLUME_ERROR));
+	estimate->misfit = expirates_excess_misfit(problem->expirates);
+}
+
+/*
+ * Lung that is ventilated without blood keeps its acetylene, which looks much like tracer that has
+ * come back. It is fitted where the wash-in shows it, and else raises the interval's upper end.
+ */
+static void try_unperfused(const struct problem *perfused, const struct fit *first,
+			   struct inhomogeneous_estimate *estimate)
+{
+	struct inhomogeneous_estimate other = *estimate;
+	struct problem problem = *perfused;
+	struct fit fit = *first;
+	double gain;
+
+	other.expirates.portion =
+		xmemdup(other.expirates.portion, other.expirates.count, sizeof(struct portion));
+	problem.expirates = &other.expirates;
+	problem.has_unperfused = true;
+	gain = fit_lung(&problem, &fit, 1) ? first->sum_of_squares - fit.sum_of_squares : NAN;
+	describe(&problem, &fit, &other);
+	if (gain > CLEAR_EVIDENCE) {
+		free(estimate->expirates.portion);
+		*estimate = other;
+		return;
+	}
+	if (gain > -CLEAR_EVIDENCE)
+		estimate->most_m3_s = fmax(estimate->most_m3_s, other.most_m3_s);
+	estimate->is_unchecked = isnan(gain);
+	free(other.expirates.portion);
 }
 
 int inhomogeneous_estimate(const struct washin *washin, const struct solubility *solubility,
@@ -191,16 +254,13 @@ int inhomogeneous_estimate(const struct washin *washin, const struct solubility 
 	expirates_cut(&estimate->expirates, washin, end);
 	set_priors(&problem, solubility, options->matching);
 	problem.model = lung_model_new(washin, problem.from, to, solubility->partition);
-	converged = fit_lung(&problem, &fit);
+	converged = fit_lung(&problem, &fit, PASSES);
+	if (converged) {
+		describe(&problem, &fit, estimate);
+		try_unperfused(&problem, &fit, estimate);
+	}
 	lung_model_free(problem.model);
 	if (!converged)
 		return refuse(error, "the lung model's fit does not converge; try model=uniform");
-	estimate->lung = lung_of(&problem, fit.parameters);
-	estimate->blood_flow_log_sd = problem.prior[LOG_BLOOD_FLOW].sd *
-				      sqrt(fit.covariance[LOG_BLOOD_FLOW][LOG_BLOOD_FLOW]);
-	estimate->frc_m3 = mean_frc_m3(washin, &estimate->lung, estimate->breaths);
-	estimate->frc_sd_m3 = estimate->lung.alveolar_m3 * problem.prior[LOG_ALVEOLAR].sd *
-			      sqrt(fit.covariance[LOG_ALVEOLAR][LOG_ALVEOLAR]);
-	estimate->misfit = expirates_excess_misfit(&estimate->expirates);
 	return 0;
 }

@@ -14,6 +14,8 @@ struct inhomogeneous_options {
 struct inhomogeneous_estimate {
 	struct lung_parameters lung;
 	double blood_flow_log_sd; /* the standard error of its logarithm */
+	double least_m3_s, most_m3_s; /* its 95 % interval */
+	bool is_unchecked; /* the fit with unperfused lung failed */
 	double frc_m3; /* the mean end-expiratory volume, with the dead space */
 	double frc_sd_m3;
 	double misfit; /* of the plateaus beyond their noise, as a share of the supply */

@@ -49,7 +49,8 @@ struct lung_model {
 	double partition[TRACERS];
 	struct tube tube;
 	double tank[TANKS][TRACERS];
-	struct lung_unit unit[UNITS];
+	struct lung_unit unit[UNITS + 1]; /* The last has no blood flow. */
+	int units;
 	double fast[TRACERS], slow[TRACERS];
 	double (*arterial)[TRACERS];
 	double (*mouth)[TRACERS];
@@ -154,6 +155,27 @@ static void start_units(struct lung_model *model, const struct lung_parameters *
 	}
 }
 
+/* It takes its share from each of the others. */
+static void add_unperfused(struct lung_model *model, const struct lung_parameters *lung)
+{
+	const double share = lung->unperfused_share, size = lung->unperfused_volume_share;
+
+	model->units = UNITS + (share > 0);
+	for (struct lung_unit *unit = model->unit; unit < model->unit + UNITS; unit++) {
+		unit->ventilation_share *= 1 - share;
+		unit->late_share *= 1 - share;
+		unit->least_m3 *= 1 - size;
+		unit->volume_m3 *= 1 - size;
+		unit->tissue_m3 *= 1 - size;
+	}
+	model->unit[UNITS] = (struct lung_unit){
+		.ventilation_share = share,
+		.least_m3 = size * lung->alveolar_m3 * LEAST_VOLUME_SHARE,
+		.volume_m3 = size * lung->alveolar_m3,
+		.tissue_m3 = size * lung->tissue_m3,
+	};
+}
+
 static void start(struct lung_model *model, const struct lung_parameters *lung)
 {
 	model->tube.mouth = model->samples;
@@ -164,6 +186,7 @@ static void start(struct lung_model *model, const struct lung_parameters *lung)
 	memset(model->fast, 0, sizeof(model->fast));
 	memset(model->slow, 0, sizeof(model->slow));
 	start_units(model, lung);
+	add_unperfused(model, lung);
 }
 
 /* Blood that left the lung one delay ago passes the body's stores; gives what returns now. */
@@ -199,7 +222,7 @@ static void exchange(struct lung_model *model, const struct lung_parameters *lun
 	double venous[TRACERS], mixed[TRACERS] = { 0 }, arterial[TRACERS] = { 0 };
 
 	circulate(model, lung, now, venous);
-	for (int j = 0; j < UNITS; j++) {
+	for (int j = 0; j < model->units; j++) {
 		struct lung_unit *unit = &model->unit[j];
 		const double share = unit->ventilation_share + unit->late_share * level_m3;
 		const double entering = inflow_m3 > 0 ? share * inflow_m3 : 0;

@@ -16,6 +16,8 @@ struct lung_parameters {
 	double mixing_m3; /* the part of the dead space that is stirred, not a plain tube */
 	double spread; /* standard deviation of the logarithm of specific ventilation */
 	double matching; /* blood flow for its volume goes as a unit's specific ventilation to this */
+	double unperfused_share; /* of the ventilation, that goes to a unit without blood */
+	double unperfused_volume_share;
 	double sequence; /* how much sooner the well ventilated units empty */
 	double tissue_m3;
 	double shrinkage_m3_s; /* oxygen taken up less carbon dioxide given off */

@@ -7,7 +7,7 @@
 
 #define NORMAL_95 1.959964
 
-/* Misfits of the plateaus, as shares of the supply, for a warning and a refusal. */
+/* Our choices. Misfits of the plateaus, as shares of the supply, for a warning and a refusal. */
 #define POOR_FIT   0.01
 #define FAILED_FIT 0.05
 
@@ -50,15 +50,17 @@ static void add_plateaus(const struct expirates *expirates, struct result *resul
 static void add_values(const struct inhomogeneous_estimate *estimate, struct result *result)
 {
 	const struct lung_parameters *lung = &estimate->lung;
-	const double reach = exp(NORMAL_95 * estimate->blood_flow_log_sd);
 	struct value *output = result_value(result, "cardiac_output");
 
-	value_set_uncertainty(output, lung->blood_flow_m3_s * estimate->blood_flow_log_sd);
-	value_set_interval(output, lung->blood_flow_m3_s / reach, lung->blood_flow_m3_s * reach);
+	value_set_uncertainty(output, (estimate->most_m3_s - estimate->least_m3_s) / (2 * NORMAL_95));
+	value_set_interval(output, estimate->least_m3_s, estimate->most_m3_s);
 	value_set_uncertainty(result_value(result, "lung_volume"), estimate->frc_sd_m3);
 	result_add_finding(result, "model", "Model", "inhomogeneous: validated by simulation only");
 	result_add_value(result, "ventilation_spread", "Log SD of specific ventilation", "",
 			 lung->spread);
+	if (lung->unperfused_share > 0)
+		result_add_value(result, "unperfused_ventilation", "Ventilation of unperfused lung", "%",
+				 lung->unperfused_share);
 	result_add_value(result, "dead_space", "Series dead space", "mL", lung->dead_space_m3);
 	result_add_value(result, "tissue_fraction", "Tissue fraction", "",
 			 lung->tissue_m3 / (lung->alveolar_m3 + lung->dead_space_m3));
@@ -85,6 +87,13 @@ static int judge(const struct inhomogeneous_estimate *estimate, double window_s,
 	if (estimate->blood_flow_log_sd > WIDE_INTERVAL)
 		result_warn(result, "wide_interval",
 			    "the wash-in determines the blood flow poorly: mind its interval");
+	if (estimate->lung.unperfused_share > 0)
+		result_warn(result, "unperfused_lung",
+			    "about %.0f %% of the alveolar ventilation seems to meet no blood; the fit allows for that, but may still read low",
+			    estimate->lung.unperfused_share / PERCENT);
+	if (estimate->is_unchecked)
+		result_warn(result, "unperfused_lung",
+			    "the fit with unperfused lung does not converge; if there is such lung, the value and its interval are too low");
 	if (estimate->lung.spread > MOST_SPREAD)
 		result_warn(
 			result, "very_uneven",

@@ -7,6 +7,7 @@
 #include "core/base/memory.h"
 #include "core/numeric/statistics.h"
 
+/* The paper gives no limits: all here are our choices. Its regression starts at the third breath. */
 #define FEWEST_BREATHS 5
 
 /* The breaths of tracer that the estimators lean on most, and that are checked. */
@@ -28,6 +29,7 @@
 /* Uneven ventilation alone makes the first rise up to this much the steeper. */
 #define LATE_START 1.7
 
+/* Shallower breaths have no plateau. */
 #define LEAST_TIDAL_DEAD_SPACES 1.7
 
 const char *const tracer_signal[TRACERS] = { "c2h2", "ch4" };

@@ -30,6 +30,7 @@ const struct flag_spec cardiac_output_flags[] = {
 	{ "no_gas_exchange", FLAG_CAUTION, "Oxygen uptake and CO2 output could not be given" },
 	{ "short_washin", FLAG_DOUBT, "The wash-in is too short for the model" },
 	{ "tracer_residue", FLAG_CAUTION, "Tracer from an earlier test was taken off" },
+	{ "unperfused_lung", FLAG_DOUBT, "Part of the lung is ventilated and has no blood flow" },
 	{ "very_uneven", FLAG_DOUBT, "Ventilation is more uneven than the model was tested on" },
 	{ "volume_drift", FLAG_DOUBT, "Inspired and expired volumes differ" },
 	{ "wide_interval", FLAG_DOUBT, "The wash-in determines the blood flow poorly" },
