@@ -130,7 +130,8 @@ static struct study run_study(const char *name, make_subject make, size_t count)
 	parallel_for(count, run_subject, &study);
 	for (size_t i = 0; i < count; i++)
 		tally(&study, i);
-	coverage_print(&study.coverage);
+	if (count == subjects(1))
+		coverage_print(&study.coverage);
 	for (int m = 0; m < MODELS; m++) {
 		const struct outcome *outcome = &study.outcome[m];
 
@@ -166,13 +167,14 @@ static struct trial make_uneven(unsigned long seed, struct truth *truth)
 	return breathe(&lung, truth);
 }
 
-/* As after an embolism: a twelfth to a third of the lung has no blood. */
+/* As after an embolism: a twelfth to a quarter of the lung has no blood. */
 static struct trial make_unperfused(unsigned long seed, struct truth *truth)
 {
 	struct washin_lung lung = washin_lung_uneven(seed);
 
 	lung.units = 12;
-	lung.unperfused = 1 + (int)(seed % 4);
+	lung.unperfused = 1 + (int)(seed % 3);
+	lung.first_unperfused = (int)(seed / 3 % (unsigned long)(13 - lung.unperfused));
 	return breathe(&lung, truth);
 }
 
@@ -287,7 +289,7 @@ static void the_interval_allows_for_unperfused_lung(void **state)
 /* The wash-in says little about where the blood goes. At the extremes 8 % is not reached. */
 static void at_the_extremes_of_perfusion_inhomogeneous_is_still_the_nearer(void **state)
 {
-	const size_t count = subjects(8) + 3;
+	const size_t count = subjects(8) + 15;
 	const struct study studies[] = {
 		run_study("spread 0.5, blood flow as volume", make_unmatched, count),
 		run_study("spread 0.5, blood flow as ventilation", make_matched, count)

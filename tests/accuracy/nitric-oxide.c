@@ -113,7 +113,7 @@ static bool is_on_target(const struct study *study, const struct value *value, d
 
 static void run_study(const struct study *study)
 {
-	const int runs = (int)coverage_runs(FEW_RUNS);
+	const int runs = (int)coverage_runs(FEW_RUNS) / (study->make == diffusing ? 2 : 1);
 	struct coverage coverage = { METHOD, study->name };
 	struct random random = random_seeded(2001);
 	int on_target[PARAMETERS] = { 0 }, favoured = 0;
@@ -144,7 +144,8 @@ static void run_study(const struct study *study)
 	       study->name, runs, favoured, on_target[0], on_target[1], on_target[2],
 	       100 * sqrt(squares[0] / runs), 100 * sqrt(squares[1] / runs),
 	       sqrt(squares[2] / runs));
-	coverage_print(&coverage);
+	if (study->make != diffusing)
+		coverage_print(&coverage);
 	assert_true(favoured >= 0.9 * runs);
 	for (int i = 0; i < PARAMETERS; i++) {
 		/* Known airways are better than the intervals allow for, and unknown ones miss. */

@@ -123,8 +123,8 @@ static void build(struct state *state)
 						      1;
 		unit->perfusion = pow(unit->ventilation, lung->matching) *
 				  exp(gsl_ran_gaussian(state->random, 1) * lung->perfusion_scatter);
-		for (int k = 0; k < lung->unperfused; k++)
-			unit->perfusion *= j != (2 * k + 1) * lung->units / (2 * lung->unperfused);
+		if (j >= lung->first_unperfused && j < lung->first_unperfused + lung->unperfused)
+			unit->perfusion = 0;
 		unit->lag_s = lung->lag_s * state->unit[0].ventilation / unit->ventilation;
 		unit->volume_l = unit->rest_l = (lung->frc_l - lung->dead_space_l) / lung->units;
 		unit->tissue_l = lung->tissue_share * lung->frc_l / lung->units;

@@ -140,6 +140,7 @@ void zero_by_holds(struct flow_zero *zero, const struct prepared *prepared)
 		series_smooth(trace->flow, count, trace_samples(trace, HOLD_SMOOTHING_S));
 	struct held held = { 0 };
 
+	zero->is_known = flow_drift_by_marks(&zero->drift, trace->trial, trace->flow);
 	for (size_t from = 0, to = 0; to < count; from = ++to) {
 		while (to < count && fabs(flow[to]) < MOST_OFFSET_M3_S)
 			to++;
@@ -148,7 +149,9 @@ void zero_by_holds(struct flow_zero *zero, const struct prepared *prepared)
 	}
 	if (!(held.count > 0))
 		return;
-	zero->drift.first_m3_s = zero->drift.last_m3_s = held.sum / held.count;
+	held.sum -= held.count * (zero->drift.first_m3_s + zero->drift.last_m3_s) / 2;
+	zero->drift.first_m3_s += held.sum / held.count;
+	zero->drift.last_m3_s += held.sum / held.count;
 	zero->error_m3_s = held.noise_m3_s / sqrt(held.count);
 	zero->is_known = true;
 	if (notable_m3_s(&held) != 0)

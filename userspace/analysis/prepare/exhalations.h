@@ -23,7 +23,7 @@ struct exhalation {
 /* Those after a hold, and those at a steady flow, in a new array. */
 struct exhalation *long_exhalations(const struct lung_trace *trace, size_t *count);
 
-/* For .find_zero: the flow in the holds. */
+/* For .has_own_zero. A hold is longer and nearer than a mark, and a table's ends may be a slow flow. */
 void zero_by_holds(struct flow_zero *zero, const struct prepared *prepared);
 enum flow_sign sign_by_long_breath(const struct prepared *prepared, const char **why);
 

@@ -74,8 +74,8 @@ struct preparation {
 	/* Corrects the flow for the gas in its sensor: flow_for_gas(), or another of conditions.h. */
 	int (*correct_flow)(struct prepared *prepared, struct error *error);
 
-	/* A table may begin and end in a slow, steady flow, which then is no rest. */
-	bool has_steady_flows;
+	/* .find_zero is asked even where there are marks, or what looks like a rest. */
+	bool has_own_zero;
 
 	/* Whether the uncertainties take in that of the flow's calibration. It costs two more runs. */
 	bool counts_calibration;

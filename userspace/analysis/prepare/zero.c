@@ -116,10 +116,10 @@ bool zero_by_rest(struct prepared *prepared)
 	const double *flow = trial_signal(trial, "flow");
 	struct flow_zero *zero = &prepared->zero;
 
-	if (!flow)
+	if (!flow || prepared->preparation->has_own_zero)
 		return false;
 	zero->is_known = flow_drift_by_marks(&zero->drift, trial, flow);
-	if (!zero->is_known && !prepared->preparation->has_steady_flows) {
+	if (!zero->is_known) {
 		zero->drift = flow_drift_of(trial, flow);
 		zero->is_known = zero->drift.last_m3_s != 0;
 	}

@@ -144,7 +144,7 @@ static void inhomogeneous_sees_through_uneven_ventilation_and_recirculation(void
 	result_free(result);
 }
 
-static void unperfused_lung_is_fitted_or_within_the_interval(void **state)
+static void unperfused_lung_is_within_the_interval(void **state)
 {
 	for (int l_min = 5; l_min <= 12; l_min += 7) {
 		struct washin_lung lung = resting();
@@ -153,7 +153,8 @@ static void unperfused_lung_is_fitted_or_within_the_interval(void **state)
 
 		lung.cardiac_output_l_min = l_min;
 		lung.units = 12;
-		lung.unperfused = 4;
+		lung.unperfused = 3;
+		lung.first_unperfused = 7;
 		lung.spread = 0.3;
 		lung.matching = 0.5;
 		lung.store[0] = (struct washin_store){ 0.2, 9, 12 };
@@ -311,7 +312,7 @@ int main(void)
 		cmocka_unit_test(a_breath_that_does_not_empty_is_merged_with_the_next),
 		cmocka_unit_test(a_higher_solubility_means_less_blood),
 		cmocka_unit_test(inhomogeneous_sees_through_uneven_ventilation_and_recirculation),
-		cmocka_unit_test(unperfused_lung_is_fitted_or_within_the_interval),
+		cmocka_unit_test(unperfused_lung_is_within_the_interval),
 		cmocka_unit_test(a_record_may_begin_with_the_wash_in_but_not_after_it),
 		cmocka_unit_test(an_analysers_zero_and_a_known_or_measured_delay_are_taken_out),
 		cmocka_unit_test(a_delay_that_was_not_declared_gets_a_warning),

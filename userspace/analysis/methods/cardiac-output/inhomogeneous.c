@@ -45,12 +45,11 @@ enum {
 
 #define NORMAL_95 1.959964
 
-/* In the sum of squares: odds of 20 to 1. */
-#define CLEAR_EVIDENCE 6.0
+/* Of the flow's gain, after a syringe calibration. */
+#define GAIN_ERROR 0.007
 
-/* Of the flow's gain; and of the FRC by this model, measured on simulated lungs of other builds. */
-#define GAIN_ERROR   0.007
-#define VOLUME_ERROR 0.008
+/* Of the FRC, for each unit of spread: measured on simulated lungs of other builds. */
+#define VOLUME_ERROR 0.04
 
 struct prior {
 	double centre;
@@ -195,13 +194,15 @@ static void describe(const struct problem *problem, const struct fit *fit,
 	estimate->least_m3_s = estimate->lung.blood_flow_m3_s / exp(NORMAL_95 * estimate->blood_flow_log_sd);
 	estimate->most_m3_s = estimate->lung.blood_flow_m3_s * exp(NORMAL_95 * estimate->blood_flow_log_sd);
 	estimate->frc_m3 = mean_frc_m3(problem->washin, &estimate->lung, estimate->breaths);
-	estimate->frc_sd_m3 = estimate->frc_m3 * hypot(volume_sd, hypot(GAIN_ERROR, VOLUME_ERROR));
+	estimate->frc_sd_m3 = estimate->frc_m3 * hypot(volume_sd, hypot(GAIN_ERROR, VOLUME_ERROR * estimate->lung.spread));
+	estimate->unperfused_m3_s = NAN;
 	estimate->misfit = expirates_excess_misfit(problem->expirates);
 }
 
 /*
  * Lung that is ventilated without blood keeps its acetylene, which looks much like tracer that has
- * come back. It is fitted where the wash-in shows it, and else raises the interval's upper end.
+ * come back. A better fit with such lung proves nothing, for a further unit also mends the
+ * spread of ventilation. So it only sets the interval's upper end, at one standard error above it.
  */
 static void try_unperfused(const struct problem *perfused, const struct fit *first,
 			   struct inhomogeneous_estimate *estimate)
@@ -209,22 +210,18 @@ static void try_unperfused(const struct problem *perfused, const struct fit *fir
 	struct inhomogeneous_estimate other = *estimate;
 	struct problem problem = *perfused;
 	struct fit fit = *first;
-	double gain;
 
 	other.expirates.portion =
 		xmemdup(other.expirates.portion, other.expirates.count, sizeof(struct portion));
 	problem.expirates = &other.expirates;
 	problem.has_unperfused = true;
-	gain = fit_lung(&problem, &fit, 1) ? first->sum_of_squares - fit.sum_of_squares : NAN;
-	describe(&problem, &fit, &other);
-	if (gain > CLEAR_EVIDENCE) {
-		free(estimate->expirates.portion);
-		*estimate = other;
-		return;
+	estimate->is_unchecked = !fit_lung(&problem, &fit, 1);
+	if (!estimate->is_unchecked) {
+		describe(&problem, &fit, &other);
+		estimate->unperfused_m3_s = other.lung.blood_flow_m3_s;
+		estimate->most_m3_s =
+			fmax(estimate->most_m3_s, other.lung.blood_flow_m3_s * exp(other.blood_flow_log_sd));
 	}
-	if (gain > -CLEAR_EVIDENCE)
-		estimate->most_m3_s = fmax(estimate->most_m3_s, other.most_m3_s);
-	estimate->is_unchecked = isnan(gain);
 	free(other.expirates.portion);
 }
 
@@ -257,7 +254,8 @@ int inhomogeneous_estimate(const struct washin *washin, const struct solubility 
 	converged = fit_lung(&problem, &fit, PASSES);
 	if (converged) {
 		describe(&problem, &fit, estimate);
-		try_unperfused(&problem, &fit, estimate);
+		if (options->may_be_unperfused)
+			try_unperfused(&problem, &fit, estimate);
 	}
 	lung_model_free(problem.model);
 	if (!converged)

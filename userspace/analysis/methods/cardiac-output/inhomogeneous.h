@@ -8,6 +8,7 @@
 
 struct inhomogeneous_options {
 	double window_s; /* the breaths that start within this of the first are fitted */
+	bool may_be_unperfused;
 	double matching; /* the centre of the prior on lung_parameters.matching */
 };
 
@@ -15,7 +16,8 @@ struct inhomogeneous_estimate {
 	struct lung_parameters lung;
 	double blood_flow_log_sd; /* the standard error of its logarithm */
 	double least_m3_s, most_m3_s; /* its 95 % interval */
-	bool is_unchecked; /* the fit with unperfused lung failed */
+	double unperfused_m3_s; /* the blood flow if part of the lung has none; or NaN */
+	bool is_unchecked; /* that fit failed */
 	double frc_m3; /* the mean end-expiratory volume, with the dead space */
 	double frc_sd_m3;
 	double misfit; /* of the plateaus beyond their noise, as a share of the supply */

@@ -28,17 +28,23 @@ static double *collect(const struct attempts *trials, const char *key)
 /* What the model cannot know of a lung is the same in each trial, and does not average out. */
 static void keep_shared_error(const struct attempts *trials, struct value *mean)
 {
-	double least = INFINITY;
+	double least = INFINITY, below = INFINITY, above = INFINITY;
 
-	for (size_t i = 0; i < trials->count; i++)
-		if (attempt_counts(trials, trials->list[i], mean->key))
-			least = fmin(least,
-				     result_value(trials->list[i]->own, mean->key)->uncertainty);
-	if (!isfinite(least) || least <= mean->uncertainty)
-		return;
-	mean->low = mean->value - (mean->value - mean->low) * least / mean->uncertainty;
-	mean->high = mean->value + (mean->high - mean->value) * least / mean->uncertainty;
-	mean->uncertainty = least;
+	for (size_t i = 0; i < trials->count; i++) {
+		const struct value *own = result_value(trials->list[i]->own, mean->key);
+
+		if (!attempt_counts(trials, trials->list[i], mean->key))
+			continue;
+		least = fmin(least, own->uncertainty);
+		below = fmin(below, own->value - own->low);
+		above = fmin(above, own->high - own->value);
+	}
+	if (isfinite(least))
+		mean->uncertainty = fmax(mean->uncertainty, least);
+	if (isfinite(below)) {
+		mean->low = fmin(mean->low, mean->value - below);
+		mean->high = fmax(mean->high, mean->value + above);
+	}
 }
 
 static void add_regression(const double *vo2, const double *output, size_t count,

@@ -5,8 +5,6 @@
 #include "analysis/methods/cardiac-output/report.h"
 #include "core/base/memory.h"
 
-#define NORMAL_95 1.959964
-
 /* Our choices. Misfits of the plateaus, as shares of the supply, for a warning and a refusal. */
 #define POOR_FIT   0.01
 #define FAILED_FIT 0.05
@@ -52,15 +50,13 @@ static void add_values(const struct inhomogeneous_estimate *estimate, struct res
 	const struct lung_parameters *lung = &estimate->lung;
 	struct value *output = result_value(result, "cardiac_output");
 
-	value_set_uncertainty(output, (estimate->most_m3_s - estimate->least_m3_s) / (2 * NORMAL_95));
+	value_set_uncertainty(output, lung->blood_flow_m3_s * estimate->blood_flow_log_sd);
 	value_set_interval(output, estimate->least_m3_s, estimate->most_m3_s);
 	value_set_uncertainty(result_value(result, "lung_volume"), estimate->frc_sd_m3);
 	result_add_finding(result, "model", "Model", "inhomogeneous: validated by simulation only");
 	result_add_value(result, "ventilation_spread", "Log SD of specific ventilation", "",
 			 lung->spread);
-	if (lung->unperfused_share > 0)
-		result_add_value(result, "unperfused_ventilation", "Ventilation of unperfused lung", "%",
-				 lung->unperfused_share);
+	result_add_value(result, "cardiac_output_if_unperfused", "Cardiac output, if some lung has no blood", "L/min", estimate->unperfused_m3_s);
 	result_add_value(result, "dead_space", "Series dead space", "mL", lung->dead_space_m3);
 	result_add_value(result, "tissue_fraction", "Tissue fraction", "",
 			 lung->tissue_m3 / (lung->alveolar_m3 + lung->dead_space_m3));
@@ -87,10 +83,6 @@ static int judge(const struct inhomogeneous_estimate *estimate, double window_s,
 	if (estimate->blood_flow_log_sd > WIDE_INTERVAL)
 		result_warn(result, "wide_interval",
 			    "the wash-in determines the blood flow poorly: mind its interval");
-	if (estimate->lung.unperfused_share > 0)
-		result_warn(result, "unperfused_lung",
-			    "about %.0f %% of the alveolar ventilation seems to meet no blood; the fit allows for that, but may still read low",
-			    estimate->lung.unperfused_share / PERCENT);
 	if (estimate->is_unchecked)
 		result_warn(result, "unperfused_lung",
 			    "the fit with unperfused lung does not converge; if there is such lung, the value and its interval are too low");
@@ -110,6 +102,7 @@ int report_inhomogeneous(const struct washin *washin, const struct solubility *s
 {
 	const struct inhomogeneous_options options = {
 		.window_s = settings_number(settings, "window_s"),
+		.may_be_unperfused = settings_flag(settings, "unperfused_lung"),
 		.matching = settings_number(settings, "perfusion_matching"),
 	};
 	struct inhomogeneous_estimate estimate;

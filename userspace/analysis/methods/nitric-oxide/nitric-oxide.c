@@ -199,7 +199,7 @@ const struct method nitric_oxide_method = {
 	.signals = signals,
 	.settings = nitric_oxide_settings,
 	.preparation = { SEGMENTS_TURNS, alignments, zero_by_holds, sign_by_long_breath,
-			 .derive = exhaled_no_derive, .has_steady_flows = true },
+			 .derive = exhaled_no_derive, .has_own_zero = true },
 	.measure = measure,
 	.rules = { .same_settings = "model",
 		   .agreements = agreements,
