@@ -5,6 +5,7 @@
 
 #include "core/base/memory.h"
 #include "files/import/importer.h"
+#include "signal/sensors/flow-zero.h"
 #include "tests/support/simulate.h"
 
 #define DISTURBED \
@@ -14,6 +15,15 @@ struct tally {
 	double breaths, regular, sampled, open_s, foreign_s, worst_foreign, worst_co2;
 	size_t closings, late;
 };
+
+/* What the rule took off the flow. */
+static double live_zero(const struct trial *trial)
+{
+	for (const struct event *mark = NULL; (mark = trial_next_event(trial, mark, "mark"));)
+		if (!strcmp(mark->text, FLOW_ZERO_MARK))
+			return mark->value;
+	return 0;
+}
 
 /* No sample but the deciding one may lie below the minimal flow while the shutter is told to be open. */
 static void check_closings(struct tally *tally, const char *path, const struct result *result)
@@ -30,7 +40,7 @@ static void check_closings(struct tally *tally, const char *path, const struct r
 	for (size_t row = 0; row < table->row_count; row++, tally->closings++)
 		for (long i = lround(trial_index(&trial, table_number(table, row, "open")));
 		     i < lround(trial_index(&trial, table_number(table, row, "close"))); i++)
-			tally->late += trial_signal(&trial, "flow")[i] < 20e-6;
+			tally->late += trial_signal(&trial, "flow")[i] - live_zero(&trial) < 20e-6;
 	trial_clear(&trial);
 }
 
@@ -66,7 +76,7 @@ static void study(const char *name, double least_frc_l, double most_frc_l, const
 	for (int i = 0; i < subjects; i++) {
 		double frc_l = least_frc_l + (most_frc_l - least_frc_l) * i / (subjects - 1);
 		autofree char *words = xasprintf(
-			DISTURBED " seed=%d frc_L=%g load_W=%g load_from_s=200 duration_s=420 %s",
+			DISTURBED " cart=realistic seed=%d frc_L=%g load_W=%g load_from_s=200 duration_s=420 %s",
 			i + 1, frc_l, frc_l * (i % 2 ? 50 : 25), more);
 
 		add_subject(&tally, words);

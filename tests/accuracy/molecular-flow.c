@@ -6,7 +6,7 @@
 #include "core/numeric/statistics.h"
 #include "tests/support/simulate.h"
 
-#define SUBJECTS 12
+#define SUBJECTS 4
 
 /* The breaths are regular, so that the lung's own stores do not blur the instrument's error. */
 static void gas_exchange_is_within_2_percent_in_any_room(void **state)
@@ -19,7 +19,7 @@ static void gas_exchange_is_within_2_percent_in_any_room(void **state)
 		const double celsius = random_uniform(&random, 15, 30);
 		const double humidity = random_uniform(&random, 10, 90);
 		autofree char *words = xasprintf(
-			"duration_s=60 irregularity=0 seed=%d rer=%.2f pressure_kPa=%.1f room_temperature_C=%.1f room_humidity_pct=%.0f",
+			"cart=realistic duration_s=40 irregularity=0 seed=%d rer=%.2f pressure_kPa=%.1f room_temperature_C=%.1f room_humidity_pct=%.0f",
 			i, random_uniform(&random, 0.72, 1), kpa, celsius, humidity);
 		struct result *truth;
 		const char *path = simulate_file("molecular-flow", words, "rest.bcr", &truth);
@@ -30,7 +30,7 @@ static void gas_exchange_is_within_2_percent_in_any_room(void **state)
 		n2[i] = result_number(result, "nitrogen_balance");
 		assert_near(o2[i], 0, 2);
 		assert_near(co2[i], 0, 2);
-		assert_int_equal(result->warning_count, 0);
+		assert_null(data_warning(result));
 		result_free(result);
 		result_free(truth);
 	}

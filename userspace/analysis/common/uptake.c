@@ -13,8 +13,11 @@
 #define FEWEST_BREATHS 4
 #define LEAST_TRACER   (200 * PPM)
 
-/* A nitrogen balance above this share of the ventilation moves VO2 by some 5 %. */
+/* A nitrogen balance above this share of the ventilation is more than a calibration leaves. */
 #define IMBALANCE 0.008
+
+/* Our choice: oxygen over nitrogen is within this share of air's, as in the test gas. */
+#define LIKE_AIR 0.08
 
 /* At BTPS, air has 1.3 % less oxygen. */
 #define DRY_AIR_WITHIN 0.004
@@ -147,14 +150,38 @@ static struct value *add_rate(struct result *result, const char *key, const char
 	return isnan(rate) ? NULL : result_add_headline(result, key, text, "mL/min", rate);
 }
 
+/*
+ * Haldane's transform: nitrogen that seems to be taken up was never inspired, and nor was the oxygen
+ * with it. That holds only where the lung's nitrogen is steady, as on air.
+ */
+static double oxygen_per_nitrogen(const struct exchange *exchange)
+{
+	const double *o2 = exchange->fraction[O2], *n2 = exchange->fraction[N2];
+	double sum = 0, count = 0;
+
+	for (size_t b = 0; n2 && b < exchange->list.count; b++) {
+		const struct breath *breath = &exchange->list.breaths[b];
+		const double ratio = breath_inspired_level(&exchange->list, breath, o2) /
+				     breath_inspired_level(&exchange->list, breath, n2);
+
+		if (fabs(ratio / (AIR_O2 / (1 - AIR_O2)) - 1) > LIKE_AIR)
+			return NAN;
+		sum += isnan(ratio) ? 0 : ratio;
+		count += !isnan(ratio);
+	}
+	return sum / count;
+}
+
 /* The lung's stores of O2 and CO2 wander over many breaths, so their lines' errors mean nothing. */
 static void add_rates(const struct exchange *exchange, struct result *result)
 {
 	const struct line o2 = uptake_rate(exchange, O2), co2 = uptake_rate(exchange, CO2);
 	const struct line n2 = uptake_rate(exchange, N2);
 	const double ventilation = ventilation_of(&exchange->list);
+	const double excess = n2.slope * oxygen_per_nitrogen(exchange);
+	const double vo2 = isnan(excess) ? o2.slope : o2.slope - excess;
 
-	add_rate(result, "vo2", "VO2", o2.slope);
+	add_rate(result, "vo2", "VO2", vo2);
 	add_rate(result, "vco2", "VCO2", -co2.slope);
 	if (!isnan(n2.slope)) {
 		/* A check on the others, and near zero: no main value. */
@@ -162,7 +189,8 @@ static void add_rates(const struct exchange *exchange, struct result *result)
 						       "Nitrogen balance", "mL/min", n2.slope),
 				      n2.slope_error);
 		result_add_value(result, "rer", "Respiratory exchange ratio", "",
-				 -co2.slope / o2.slope);
+				 -co2.slope / vo2);
+		result_add_value(result, "vo2_unbalanced", "VO2, without the nitrogen balance", "mL/min", o2.slope);
 	}
 	result_add_value(result, "ventilation", "Ventilation", "L/min", ventilation);
 	if (fabs(n2.slope) > IMBALANCE * ventilation + 3 * n2.slope_error)

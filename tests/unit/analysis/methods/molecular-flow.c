@@ -54,6 +54,7 @@ static void a_leak_shows_in_the_nitrogen_balance(void **state)
 	assert_within_percent(result_number(result, "nitrogen_balance"),
 			      0.02 * STPD_ML_MIN * (1 - 0.062 - INSPIRED_O2), 2);
 	assert_true(result_flagged(result, "nitrogen_imbalance"));
+	assert_within_percent(result_number(result, "vo2"), 0.98 * STPD_ML_MIN * EXPIRED_STEP, 0.3);
 	result_free(result);
 }
 

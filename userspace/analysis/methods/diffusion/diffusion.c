@@ -27,7 +27,7 @@ static bool add_breath(const struct prepared *prepared, size_t excursion, const 
 	}
 	attempt->detail = xmemdup(&transfer, 1, sizeof(transfer));
 	transfer_describe(&transfer, attempt->own);
-	transfer_plot(&transfer, &breath, result->attempt_count, result);
+	transfer_plot(&transfer, &breath, attempt->own);
 	return true;
 }
 

@@ -336,7 +336,7 @@ static void plot_gas(struct plot *plot, const char *label, const struct test_gas
 			 1 / trial->rate_hz, share, count);
 }
 
-void transfer_plot(const struct transfer *transfer, const struct test_breath *breath, size_t number,
+void transfer_plot(const struct transfer *transfer, const struct test_breath *breath,
 		   struct result *result)
 {
 	const struct lung_trace *trace = breath->trace;
@@ -345,9 +345,7 @@ void transfer_plot(const struct transfer *transfer, const struct test_breath *br
 	size_t from = breath->in.from > lead ? breath->in.from - lead : 0;
 	size_t count = breath->out.to - from + 1;
 	autofree double *volume = xcalloc(count, sizeof(*volume));
-	autofree char *key = xasprintf("breath_%zu", number);
-	autofree char *title = xasprintf("Test breath %zu", number);
-	struct plot *plot = result_add_plot(result, key, title, AXIS("Time", "s"),
+	struct plot *plot = result_add_plot(result, "breath", "Test breath", AXIS("Time", "s"),
 					    AXIS("Share of the inspired fraction", "%"));
 
 	plot->wide = true;

@@ -10,7 +10,7 @@ void transfer_describe(const struct transfer *transfer, struct result *own);
 /* The means of judged breaths, with predicted values, the two parts of TLCO, and a table. */
 int transfer_report(const struct attempts *breaths, struct result *result, struct error *error);
 
-void transfer_plot(const struct transfer *transfer, const struct test_breath *breath, size_t number,
+void transfer_plot(const struct transfer *transfer, const struct test_breath *breath,
 		   struct result *result);
 
 #endif
