@@ -108,7 +108,8 @@ static void tally(struct study *study, size_t index)
 {
 	struct result *truth = result_new("", "");
 
-	result_add_value(truth, "cardiac_output", "", "", study->truths[index].cardiac_output_l_min);
+	result_add_value(truth, "cardiac_output", "", "",
+			 study->truths[index].cardiac_output_l_min);
 	result_add_value(truth, "lung_volume", "", "", study->truths[index].frc_l);
 	if (study->results[index])
 		coverage_add(&study->coverage, study->results[index], truth);
@@ -203,9 +204,9 @@ static struct trial record(unsigned long seed, bool uneven, struct truth *truth)
 	struct random random = random_seeded(seed);
 	const double l_min = random_uniform(&random, 3, 15),
 		     frc_l = random_uniform(&random, 2.2, 3.8);
-	autofree char *words =
-		xasprintf("cart=realistic seed=%lu air_s=20 washin_s=65 cardiac_output_L_min=%.6f frc_L=%.6f",
-			  seed, l_min, frc_l);
+	autofree char *words = xasprintf(
+		"cart=realistic seed=%lu air_s=20 washin_s=65 cardiac_output_L_min=%.6f frc_L=%.6f",
+		seed, l_min, frc_l);
 	autofree char *path = xasprintf("%s-%lu.bcr", recordings, seed);
 	struct settings pairs = { 0 }, settings = { 0 };
 	struct trial trial = { 0 };

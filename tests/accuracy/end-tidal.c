@@ -76,7 +76,8 @@ static void study(const char *name, double least_frc_l, double most_frc_l, const
 	for (int i = 0; i < subjects; i++) {
 		double frc_l = least_frc_l + (most_frc_l - least_frc_l) * i / (subjects - 1);
 		autofree char *words = xasprintf(
-			DISTURBED " cart=realistic seed=%d frc_L=%g load_W=%g load_from_s=200 duration_s=420 %s",
+			DISTURBED
+			" cart=realistic seed=%d frc_L=%g load_W=%g load_from_s=200 duration_s=420 %s",
 			i + 1, frc_l, frc_l * (i % 2 ? 50 : 25), more);
 
 		add_subject(&tally, words);

@@ -30,7 +30,8 @@ struct washin_lung {
 	double spread; /* standard deviation of log specific ventilation */
 	double matching; /* blood flow goes as ventilation to this power */
 	double perfusion_scatter; /* and has this further log standard deviation */
-	int unperfused, first_unperfused; /* so many units get no blood; the last are best ventilated */
+	int unperfused,
+		first_unperfused; /* so many units get no blood; the last are best ventilated */
 	double lag_s; /* the time constant of the least ventilated unit */
 	struct washin_store store[WASHIN_STORES];
 	double shrinkage_l_min; /* oxygen uptake less carbon dioxide output */

@@ -188,9 +188,9 @@ static void add_rates(const struct exchange *exchange, struct result *result)
 		value_set_uncertainty(result_add_value(result, "nitrogen_balance",
 						       "Nitrogen balance", "mL/min", n2.slope),
 				      n2.slope_error);
-		result_add_value(result, "rer", "Respiratory exchange ratio", "",
-				 -co2.slope / vo2);
-		result_add_value(result, "vo2_unbalanced", "VO2, without the nitrogen balance", "mL/min", o2.slope);
+		result_add_value(result, "rer", "Respiratory exchange ratio", "", -co2.slope / vo2);
+		result_add_value(result, "vo2_unbalanced", "VO2, without the nitrogen balance",
+				 "mL/min", o2.slope);
 	}
 	result_add_value(result, "ventilation", "Ventilation", "L/min", ventilation);
 	if (fabs(n2.slope) > IMBALANCE * ventilation + 3 * n2.slope_error)

@@ -119,8 +119,12 @@ static struct lung_parameters lung_of(const struct problem *problem, const doubl
 		.mixing_m3 = exp(x[LOG_DEAD_SPACE]) / (1 + exp(-x[LOGIT_MIXING])),
 		.spread = exp(x[LOG_SPREAD]),
 		.matching = x[MATCHING],
-		.unperfused_share = problem->has_unperfused ? 1 / (1 + exp(-x[LOGIT_UNPERFUSED])) : 0,
-		.unperfused_volume_share = problem->has_unperfused ? 1 / (1 + exp(x[UNPERFUSED_SMALLNESS] - x[LOGIT_UNPERFUSED])) : 0,
+		.unperfused_share = problem->has_unperfused ? 1 / (1 + exp(-x[LOGIT_UNPERFUSED])) :
+							      0,
+		.unperfused_volume_share =
+			problem->has_unperfused ?
+				1 / (1 + exp(x[UNPERFUSED_SMALLNESS] - x[LOGIT_UNPERFUSED])) :
+				0,
 		.sequence = x[SEQUENCE],
 		.tissue_m3 = x[TISSUE_SHARE] * (exp(x[LOG_ALVEOLAR]) + exp(x[LOG_DEAD_SPACE])),
 		.shrinkage_m3_s = x[SHRINKAGE_SHARE] * problem->washin->ventilation_m3_s,
@@ -189,12 +193,17 @@ static void describe(const struct problem *problem, const struct fit *fit,
 
 	estimate->lung = lung_of(problem, fit->parameters);
 	estimate->blood_flow_log_sd =
-		hypot(problem->prior[LOG_BLOOD_FLOW].sd * sqrt(fit->covariance[LOG_BLOOD_FLOW][LOG_BLOOD_FLOW]),
+		hypot(problem->prior[LOG_BLOOD_FLOW].sd *
+			      sqrt(fit->covariance[LOG_BLOOD_FLOW][LOG_BLOOD_FLOW]),
 		      GAIN_ERROR);
-	estimate->least_m3_s = estimate->lung.blood_flow_m3_s / exp(NORMAL_95 * estimate->blood_flow_log_sd);
-	estimate->most_m3_s = estimate->lung.blood_flow_m3_s * exp(NORMAL_95 * estimate->blood_flow_log_sd);
+	estimate->least_m3_s =
+		estimate->lung.blood_flow_m3_s / exp(NORMAL_95 * estimate->blood_flow_log_sd);
+	estimate->most_m3_s =
+		estimate->lung.blood_flow_m3_s * exp(NORMAL_95 * estimate->blood_flow_log_sd);
 	estimate->frc_m3 = mean_frc_m3(problem->washin, &estimate->lung, estimate->breaths);
-	estimate->frc_sd_m3 = estimate->frc_m3 * hypot(volume_sd, hypot(GAIN_ERROR, VOLUME_ERROR * estimate->lung.spread));
+	estimate->frc_sd_m3 =
+		estimate->frc_m3 *
+		hypot(volume_sd, hypot(GAIN_ERROR, VOLUME_ERROR * estimate->lung.spread));
 	estimate->unperfused_m3_s = NAN;
 	estimate->misfit = expirates_excess_misfit(problem->expirates);
 }
@@ -220,7 +229,8 @@ static void try_unperfused(const struct problem *perfused, const struct fit *fir
 		describe(&problem, &fit, &other);
 		estimate->unperfused_m3_s = other.lung.blood_flow_m3_s;
 		estimate->most_m3_s =
-			fmax(estimate->most_m3_s, other.lung.blood_flow_m3_s * exp(other.blood_flow_log_sd));
+			fmax(estimate->most_m3_s,
+			     other.lung.blood_flow_m3_s * exp(other.blood_flow_log_sd));
 	}
 	free(other.expirates.portion);
 }

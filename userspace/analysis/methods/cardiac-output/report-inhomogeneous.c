@@ -56,7 +56,9 @@ static void add_values(const struct inhomogeneous_estimate *estimate, struct res
 	result_add_finding(result, "model", "Model", "inhomogeneous: validated by simulation only");
 	result_add_value(result, "ventilation_spread", "Log SD of specific ventilation", "",
 			 lung->spread);
-	result_add_value(result, "cardiac_output_if_unperfused", "Cardiac output, if some lung has no blood", "L/min", estimate->unperfused_m3_s);
+	result_add_value(result, "cardiac_output_if_unperfused",
+			 "Cardiac output, if some lung has no blood", "L/min",
+			 estimate->unperfused_m3_s);
 	result_add_value(result, "dead_space", "Series dead space", "mL", lung->dead_space_m3);
 	result_add_value(result, "tissue_fraction", "Tissue fraction", "",
 			 lung->tissue_m3 / (lung->alveolar_m3 + lung->dead_space_m3));
@@ -84,8 +86,9 @@ static int judge(const struct inhomogeneous_estimate *estimate, double window_s,
 		result_warn(result, "wide_interval",
 			    "the wash-in determines the blood flow poorly: mind its interval");
 	if (estimate->is_unchecked)
-		result_warn(result, "unperfused_lung",
-			    "the fit with unperfused lung does not converge; if there is such lung, the value and its interval are too low");
+		result_warn(
+			result, "unperfused_lung",
+			"the fit with unperfused lung does not converge; if there is such lung, the value and its interval are too low");
 	if (estimate->lung.spread > MOST_SPREAD)
 		result_warn(
 			result, "very_uneven",
