@@ -57,6 +57,20 @@ check "a report" answers 200 %PDF "api/report?method=breaths&file=tidal.csv&form
 check "an export" answers 200 time_s "api/export?file=rest.bcr&format=csv"
 check "FHIR" answers 200 Bundle "api/fhir?method=breaths&file=tidal.csv"
 check "a name stays text in the database" answers 200 "\"name\":\"'); --\"" api/recordings
+breathcart simulate spirometry -o "$folder/blows.bcr" --set id=S1 --set height_cm=160 >/dev/null
+check "a new recording joins the study" answers 200 '"id":"S1"' "api/study?find=s1"
+check "a decision needs its reason" answers 400 reason api/study/decision \
+	--json '{"action": "reject", "file": "blows.bcr", "attempt": 2, "by": "AB"}'
+check "a blow is rejected" answers 200 '{}' api/study/decision \
+	--json '{"action": "reject", "file": "blows.bcr", "attempt": 2, "by": "AB", "why": "spoke"}'
+check "the command line has its reason" exits 0 "attempt 2 rejected (AB" breathcart study log --study "$folder"
+breathcart study correct blows.bcr --study "$folder" --set height_cm=171 --by AB --why mistyped
+for route in "study/visit?subject=S1" "result?method=spirometry&file=blows.bcr"; do
+	check "$route has the command line's correction" answers 200 '"height_cm":"171"' "api/$route"
+	check "$route has the rejection" answers 200 '"decision":"rejected"' "api/$route"
+done
+check "the study's table has it" answers 200 ,171,spirometry,fev1, "api/study/table?format=csv"
+check "an export has it" answers 200 "height_cm 171, not 160" "api/export?file=blows.bcr&format=csv"
 check "a trial is rejected" answers 200 '"accepted":false' api/recordings/rest.bcr --json '{"accepted": false}'
 check "a refusal names its cause" answers 422 co2 "api/result?method=capnography&file=tidal.csv"
 check "a mistyped setting" answers 400 height_cm "$analysis=tidal.csv&set=height=1"

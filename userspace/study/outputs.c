@@ -2,12 +2,9 @@
 #include "study/outputs.h"
 
 #include "core/base/memory.h"
-#include "core/base/text.h"
-#include "core/catalogue/settings.h"
 #include "core/result/json.h"
 #include "study/history.h"
 #include "study/store/db.h"
-#include "study/visit-facts.h"
 
 /* Adds the history to the visit's JSON. NULL on failure. */
 static struct result *add_history(struct study *study, const struct visit_request *request,
@@ -85,84 +82,4 @@ const struct result **visit_results(const struct visit *visit, size_t *count)
 		if (visit->tests[i].result)
 			*array_append(results, *count) = visit->tests[i].result;
 	return results;
-}
-
-/* One file of a study, as its method is to read it. */
-struct own_file {
-	json_t *facts;
-	const struct method *method;
-	struct analysis_file known;
-	char *path;
-};
-
-static int own_file_open(struct own_file *own, struct study *study, const char *name,
-			 struct error *error)
-{
-	json_t *file;
-	size_t i;
-
-	*own = (struct own_file){ study_file_facts(study, name, error),
-				  .path = study_path(study, name) };
-	json_array_foreach(json_object_get(own->facts, "files"), i, file) {
-		if (!text_equal(json_member(file, "name"), name))
-			continue;
-		own->method = method_find(json_member(file, "method"), error);
-		if (own->method)
-			facts_file(own->facts, file, own->method, &own->known);
-	}
-	return own->method ? 0 : -1;
-}
-
-static void own_file_close(struct own_file *own)
-{
-	analysis_file_clear(&own->known);
-	json_decref(own->facts);
-	free(own->path);
-}
-
-int study_export(struct study *study, const struct export_request *request, struct error *error)
-{
-	struct export_request own_request = *request;
-	autofree char *note = NULL;
-	struct own_file own;
-	json_t *decision;
-	int status = own_file_open(&own, study, request->input, error);
-	size_t i;
-
-	json_array_foreach(json_object_get(own.facts, "decisions"), i, decision) {
-		autofree char *text = decision_text(decision, request->anonymous);
-
-		if (decision_bears_on(own.facts, decision, request->input))
-			text_append(&note, "%s%s", note ? ". " : "", text);
-	}
-	own_request.input = own.path;
-	own_request.pairs = &own.known.pairs;
-	own_request.columns = &own.known.columns;
-	own_request.recalibration = own.known.recalibration;
-	own_request.method_settings = own.method ? own.method->settings : NULL;
-	own_request.note = note;
-	status = status ? status : export_file(&own_request, error);
-	own_file_close(&own);
-	return status;
-}
-
-int study_check_attempt(struct study *study, const char *file, size_t attempt, struct error *error)
-{
-	struct result *result = NULL;
-	struct own_file own;
-	int status = own_file_open(&own, study, file, error);
-
-	own.known.decision_count = 0;
-	if (!status)
-		result = analysis_run(&(struct analysis){ own.method, (const char *[]){ own.path },
-							  1, .files = &own.known },
-				      error);
-	if (!result)
-		status = -1;
-	else if (attempt > result->attempt_count)
-		status = refuse(error, "%s has %zu attempts, counted from 1, and so no attempt %zu",
-				file, result->attempt_count, attempt);
-	result_free(result);
-	own_file_close(&own);
-	return status;
 }

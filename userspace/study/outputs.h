@@ -3,7 +3,6 @@
 #ifndef BREATHCART_STUDY_OUTPUTS_H
 #define BREATHCART_STUDY_OUTPUTS_H
 
-#include "study/export-file.h"
 #include "study/visit.h"
 
 struct visit_request {
@@ -30,11 +29,5 @@ json_t *study_visit_json(struct study *study, const struct visit_request *reques
 
 /* The overall result and each test's, in an array that the caller frees. */
 const struct result **visit_results(const struct visit *visit, size_t *count);
-
-/* The request's input is a file's name in the study, whose corrections the export carries. */
-int study_export(struct study *study, const struct export_request *request, struct error *error);
-
-/* Refuses a decision on an attempt that the file does not have. */
-int study_check_attempt(struct study *study, const char *file, size_t attempt, struct error *error);
 
 #endif

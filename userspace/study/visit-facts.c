@@ -209,6 +209,20 @@ char *decision_text(const json_t *decision, bool anonymous)
 	return text;
 }
 
+void facts_note_decisions(const json_t *facts, const char *file, bool anonymous,
+			  struct result *result)
+{
+	json_t *decision;
+	size_t i;
+
+	json_array_foreach(json_object_get(facts, "decisions"), i, decision) {
+		autofree char *text = decision_text(decision, anonymous);
+
+		if (decision_bears_on(facts, decision, file))
+			result_warn(result, "decided", "%s", text);
+	}
+}
+
 json_t *facts_signature(const json_t *facts, bool anonymous)
 {
 	const char *number = json_member(json_object_get(facts, "visit"), "signed");

@@ -23,6 +23,10 @@ bool decision_bears_on(const json_t *facts, const json_t *decision, const char *
 /* As a sentence, which the caller frees. An anonymous one says only what kind of thing changed. */
 char *decision_text(const json_t *decision, bool anonymous);
 
+/* Warns of each decision that bears on the file. */
+void facts_note_decisions(const json_t *facts, const char *file, bool anonymous,
+			  struct result *result);
+
 /* "by", "at" and "changed_since", the numbers of later decisions; NULL if it is not signed. */
 json_t *facts_signature(const json_t *facts, bool anonymous);
 

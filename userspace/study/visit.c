@@ -149,21 +149,6 @@ static void find_links(const struct visit *visit, const struct visit_test *test,
 	}
 }
 
-static void note_decisions(const struct visit *visit, const struct group *group,
-			   struct result *result)
-{
-	json_t *decision, *file;
-	size_t i, j;
-
-	json_array_foreach(json_object_get(visit->facts, "decisions"), i, decision) {
-		autofree char *text = decision_text(decision, visit->anonymous);
-
-		json_array_foreach(group->files, j, file)
-			if (decision_bears_on(visit->facts, decision, json_member(file, "name")))
-				result_warn(result, "decided", "%s", text);
-	}
-}
-
 static void check_untouched(const struct group *group, struct result *result)
 {
 	json_t *file;
@@ -207,7 +192,8 @@ static void run_test(struct visit *visit, struct visit_test *test, const struct 
 	}
 	if (!test->result)
 		return;
-	note_decisions(visit, group, test->result);
+	for (size_t i = 0; i < count; i++)
+		facts_note_decisions(visit->facts, files[i].name, visit->anonymous, test->result);
 	check_untouched(group, test->result);
 	for (size_t i = 0; i < linked->count; i++) {
 		autofree char *key = xasprintf("linked_%s", linked->given[i].key);

@@ -8,6 +8,8 @@
 #include "core/result/terminal.h"
 #include "files/export/fhir.h"
 #include "files/report/report.h"
+#include "study/outputs.h"
+#include "study/own-files.h"
 #include "study/tidy.h"
 #include "study/visit-facts.h"
 #include "study/visit-layout.h"

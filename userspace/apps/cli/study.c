@@ -8,7 +8,7 @@
 #include "core/base/memory.h"
 #include "core/base/text.h"
 #include "instrument/control/client.h"
-#include "study/outputs.h"
+#include "study/own-files.h"
 #include "study/tidy.h"
 
 static struct author author_of(const struct arguments *arguments)

@@ -14,10 +14,10 @@
 #include "core/base/date.h"
 #include "core/base/memory.h"
 #include "core/base/text.h"
-#include "core/result/json-pairs.h"
 #include "core/result/json.h"
 #include "files/import/importer.h"
 #include "signal/recording/recording.h"
+#include "study/store/study.h"
 
 #define LONGEST_NAME 200
 #define SCRATCH	     ".scratch-"
@@ -120,17 +120,12 @@ static void describe_recording(json_t *entry, const char *name)
 		json_object_set_new(entry, "error", json_text(error.text));
 		return;
 	}
-	json_object_update_new(entry, json_pack("{s:o, s:o, s:o, s:o, s:o, s:o}", "protocol",
-						json_text(recording->header.protocol), "method",
-						json_text(recording->header.method), "date",
-						date(recording->header.started), "duration_s",
-						json_number_or_null(recording->duration_s),
-						"ending", json_text(recording->ending), "settings",
-						json_from_pairs(recording->header.settings)));
+	json_object_update_new(entry, recording_to_json(recording));
 	recording_close(recording);
 }
 
-static json_t *describe(const char *name)
+/* A recording that the study has listed need not be opened. */
+static json_t *describe(const char *name, const json_t *listed)
 {
 	autofree char *marker = xasprintf(REJECTED "/%s", name);
 	const struct importer *importer;
@@ -141,29 +136,46 @@ static json_t *describe(const char *name)
 		return NULL;
 	entry = json_pack("{s:s, s:I, s:o, s:b}", "name", name, "bytes", (json_int_t)status.st_size,
 			  "date", date(status.st_mtime), "accepted", access(marker, F_OK) != 0);
+	if (json_object_get(listed, name)) {
+		json_object_update(entry, json_object_get(listed, name));
+		return entry;
+	}
 	importer = importer_for(name);
 	if (importer && text_equal(importer->name, "recording"))
 		describe_recording(entry, name);
 	return entry;
 }
 
+/* Without a study, the list is only slower. */
+static json_t *listed_recordings(const struct request *request)
+{
+	struct error ignored;
+	struct study *study = study_open(request->server->folder, false, &ignored);
+	json_t *listed = study ? study_recordings(study, &ignored) : NULL;
+
+	study_close(study);
+	return listed;
+}
+
 int folder_list(struct request *request)
 {
 	struct dirent **names;
 	int count = scandir(".", &names, NULL, alphasort);
-	json_t *entries;
+	json_t *entries, *listed;
 
 	if (count < 0)
 		return refuse(&request->error, "cannot list the recordings: %s", strerror(errno));
 	entries = json_array();
+	listed = listed_recordings(request);
 	for (int i = 0; i < count; i++) {
-		json_t *entry = describe(names[i]->d_name);
+		json_t *entry = describe(names[i]->d_name, listed);
 
 		if (entry)
 			json_array_append_new(entries, entry);
 		free(names[i]);
 	}
 	free(names);
+	json_decref(listed);
 	return reply_json(request, json_pack("{s:o}", "recordings", entries));
 }
 
@@ -184,7 +196,7 @@ int folder_upload(struct request *request)
 						       MHD_HTTP_INSUFFICIENT_STORAGE,
 				     "%s: %s", request->name, strerror(errno));
 	request->status = MHD_HTTP_CREATED;
-	return reply_json(request, describe(request->name));
+	return reply_json(request, describe(request->name, NULL));
 }
 
 int folder_review(struct request *request)
@@ -204,5 +216,5 @@ int folder_review(struct request *request)
 		       (!mknod(marker, S_IFREG | 0660, 0) || errno == EEXIST);
 	if (!done)
 		return refuse(&request->error, "cannot store the decision: %s", strerror(errno));
-	return reply_json(request, describe(request->name));
+	return reply_json(request, describe(request->name, NULL));
 }

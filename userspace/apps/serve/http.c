@@ -12,6 +12,7 @@
 #include "apps/serve/folder.h"
 #include "apps/serve/results.h"
 #include "apps/serve/stream.h"
+#include "apps/serve/study-routes.h"
 #include "core/base/memory.h"
 #include "core/base/output.h"
 #include "core/base/text.h"
@@ -41,6 +42,11 @@ static const struct route routes[] = {
 	{ "GET", API "report", results_report },
 	{ "GET", API "fhir", results_fhir },
 	{ "GET", API "export", results_export },
+	{ "GET", API "study", study_routes_list },
+	{ "GET", API "study/log", study_routes_log },
+	{ "GET", API "study/visit", study_routes_visit },
+	{ "GET", API "study/table", study_routes_table },
+	{ "POST", API "study/decision", study_routes_decide },
 	{ "GET", "/*", assets_reply },
 };
 

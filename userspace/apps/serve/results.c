@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "apps/serve/folder.h"
+#include "apps/serve/study-routes.h"
 #include "core/base/memory.h"
 #include "core/base/output.h"
 #include "core/base/text.h"
@@ -18,7 +19,7 @@
 #define MOST_TRIALS 32
 
 /* Any mention asks for it, even without a value, unless it is denied. */
-static bool is_anonymous(const struct request *request)
+bool request_is_anonymous(const struct request *request)
 {
 	size_t count;
 	autofree const char **values = request_query_all(request, "anonymous", &count);
@@ -52,13 +53,13 @@ static struct result *analyse(struct request *request)
 	struct result *result = NULL;
 
 	analysis.paths = paths;
-	analysis.anonymous = is_anonymous(request);
+	analysis.anonymous = request_is_anonymous(request);
 	analysis.method = method_find(method ? method : "", &request->error);
 	if (analysis.method && !request_query_pairs(request, "set", &pairs) &&
 	    !request_query_pairs(request, "column", &columns) &&
 	    !check_files(request, &analysis, &pairs)) {
 		request_take_turn();
-		result = analysis_run(&analysis, &request->error);
+		result = study_routes_analyse(request, &analysis);
 		request_end_turn();
 	}
 	settings_clear(&pairs);
@@ -90,12 +91,10 @@ int results_fhir(struct request *request)
 	return reply_result(request, result_to_fhir);
 }
 
-/* Has a file made under a hidden name, and sends it as the input's name with the format's ending. */
-static int reply_made(struct request *request, const char *formats,
-		      int (*make)(struct request *request, const char *path))
+int reply_made(struct request *request, const char *formats, const char *stem,
+	       int (*make)(struct request *request, const char *path))
 {
 	const char *format = request_query(request, "format");
-	const char *stem = request_query(request, "file");
 	autofree char *path = NULL;
 	autofree char *saved_as = NULL;
 	int status;
@@ -104,7 +103,7 @@ static int reply_made(struct request *request, const char *formats,
 		return wrong_call(&request->error, "'format' must be one of %s", formats);
 	if (!stem)
 		return wrong_call(&request->error, "'file' is missing");
-	if (is_anonymous(request))
+	if (request_is_anonymous(request))
 		stem = "anonymous";
 	path = folder_scratch(request, format);
 	if (!path)
@@ -132,7 +131,7 @@ static int make_report(struct request *request, const char *path)
 
 int results_report(struct request *request)
 {
-	return reply_made(request, REPORT_FORMATS, make_report);
+	return reply_made(request, REPORT_FORMATS, request_query(request, "file"), make_report);
 }
 
 static int make_export(struct request *request, const char *path)
@@ -140,14 +139,14 @@ static int make_export(struct request *request, const char *path)
 	struct export_request export = {
 		.input = request_query(request, "file"),
 		.output = path,
-		.anonymous = is_anonymous(request),
+		.anonymous = request_is_anonymous(request),
 	};
 	int status;
 
 	if (folder_check(request, export.input))
 		return -1;
 	request_take_turn();
-	status = export_file(&export, &request->error);
+	status = study_routes_export(request, &export);
 	request_end_turn();
 	return status;
 }
@@ -158,5 +157,5 @@ int results_export(struct request *request)
 
 	for (const struct exporter *const *exporter = exporter_table; *exporter; exporter++)
 		text_append(&formats, "%s%s", formats ? "|" : "", (*exporter)->extension);
-	return reply_made(request, formats, make_export);
+	return reply_made(request, formats, request_query(request, "file"), make_export);
 }

@@ -54,6 +54,13 @@ char *study_path(const struct study *study, const char *name)
 	return xasprintf("%s/%s", study->folder, name);
 }
 
+bool study_exists(const char *folder)
+{
+	autofree char *path = xasprintf("%s/" STUDY_FOLDER, folder);
+
+	return access(path, F_OK) == 0;
+}
+
 struct study *study_open(const char *folder, bool create, struct error *error)
 {
 	struct study *study;

@@ -4,6 +4,7 @@
 #include <errno.h>
 #include <math.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "core/base/date.h"
@@ -29,7 +30,7 @@ struct newcomer {
 	struct settings stated; /* By the file. */
 	struct settings told; /* By the user, which goes before. */
 	char *problem;
-	bool is_recording;
+	json_t *recording; /* As recording_to_json() has it; NULL for another file. */
 };
 
 static void newcomer_clear(struct newcomer *file)
@@ -39,6 +40,7 @@ static void newcomer_clear(struct newcomer *file)
 	free(file->method);
 	free(file->started);
 	free(file->problem);
+	json_decref(file->recording);
 	settings_clear(&file->stated);
 	settings_clear(&file->told);
 }
@@ -69,6 +71,17 @@ static void note_start(struct newcomer *file, const char *started)
 	settings_put(&file->stated, "date", day);
 }
 
+json_t *recording_to_json(const struct recording *recording)
+{
+	return json_pack("{s:o, s:o, s:o, s:o, s:o, s:o}", "protocol",
+			 json_text(recording->header.protocol), "method",
+			 json_text(recording->header.method), "date",
+			 json_text(date_format(recording->header.started).text), "duration_s",
+			 json_number_or_null(recording->duration_s), "ending",
+			 json_text(recording->ending), "settings",
+			 json_from_pairs(recording->header.settings));
+}
+
 /* False for one that is still being written. */
 static bool read_recording(struct newcomer *file, const char *path)
 {
@@ -82,7 +95,7 @@ static bool read_recording(struct newcomer *file, const char *path)
 		file->problem = xstrdup(error.text);
 		return is_closed;
 	}
-	file->is_recording = true;
+	file->recording = recording_to_json(recording);
 	settings_copy(&file->stated, recording->header.settings);
 	if (recording->header.method && !file->method)
 		file->method = xstrdup(recording->header.method);
@@ -226,9 +239,9 @@ static char *about_of(const struct newcomer *file)
 		     pair < lists[list]->given + lists[list]->count; pair++)
 			if (!text_equal(fact_scope(pair->key), "file") && *pair->value)
 				json_object_set_new(person, pair->key, json_text(pair->value));
-	about = json_pack("{s:b, s:s?, s:o, s:o}", "is_recording", file->is_recording, "started",
-			  file->started, "stated", json_from_pairs(&file->stated), "person",
-			  person);
+	about = json_pack("{s:b, s:O?, s:s?, s:o, s:o}", "is_recording", file->recording != NULL,
+			  "recording", file->recording, "started", file->started, "stated",
+			  json_from_pairs(&file->stated), "person", person);
 	text = json_dumps(about, JSON_COMPACT);
 	json_decref(about);
 	return text;
@@ -350,8 +363,10 @@ void study_take_in(struct study *study, const char *name)
 	autofree char *listed = db_text(study, "SELECT 1 FROM files WHERE name = ?", name);
 	autofree char *question = NULL;
 	struct newcomer file = { xstrdup(name) };
+	struct stat status;
 
-	if (!listed && read_recording(&file, path))
+	if (!listed && !lstat(path, &status) && S_ISREG(status.st_mode) &&
+	    read_recording(&file, path))
 		file.sha256 = file_checksum(path);
 	if (file.sha256) {
 		/* A calibration's recording has neither a method nor a subject, and is only listed. */

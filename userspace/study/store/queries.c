@@ -89,6 +89,18 @@ json_t *study_list(struct study *study, const char *words, struct error *error)
 			   error);
 }
 
+json_t *study_recordings(struct study *study, struct error *error)
+{
+	db_begin(study, false);
+	error_set(error, false, "%s: the list of files cannot be read", study->folder);
+	return db_end_with(
+		study,
+		parsed(db_text(study,
+			       "SELECT json_group_object(name, about -> 'recording') FROM files"
+			       " WHERE about ->> 'recording' NOT NULL")),
+		error);
+}
+
 static json_t *log_of(struct study *study, const char *subject, const char *date)
 {
 	return parsed(db_text(study,

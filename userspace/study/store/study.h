@@ -13,11 +13,15 @@
 
 #define STUDY_VERSION 1
 
+struct recording;
 struct study;
 
 /* Takes in the recordings that have appeared in the folder. With "create" it makes the folder. */
 struct study *study_open(const char *folder, bool create, struct error *error);
 void study_close(struct study *study);
+
+/* Whether anything has opened the folder as a study, and so may have decided something. */
+bool study_exists(const char *folder);
 
 /* The caller frees it. */
 char *study_path(const struct study *study, const char *name);
@@ -80,6 +84,10 @@ int study_backup(struct study *study, const char *folder, struct error *error);
 
 /* Subjects whose ID or name holds each word, in any case and without accents; NULL for all. */
 json_t *study_list(struct study *study, const char *words, struct error *error);
+
+/* Its protocol, method, date, duration_s, ending and settings; and those of each listed one, by name. */
+json_t *recording_to_json(const struct recording *recording);
+json_t *study_recordings(struct study *study, struct error *error);
 
 /* The decisions that touch a subject or a visit; all for NULL. */
 json_t *study_log(struct study *study, const char *subject, const char *date, struct error *error);
