@@ -43,6 +43,7 @@ static struct kind draw(const struct kind *kind, int seed)
 struct target {
 	const char *key;
 	double percent, amount;
+	bool has_interval;
 };
 
 typedef struct examined examination(const struct kind *subject, int seed);
@@ -79,6 +80,9 @@ static int study_kind(const char *method, examination *examine, const struct kin
 		printf(" %s %+.2f %%", targets[i].key, worst[i]);
 	putchar('\n');
 	coverage_print(&coverage);
+	for (size_t i = 0; targets[i].key; i++)
+		if (targets[i].has_interval)
+			assert_covered(&coverage, targets[i].key);
 	return missed;
 }
 
@@ -104,8 +108,12 @@ static struct examined in_the_box(const struct kind *subject, int seed)
 static void plethysmography(void **state)
 {
 	study("plethysmography", in_the_box,
-	      (const struct target[]){
-		      { "tgv", 3 }, { "frc", 3 }, { "tlc", 3 }, { "rv", 5 }, { "raw", 5 }, { 0 } });
+	      (const struct target[]){ { "tgv", 3 },
+				       { "frc", 3 },
+				       { "tlc", 3 },
+				       { "rv", 5 },
+				       { "raw", 5, 0, true },
+				       { 0 } });
 }
 
 static struct examined oscillated(const struct kind *subject, int seed)
@@ -122,7 +130,7 @@ static struct examined oscillated(const struct kind *subject, int seed)
 static void oscillometry(void **state)
 {
 	study("oscillometry", oscillated,
-	      (const struct target[]){ { "r5", 3 }, { "x5", 3, 0.01 }, { 0 } });
+	      (const struct target[]){ { "r5", 3, 0, true }, { "x5", 3, 0.01, true }, { 0 } });
 }
 
 static struct examined mechanics_test(const struct kind *subject, int seed, const char *test)
@@ -156,7 +164,8 @@ static void compliance(void **state)
 
 static void drive(void **state)
 {
-	study("mechanics", briefly_occluded, (const struct target[]){ { "p01", 3 }, { 0 } });
+	study("mechanics", briefly_occluded,
+	      (const struct target[]){ { "p01", 3, 0, true }, { 0 } });
 }
 
 /* An argument chooses one study. */
