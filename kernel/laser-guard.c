@@ -16,9 +16,10 @@
 static LIST_HEAD(guards);
 static DEFINE_MUTEX(guards_lock);
 
+/* May sleep: current kernels put a proxy with a mutex before a line that devices share. */
 bool breathcart_guard_interlock_closed(struct laser_guard *guard)
 {
-	return !guard->interlock || gpiod_get_value(guard->interlock) > 0;
+	return !guard->interlock || gpiod_get_value_cansleep(guard->interlock) > 0;
 }
 
 bool breathcart_guard_is_lit(struct laser_guard *guard)
@@ -26,14 +27,18 @@ bool breathcart_guard_is_lit(struct laser_guard *guard)
 	return READ_ONCE(guard->lit);
 }
 
-static enum laser_veto guard_judge(struct laser_guard *guard)
+/* The interlock is read before the lock is taken; its interrupt tells of an opening between. */
+static enum laser_veto guard_lock_and_judge(struct laser_guard *guard) __acquires(&guard->lock)
 {
-	lockdep_assert_held(&guard->lock);
+	unsigned int openings = READ_ONCE(guard->openings);
+	bool closed = breathcart_guard_interlock_closed(guard);
+
+	raw_spin_lock_irq(&guard->lock);
 
 	if (guard->halted || READ_ONCE(guard->panicked))
 		return LASER_HALTED;
 
-	if (!breathcart_guard_interlock_closed(guard))
+	if (!closed || guard->openings != openings)
 		return LASER_INTERLOCK_OPEN;
 
 	return ktime_before(ktime_get(), guard->lease) ? LASER_ALLOWED : LASER_UNREAD;
@@ -76,6 +81,7 @@ static irqreturn_t guard_interlock_opened(int irq, void *data)
 	unsigned long flags;
 
 	raw_spin_lock_irqsave(&guard->lock, flags);
+	WRITE_ONCE(guard->openings, guard->openings + 1);
 	guard_cut(guard, LASER_INTERLOCK_OPEN);
 	raw_spin_unlock_irqrestore(&guard->lock, flags);
 
@@ -91,10 +97,9 @@ void breathcart_guard_renew(struct laser_guard *guard)
 
 enum laser_veto breathcart_guard_veto(struct laser_guard *guard)
 {
-	enum laser_veto veto;
+	enum laser_veto veto = guard_lock_and_judge(guard);
 
-	raw_spin_lock_irq(&guard->lock);
-	veto = guard->cut ?: guard_judge(guard);
+	veto = guard->cut ?: veto;
 	guard->cut = LASER_ALLOWED;
 	raw_spin_unlock_irq(&guard->lock);
 
@@ -103,10 +108,8 @@ enum laser_veto breathcart_guard_veto(struct laser_guard *guard)
 
 bool breathcart_guard_light(struct laser_guard *guard)
 {
-	bool allowed;
+	bool allowed = guard_lock_and_judge(guard) == LASER_ALLOWED;
 
-	raw_spin_lock_irq(&guard->lock);
-	allowed = guard_judge(guard) == LASER_ALLOWED;
 	if (allowed) {
 		hrtimer_start(&guard->timer, guard->lease, HRTIMER_MODE_ABS_HARD);
 		guard_switch(guard, true);
@@ -181,6 +184,7 @@ static int guard_watch_interlock(struct laser_guard *guard, struct device *dev)
 	if (irq < 0)
 		return irq;
 
+	/* This refuses an expander behind a slow bus, whose interrupts need a thread. */
 	return devm_request_irq(dev, irq, guard_interlock_opened,
 				opening | IRQF_SHARED | IRQF_NO_THREAD, dev_name(dev), guard);
 }
@@ -203,7 +207,7 @@ int breathcart_guard_init(struct laser_guard *guard, struct device *dev)
 	if (ret)
 		return dev_err_probe(dev, ret, "cannot get the interlock GPIO\n");
 
-	if (gpiod_cansleep(guard->enable) || gpiod_cansleep(guard->interlock))
+	if (gpiod_cansleep(guard->enable))
 		return dev_err_probe(dev, -EINVAL, "a GPIO behind a slow bus is not safe\n");
 
 	ret = guard->interlock ? guard_watch_interlock(guard, dev) : 0;

@@ -31,6 +31,7 @@ enum laser_veto {
  * @lit: @enable is active
  * @halted: for good
  * @cut: why the guard put the light out, until the thread has asked
+ * @openings: how often the interlock has opened
  */
 struct laser_guard {
 	struct gpio_desc *enable;
@@ -43,6 +44,7 @@ struct laser_guard {
 	bool lit;
 	bool halted;
 	enum laser_veto cut;
+	unsigned int openings;
 };
 
 /* Takes the lines, with the light out. It is out again on a panic. */
