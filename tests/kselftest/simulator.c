@@ -2,6 +2,7 @@
 /* The emulated chips refuse what the silicon would, and their inputs behave as the header says. */
 #include <fcntl.h>
 #include <kselftest_harness.h>
+#include <sched.h>
 
 #include "kernel/sim/breathcart-sim.h"
 #include "lib/valve.h"
@@ -99,6 +100,9 @@ TEST(a_transfer_takes_its_time_on_the_wire)
 
 	if (!wire_is_offered())
 		SKIP(return, "this kernel has no spidev");
+
+	/* Ahead of udev, which is still busy with the devices that earlier tests bound. */
+	ASSERT_EQ(0, sched_setscheduler(0, SCHED_FIFO, &(struct sched_param){ 1 }));
 
 	/* 240 bits at 100 kHz, and a stall. */
 	wire_open(&wire, "adc");
