@@ -63,6 +63,13 @@ static bool breathing_goes_on(const struct trial *trial, struct span span)
 	return fmin(in, out) > FROZEN_BREATHS * survey.tidal_m3;
 }
 
+static bool flow_moves(const struct trial *trial, struct span span)
+{
+	const double *flow = trial_signal(trial, "flow");
+
+	return !flow || isfinite(smallest_step(flow, span.from, span.to));
+}
+
 static bool is_frozen(const struct trial *trial, const struct signal *signal, struct span span)
 {
 	const size_t before = (size_t)(3 * FROZEN_S * trial->rate_hz);
@@ -71,8 +78,8 @@ static bool is_frozen(const struct trial *trial, const struct signal *signal, st
 		return false;
 	if (text_in_list(GASES, signal->name))
 		return breathing_goes_on(trial, span);
-	/* Many flow sensors show a flow near zero as none, and the detector knows a dropout. */
-	return (signal->values[span.from] != 0 || !text_equal(signal->name, "flow")) &&
+	/* No flow and no pressure is a rest: many sensors show a value near zero as none. */
+	return (signal->values[span.from] != 0 || flow_moves(trial, span)) &&
 	       signal_is_noisy(signal->values, span.from, trial->rate_hz);
 }
 

@@ -17,6 +17,7 @@
 #define COUGH_FLOWS	    2.5
 #define JUDGED_UP_TO_HZ	    13.0
 #define LEAST_COHERENCE	    0.5
+#define SURE_COHERENCE	    0.9
 #define NEAR_RESONANCE	    0.22
 #define LEAST_CLEAN_WINDOWS 1.2
 #define SAME_HZ		    0.25
@@ -256,17 +257,25 @@ static void add_frequency(struct impedance *impedance, const struct windows *win
 	impedance->count++;
 }
 
-/* A passive airway has a positive resistance. Where breathing drives the signals, it seems not to. */
-static void keep_passive(struct impedance *impedance)
+/*
+ * A passive airway has a positive resistance. At the lowest frequencies, where breathing drives the
+ * signals, it seems not to. Above a sound frequency, only a lag makes it seem so.
+ */
+static void keep_passive(struct impedance *impedance, struct result *result)
 {
 	size_t kept = 0;
-	double votes = 0;
+	double votes = 0, active_hz = 0;
 
 	for (size_t i = 0; i < impedance->count; i++)
 		votes += copysign(impedance->hz[i], creal(impedance->z[i]));
 	impedance->sign = copysign(1, votes);
 	for (size_t i = 0; i < impedance->count; i++) {
-		if (impedance->sign * creal(impedance->z[i]) <= 0)
+		const double resistance = impedance->sign * creal(impedance->z[i]);
+
+		if (kept && !active_hz && resistance < -3 * impedance->error[i] &&
+		    impedance->coherence[i] > SURE_COHERENCE)
+			active_hz = impedance->hz[i];
+		if (resistance <= 0)
 			continue;
 		impedance->hz[kept] = impedance->hz[i];
 		impedance->z[kept] = impedance->sign * impedance->z[i];
@@ -274,6 +283,11 @@ static void keep_passive(struct impedance *impedance)
 		impedance->error[kept++] = impedance->error[i];
 	}
 	impedance->count = kept;
+	if (active_hz)
+		result_warn(
+			result, "pressure_lag",
+			"the resistance at %.0f Hz is below zero: pressure and flow are out of step; set mouth_pressure_delay_s",
+			active_hz);
 }
 
 int impedance_measure(struct impedance *impedance, const struct trial *trial,
@@ -295,7 +309,7 @@ int impedance_measure(struct impedance *impedance, const struct trial *trial,
 	for (size_t f = 0; f < excitation->count; f++)
 		add_frequency(impedance, &windows, excitation, f);
 	free(windows.list);
-	keep_passive(impedance);
+	keep_passive(impedance, result);
 	if (impedance->clean_s < LEAST_CLEAN_WINDOWS * (double)length / trial->rate_hz)
 		return refuse(error, "only %.1f s is free of gaps and artefacts",
 			      impedance->clean_s);

@@ -16,6 +16,8 @@ const struct flag_spec oscillometry_flags[] = {
 	{ "low_coherence", FLAG_DOUBT, "Pressure and flow are poorly related at a frequency" },
 	{ "no_5_hz", FLAG_CAUTION, "No usable frequency lies near 5 Hz" },
 	{ "no_resonance", FLAG_CAUTION, "The reactance does not cross zero" },
+	{ "pressure_lag", FLAG_WRONG,
+	  "The resistance is below zero at some frequency, as when pressure and flow are out of step" },
 	{ "short_record", FLAG_DOUBT, "Little of the recording could be used" },
 	{ 0 },
 };
