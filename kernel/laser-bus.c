@@ -28,10 +28,11 @@
 #define LASER_STALL_WORDS 3
 
 /*
- * A paced sweep is as long as SCLK makes it, but its end is seen late. One that took
- * a quarter more and this was clocked too slowly, or did not start at its timestamp.
+ * A paced sweep is as long as SCLK makes it, but its end is seen late: mostly by less
+ * than the first of these, and now and then by up to the second.
  */
-#define LASER_LATENCY_NS (250 * NSEC_PER_USEC)
+#define LASER_LATENCY_NS      (250 * NSEC_PER_USEC)
+#define LASER_RARE_LATENCY_NS (2 * NSEC_PER_MSEC)
 
 /* No SPI_CS_WORD: the controllers that have it ignore word_delay, and cut the conversion short. */
 static void laser_bus_build(struct laser_bus *bus, unsigned int words, struct spi_message *message)
@@ -71,12 +72,23 @@ int breathcart_laser_bus_send(struct laser_bus *bus, unsigned int words)
 	return breathcart_sensor_check_bus(bus->sensor, ret);
 }
 
+/* A lone sweep that seems a quarter too long was seen late. Two in a row show that SCLK varies. */
+static bool laser_bus_kept_clock(struct laser_bus *bus, u64 due_ns)
+{
+	bool late = bus->duration_ns > due_ns + due_ns / 4 + LASER_LATENCY_NS;
+
+	bus->clock_varies |= late && !bus->was_on_time;
+	bus->was_on_time = !late;
+
+	return !late || (!bus->clock_varies && bus->duration_ns <= due_ns + LASER_RARE_LATENCY_NS);
+}
+
 bool breathcart_laser_bus_kept_pace(struct laser_bus *bus, unsigned int words)
 {
 	u64 due_ns = (u64)bus->word_ns * words;
 
 	if (bus->paced)
-		return bus->duration_ns <= due_ns + due_ns / 4 + LASER_LATENCY_NS;
+		return laser_bus_kept_clock(bus, due_ns);
 
 	if (bus->duration_ns < due_ns || !due_ns) {
 		WRITE_ONCE(bus->word_ns, div_u64(bus->duration_ns, words));
@@ -88,6 +100,8 @@ bool breathcart_laser_bus_kept_pace(struct laser_bus *bus, unsigned int words)
 
 void breathcart_laser_bus_forget_pace(struct laser_bus *bus)
 {
+	bus->was_on_time = false;
+	bus->clock_varies = false;
 	if (!bus->paced)
 		WRITE_ONCE(bus->word_ns, 0);
 }

@@ -21,6 +21,8 @@
  * @word_ns: the pace; if not @paced, the fastest that was measured since the start
  * @begin: when the last message had the bus
  * @duration_ns: how long it took from then
+ * @was_on_time: the last paced sweep ended when it should
+ * @clock_varies: SCLK has been found slow since the start
  * @transfers: one, or if not @paced one for each word
  * @tx: DAC codes
  * @rx: ADC results
@@ -34,6 +36,8 @@ struct laser_bus {
 	u32 word_ns;
 	ktime_t begin;
 	u64 duration_ns;
+	bool was_on_time;
+	bool clock_varies;
 	struct spi_transfer *transfers;
 	u8 *tx;
 	u8 *rx;
@@ -48,7 +52,7 @@ int breathcart_laser_bus_init(struct laser_bus *bus);
 /* Sends the first @words codes, and times that. */
 int breathcart_laser_bus_send(struct laser_bus *bus, unsigned int words);
 
-/* The unpaced wiring then takes its pace from the fastest of the messages that follow. */
+/* For a start. The unpaced wiring then takes its pace from the fastest message that follows. */
 void breathcart_laser_bus_forget_pace(struct laser_bus *bus);
 
 /* Whether the last message, of @words, was neither stalled nor slow. */
