@@ -2,6 +2,7 @@
 #include "apps/serve/cart.h"
 
 #include "apps/serve/folder.h"
+#include "apps/serve/stream.h"
 #include "core/base/memory.h"
 #include "core/base/text.h"
 #include "core/result/json.h"
@@ -44,7 +45,10 @@ int cart_stop(struct request *request)
 
 int cart_safe(struct request *request)
 {
-	return pass_on(request, control_safe);
+	if (pass_on(request, control_safe))
+		return -1;
+	stream_publish("{\"type\":\"safe\"}", false);
+	return 0;
 }
 
 int cart_note(struct request *request)

@@ -9,6 +9,7 @@
 #include "apps/serve/assets.h"
 #include "apps/serve/cart.h"
 #include "apps/serve/catalogue.h"
+#include "apps/serve/connections.h"
 #include "apps/serve/folder.h"
 #include "apps/serve/results.h"
 #include "apps/serve/stream.h"
@@ -18,10 +19,9 @@
 #include "core/base/text.h"
 #include "core/result/json.h"
 
-#define API		 "/api/"
-#define MOST_CONNECTIONS 128
-#define IDLE_S		 30
-#define MOST_JSON_BYTES	 65536
+#define API		"/api/"
+#define IDLE_S		30
+#define MOST_JSON_BYTES 65536
 
 static const struct route routes[] = {
 	{ "POST", API "login", access_log_in },
@@ -110,10 +110,14 @@ static int open_sink(struct exchange *exchange)
 static int begin(struct exchange *exchange, const char *method, const char *url)
 {
 	struct request *request = &exchange->request;
+	const bool has_room = connection_begin_request(request->connection);
 
 	exchange->route = find_route(request, method, url);
 	if (!exchange->route)
 		return reply_failure(request, MHD_HTTP_NOT_FOUND, "there is no such route");
+	if (!has_room && exchange->route->handle != cart_safe)
+		return reply_failure(request, MHD_HTTP_SERVICE_UNAVAILABLE,
+				     "the server has too many requests under way; try again");
 	if (!strncmp(url, API, strlen(API)) &&
 	    (access_check_origin(request) ||
 	     (exchange->route->handle != access_log_in && access_check_token(request))))
@@ -199,6 +203,7 @@ static void on_completed(void *unused, struct MHD_Connection *connection, void *
 {
 	struct exchange *exchange = *state;
 
+	connection_end_request(connection);
 	if (!exchange)
 		return;
 	if (exchange->sink)
@@ -229,6 +234,7 @@ struct MHD_Daemon *http_start(const struct server *server, int listener, const c
 	if (certificate)
 		flags |= MHD_USE_TLS;
 	return MHD_start_daemon(flags, 0, NULL, NULL, on_request, (void *)server,
-				MHD_OPTION_NOTIFY_COMPLETED, on_completed, NULL, MHD_OPTION_ARRAY,
-				options, MHD_OPTION_END);
+				MHD_OPTION_NOTIFY_COMPLETED, on_completed, NULL,
+				MHD_OPTION_NOTIFY_CONNECTION, connections_notice, NULL,
+				MHD_OPTION_ARRAY, options, MHD_OPTION_END);
 }

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The HTTP API, and the shapes of its answers.
+import { ask, serve } from './line.js';
 
 /**
  * @typedef {Record<string, string>} Settings
@@ -28,19 +29,74 @@
  *	tables: Record<string, Table>, plots: Record<string, Plot>}} Result
  */
 
+/** @returns {MessagePort} */
+function openLine() {
+	if (typeof SharedWorker !== 'undefined') return new SharedWorker('line.js', { type: 'module' }).port;
+	const { port1, port2 } = new MessageChannel();
+
+	serve(port1);
+	return port2;
+}
+
+const line = openLine();
+/** @type {Map<number, (answer: import('./line.js').Answer) => void>} */
+const asked = new Map();
+let questions = 0;
+
+line.addEventListener('message', ({ data }) => {
+	if (data.status === 401) dispatchEvent(new Event('unauthorised'));
+	asked.get(data.id)?.(data);
+	asked.delete(data.id);
+});
+line.start();
+
+/**
+ * Hears the server's live messages from now on, whatever happens to the server.
+ * @param {(message: any) => void} listener
+ */
+export function listen(listener) {
+	line.addEventListener('message', ({ data }) => data.live && listener(data.live));
+	line.postMessage('follow');
+	addEventListener('pagehide', () => line.postMessage('leave'));
+	addEventListener('pageshow', event => event.persisted && line.postMessage('follow'));
+}
+
+/**
+ * @param {import('./line.js').Answer} answer
+ * @returns {Promise<Blob>}
+ */
+async function bodyOf({ status, body }) {
+	if (!body) throw new Error('The server does not answer.');
+	if (status >= 300) throw new Error(JSON.parse(await body.text()).error);
+	return body;
+}
+
+/**
+ * @param {import('./line.js').Answer} answer
+ * @returns {Promise<any>}
+ */
+async function jsonOf(answer) {
+	return JSON.parse(await (await bodyOf(answer)).text());
+}
+
 /**
  * @param {string} path
  * @param {RequestInit} [init]
- * @returns {Promise<Response>}
+ * @returns {Promise<import('./line.js').Answer>}
  */
-async function send(path, init) {
-	const response = await fetch(`api/${path}`, init).catch(() => {
-		throw new Error('The server does not answer.');
+function send(path, init) {
+	return new Promise(resolve => {
+		asked.set(++questions, resolve);
+		line.postMessage({ id: questions, path, init });
 	});
+}
 
-	if (response.ok) return response;
-	if (response.status === 401) dispatchEvent(new Event('unauthorised'));
-	throw new Error((await response.json()).error);
+/**
+ * @param {object} body
+ * @returns {RequestInit}
+ */
+function posting(body) {
+	return { method: 'POST', headers: { 'Content-Type': 'application/json' }, body: JSON.stringify(body) };
 }
 
 /**
@@ -48,7 +104,7 @@ async function send(path, init) {
  * @returns {Promise<any>}
  */
 export async function get(path) {
-	return (await send(path)).json();
+	return jsonOf(await send(path));
 }
 
 /**
@@ -57,9 +113,16 @@ export async function get(path) {
  * @returns {Promise<any>}
  */
 export async function post(path, body = {}) {
-	const headers = { 'Content-Type': 'application/json' };
+	return jsonOf(await send(path, posting(body)));
+}
 
-	return (await send(path, { method: 'POST', headers, body: JSON.stringify(body) })).json();
+/**
+ * Past all that waits, on the connection that the line leaves free.
+ * @param {string} path
+ * @returns {Promise<any>}
+ */
+export async function postAtOnce(path) {
+	return jsonOf(await ask({ id: 0, path, init: posting({}) }));
 }
 
 /**
@@ -76,7 +139,7 @@ export function recordingPath(name) {
  * @returns {Promise<Entry>}
  */
 export async function upload(name, body) {
-	return (await send(recordingPath(name), { method: 'PUT', body })).json();
+	return jsonOf(await send(recordingPath(name), { method: 'PUT', body }));
 }
 
 /**
@@ -96,11 +159,11 @@ export async function recordings() {
  * @param {string} [name] For an answer that names no file.
  */
 export async function download(path, name = 'download') {
-	const response = await send(path);
-	const named = response.headers.get('Content-Disposition')?.split("''")[1];
+	const answer = await send(path);
+	const named = answer.disposition?.split("''")[1];
 	const link = document.createElement('a');
 
-	link.href = URL.createObjectURL(await response.blob());
+	link.href = URL.createObjectURL(await bodyOf(answer));
 	link.download = named ? decodeURIComponent(named) : name;
 	link.click();
 	URL.revokeObjectURL(link.href);

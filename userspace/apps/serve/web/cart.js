@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // What the cart is doing now, kept from the server's live messages.
-import { get } from './api.js';
 
 /**
  * @typedef {{protocol: string, method: string | null, calibrator: string | null, file: string,
@@ -22,9 +21,6 @@ import { get } from './api.js';
 export const WINDOW_S = 20;
 export const TARGET = 'target flow';
 
-// The server says something every second.
-const SILENCE_MS = 4000;
-const RETRY_MS = 500;
 const GAP_S = 0.25;
 
 export const cart = {
@@ -32,6 +28,11 @@ export const cart = {
 	status: null,
 	/** Why the status may be out of date; '' when it is not. */
 	trouble: 'Connecting',
+	/**
+	 * What came of the last request for the safe state, until a test starts.
+	 * @type {{kind: 'good' | 'bad', text: string} | null}
+	 */
+	safety: null,
 	/**
 	 * The last seconds of each signal, by name.
 	 * @type {Map<string, Point[]>}
@@ -107,13 +108,18 @@ function applyToTest(test, message) {
 /** @param {Test | null} test */
 function forgetUnless(test) {
 	if (test && test.file === cart.status?.test?.file) return;
+	if (test) cart.safety = null;
 	cart.traces.clear();
 	cart.log.clear();
 }
 
 /** @param {any} message */
 export function apply(message) {
-	if (message.type === 'offline') {
+	if (message.type === 'safe') {
+		cart.safety = { kind: 'good', text: 'The valves were put in their safe state.' };
+	} else if (message.type === 'unsafe') {
+		cart.safety = { kind: 'bad', text: message.text };
+	} else if (message.type === 'offline') {
 		cart.trouble = message.text;
 	} else if (message.type === 'status') {
 		forgetUnless(message.test);
@@ -129,25 +135,4 @@ export function apply(message) {
 		applyToTest(cart.status.test, message);
 	}
 	changes.dispatchEvent(new Event('change'));
-}
-
-/** Follows the cart from now on, whatever happens to the server. */
-export function connect() {
-	const source = new EventSource('api/live');
-	let timer = setTimeout(lost, SILENCE_MS);
-
-	function lost() {
-		clearTimeout(timer);
-		source.close();
-		apply({ type: 'offline', text: 'No contact with the server. A test that is running goes on.' });
-		// A stream does not say why it failed; a request does, should the token have changed.
-		get('status').catch(() => {}).finally(() => setTimeout(connect, RETRY_MS));
-	}
-
-	source.addEventListener('error', lost);
-	source.addEventListener('message', event => {
-		clearTimeout(timer);
-		timer = setTimeout(lost, SILENCE_MS);
-		apply(JSON.parse(event.data));
-	});
 }

@@ -1,18 +1,17 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Starts the console, and runs what is on every page: the cart's state and the safe button.
-import { get, post } from './api.js';
-import { cart, connect, watch } from './cart.js';
+import { get, listen, post } from './api.js';
+import { apply, cart, watch } from './cart.js';
 import { announce, byId, handler, messageOf, setText } from './dom.js';
 import { duration } from './format.js';
 import { startNavigation } from './navigation.js';
+import { armSafeButton } from './safe.js';
 import { calibrationView } from './view-calibration.js';
 import { compareView } from './view-compare.js';
 import { healthView } from './view-health.js';
 import { analyseFiles, recordingsView } from './view-recordings.js';
 import { resultView } from './view-result.js';
 import { testView } from './view-test.js';
-
-const DOUBLE_PRESS_MS = 600;
 
 /** @returns {string} */
 function stateText() {
@@ -24,20 +23,7 @@ function stateText() {
 		'✓ Ready' : '⚠ See Health';
 }
 
-const makeSafe = handler(async () => {
-	await post('safe').catch(error => {
-		throw new Error(`The valves could not be reached. Take the subject off the mouthpiece. ${messageOf(error)}`);
-	});
-	announce('The valves were put in their safe state.', 'good');
-});
-let escapedAt = -Infinity;
-
-byId('safe').addEventListener('click', makeSafe);
-addEventListener('keydown', event => {
-	if (event.key !== 'Escape') return;
-	if (event.timeStamp - escapedAt < DOUBLE_PRESS_MS) makeSafe(event);
-	escapedAt = event.timeStamp;
-});
+armSafeButton();
 addEventListener('dragover', event => event.preventDefault());
 addEventListener('drop', event => {
 	const files = [...(event.dataTransfer?.files ?? [])];
@@ -59,7 +45,7 @@ try {
 	const catalogue = await get('catalogue');
 
 	watch(() => setText(byId('state'), stateText()));
-	connect();
+	listen(apply);
 	await startNavigation({
 		test: testView,
 		result: resultView,
