@@ -105,11 +105,16 @@ static void set_priors(struct problem *problem, const struct solubility *solubil
 	prior[UNPERFUSED_SMALLNESS] = (struct prior){ 0.3, 0.5 };
 }
 
+static size_t unknowns(const struct problem *problem)
+{
+	return problem->has_unperfused ? UNKNOWNS : LOGIT_UNPERFUSED;
+}
+
 static struct lung_parameters lung_of(const struct problem *problem, const double *score)
 {
-	double x[UNKNOWNS];
+	double x[UNKNOWNS] = { 0 };
 
-	for (int i = 0; i < UNKNOWNS; i++)
+	for (size_t i = 0; i < unknowns(problem); i++)
 		x[i] = problem->prior[i].centre +
 		       problem->prior[i].sd * fmax(-FURTHEST_SD, fmin(FURTHEST_SD, score[i]));
 	return (struct lung_parameters){
@@ -153,7 +158,7 @@ static void find_residuals(const double *score, double *residuals, void *context
 static bool fit_lung(struct problem *problem, struct fit *fit, int passes)
 {
 	const struct fit_problem squares = {
-		.parameter_count = problem->has_unperfused ? UNKNOWNS : LOGIT_UNPERFUSED,
+		.parameter_count = unknowns(problem),
 		.residual_count = 1 + TRACERS * problem->expirates->count,
 		.residuals = find_residuals,
 		.context = problem,
