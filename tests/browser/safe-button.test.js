@@ -2,11 +2,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The safe button while the browser, the server or the daemon has its hands full.
 import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import { connect } from 'node:net';
+import { resolve } from 'node:path';
 import test from 'node:test';
 import { faults, openBrowser, press, see, startTest } from './support/operator.js';
-import { endAll, startDaemon, startServer } from './support/processes.js';
+import { endAll, folder, startDaemon, startServer } from './support/processes.js';
 
 const CONFIRMED = 'The valves were put in their safe state';
 
@@ -101,6 +103,23 @@ await test('when the daemon hangs, the page says what to do, and later that it i
 	}
 	await see(page, CONFIRMED);
 	await assertSafe();
+});
+
+await test('a double tap sends one note, and a held Escape ends nothing', async () => {
+	await turnGasOn();
+	await page.keyboard.down('Escape');
+	await page.keyboard.down('Escape');
+	await page.keyboard.up('Escape');
+	await page.getByLabel('Note').fill('coughed');
+	await page.getByLabel('Note').evaluate(({ form }) => [1, 2].forEach(() => form.requestSubmit()));
+	await see(page, 'coughed');
+	const { test: running } = await status();
+
+	assert.ok(running);
+	await press(page, 'All valves safe');
+	await see(page, 'Ready');
+	assert.equal(execFileSync('sqlite3', ['-readonly', resolve(folder, running.file),
+		"SELECT count(*) FROM events WHERE text = 'coughed'"], { encoding: 'utf8' }), '1\n');
 });
 
 await test('no script failed', () => assert.deepEqual(faults, []));

@@ -66,19 +66,24 @@ export function announce(text, kind = 'bad') {
 }
 
 /**
- * An event handler that announces its own failure.
+ * An event handler that announces its own failure, and takes a double tap as one.
  * @param {() => unknown} action
  * @returns {(event: Event) => Promise<void>}
  */
 export function handler(action) {
+	let running = 0;
+
 	return async event => {
 		if (event.type === 'submit') event.preventDefault();
+		if (running && ['click', 'submit'].includes(event.type)) return;
+		running++;
 		try {
 			announce('');
 			await action();
 		} catch (error) {
 			announce(messageOf(error));
 		}
+		running--;
 	};
 }
 
