@@ -41,6 +41,28 @@ static void add_blow(struct plot *loop, struct plot *timed, const struct attempt
 			 volume + (first - start), held - first + 1);
 }
 
+static double predicted_si(const struct result *result, const char *key)
+{
+	const struct value *value = result_value(result, key);
+
+	return value ? unit_to_si(value->predicted, value->unit) : NAN;
+}
+
+/* Only what the reference set gives: FVC and FEV1, and in some sets FEF75 and FEV6. */
+static void add_predicted(const struct result *result, struct plot *loop, struct plot *timed)
+{
+	const double fvc = predicted_si(result, "fvc");
+
+	if (isnan(fvc))
+		return;
+	plot_add_curve(loop, "Predicted", CURVE_POINTS, (double[]){ fvc, 0.75 * fvc },
+		       (double[]){ 0, predicted_si(result, "fef75") },
+		       isnan(predicted_si(result, "fef75")) ? 1 : 2);
+	plot_add_curve(timed, "Predicted", CURVE_POINTS, (double[]){ 1, 6 },
+		       (double[]){ predicted_si(result, "fev1"), predicted_si(result, "fev6") },
+		       isnan(predicted_si(result, "fev6")) ? 1 : 2);
+}
+
 void plot_blows(struct result *result, const struct attempt *best, const struct attempt *best_post)
 {
 	struct plot *loop = result_add_plot(result, "flow_volume", "Flow and volume",
@@ -61,6 +83,7 @@ void plot_blows(struct result *result, const struct attempt *best, const struct 
 	add_blow(loop, timed, best, best_post ? "Best before" : "Best blow", CURVE_LINE);
 	if (best_post)
 		add_blow(loop, timed, best_post, "Best after", CURVE_LINE);
+	add_predicted(result, loop, timed);
 	plot_add_vertical(timed, "1 s", 1);
 }
 
