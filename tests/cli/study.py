@@ -130,6 +130,9 @@ def a_correction_reaches_every_output_and_can_be_undone():
                               *sets(sex="female", age=44, height_cm=180)))
     after = row("S02", DAYS[0], "fev1")
     near(after["predicted"], expected["values"]["predicted"]["value"], 0.001)
+    curves = report("S02", DAYS[0])["tests"]["spirometry"]["plots"]["volume_time"]["curves"]
+    point, = (curve for curve in curves if curve["label"] == "Predicted")
+    near(point["y"][0], expected["values"]["predicted"]["value"], 0.001)
     assert "decided" in after["flags"] and row("S02", DAYS[1], "fev1")["height_cm"] == "162"
     printed = study("report", "--subject", "S02", "--date", DAYS[0], "--fhir", top / "fhir.json")
     study("export", "S02-0.bcr", "-o", top / "export.csv")

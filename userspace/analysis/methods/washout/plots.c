@@ -19,6 +19,32 @@ static void plot_time(struct result *result, const struct trial *trial, const st
 			  trial_time(trial, clearance->rows[clearance->end.row].breath->end));
 }
 
+/* A leak shows as a step or a drift in the volume, which stands still in a gap. */
+static void plot_breathing(struct result *result, const struct trial *trial,
+			   const struct clearance *clearance, size_t count)
+{
+	const struct breath_list *list = clearance->list;
+	const size_t first = (size_t)clearance->rows->breath->inspiration_start;
+	const size_t samples = (size_t)clearance->rows[count - 1].breath->end - first;
+	const double start_s = trial_time(trial, (double)first), period_s = 1 / trial->rate_hz;
+	autofree double *volume = xcalloc(samples, sizeof(*volume));
+	struct plot *plot = result_add_plot(result, "breathing", "Flow and volume",
+					    AXIS("Time", "s"),
+					    AXIS("Flow, expiration upwards", "L/s"));
+	double inspired_m3 = 0;
+
+	for (size_t i = 0; i < samples; i++) {
+		const double flow = list->flow[first + i];
+
+		inspired_m3 -= isnan(flow) ? 0 : flow * period_s;
+		volume[i] = isnan(flow) ? NAN : inspired_m3;
+	}
+	plot->wide = true;
+	plot_add_samples(plot, "Flow", CURVE_FAINT, start_s, period_s, list->flow + first, samples);
+	plot_use_right_axis(plot, AXIS("Inspired volume", "L"));
+	plot_add_samples(plot, "Volume", CURVE_LINE, start_s, period_s, volume, samples);
+}
+
 static void plot_clearance(struct result *result, const struct clearance *clearance,
 			   const struct compartments *model, size_t count)
 {
@@ -97,6 +123,7 @@ void report_plots(struct result *result, const struct trial *trial, const struct
 								   clearance->count;
 
 	plot_time(result, trial, tracer, clearance);
+	plot_breathing(result, trial, clearance, count);
 	plot_clearance(result, clearance, model, count);
 	plot_slopes(result, clearance, slopes, count);
 	plot_first_breath(result, clearance);
