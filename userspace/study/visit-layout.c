@@ -110,12 +110,11 @@ static bool is_all_after_drug(const struct result *result)
 static void add_footnote(struct pages *pages, const struct result *result)
 {
 	const struct type type = { .size = SMALL_SIZE };
+	const char *reference = result_finding(result, "reference");
 	autofree char *text = NULL, *flags = NULL;
 
-	for (size_t i = 0; i < result->finding_count; i++)
-		if (text_after(result->findings[i].key, "reference"))
-			text_append(&text, "%s: %s. ", result->findings[i].label,
-				    result->findings[i].text);
+	if (reference)
+		text_append(&text, "Reference values: %s. ", reference);
 	if (is_all_after_drug(result))
 		text_append(&text, "All after the bronchodilator. ");
 	if (result_flagged(result, "decided"))
