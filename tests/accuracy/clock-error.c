@@ -12,6 +12,7 @@
 
 #define HOUR	 "duration_s=3600 noise=no "
 #define WINDOW_S 20
+#define LENGTH_S 3603 /* The protocol first takes the zero of the flow. */
 
 static const struct signal_spec signals[] = {
 	FLOW_SIGNAL(true),
@@ -29,7 +30,7 @@ static double surplus_rows(const char *path, const char *chip)
 
 	assert_succeeds(recording ? 0 : -1, &error);
 	source = &recording->sources[layout_find_stream(recording->header.layout, chip)];
-	rows = -3600 * source->stream->rate_hz;
+	rows = -LENGTH_S * source->stream->rate_hz;
 	for (size_t i = 0; i < source->block_count; i++)
 		rows += (double)source->spans[i].rows;
 	recording_close(recording);
