@@ -273,9 +273,10 @@ def an_anonymous_output_names_nobody():
           "--why", "Quentin")
     text = json.dumps(report("S09", None, "--anonymous", "--fhir", top / "fhir.json"))
     text += json.dumps(table("--subject", "S09", "--anonymous")) + (top / "fhir.json").read_text()
-    assert "Quentin" in pdf("S09", DAYS[2])
+    named = pdf("S09", DAYS[2])
+    assert "Quentin" in named and "At 0 s: Simulated" in named
     text += pdf("S09", DAYS[2], "--anonymous")
-    for identity in "Quentin", "Zo", "S09", "1980-", "2026-03", "2025-03":
+    for identity in "Quentin", "Zo", "S09", "1980-", "2026-03", "2025-03", "At 0 s":
         assert identity not in text, identity
 
 

@@ -29,6 +29,16 @@ static void list_aliases(struct settings *list, const struct settings *settings)
 	}
 }
 
+static char *notes_of(const struct trial *trial)
+{
+	const struct event *note = NULL;
+	char *notes = NULL;
+
+	while ((note = trial_next_event(trial, note, "note")))
+		text_append(&notes, "%sAt %.0f s: %s", notes ? "\n" : "", note->time_s, note->text);
+	return notes;
+}
+
 static void record_inputs(struct result *result, const struct trial *trials, size_t count)
 {
 	for (const struct trial *trial = trials; trial < trials + count; trial++) {
@@ -37,6 +47,7 @@ static void record_inputs(struct result *result, const struct trial *trials, siz
 			.checksum = copy_or_null(trial->checksum),
 			.calibration = copy_or_null(trial->calibration),
 			.started = copy_or_null(trial->started),
+			.notes = notes_of(trial),
 		};
 		for (size_t i = 0; i < trial->warning_count; i++)
 			result_warn(result, trial->warnings[i].flag, "%s", trial->warnings[i].text);

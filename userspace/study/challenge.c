@@ -267,7 +267,8 @@ static void add_row(struct table *table, const struct challenge *challenge, cons
 
 		*array_append(challenge->result->inputs, challenge->result->input_count) =
 			(struct input){ xstrdup(input->name), copy_of(input->checksum),
-					copy_of(input->calibration), copy_of(input->started) };
+					copy_of(input->calibration), copy_of(input->started),
+					copy_of(input->notes) };
 	}
 	for (size_t i = 0; i < step->result->warning_count; i++)
 		if (text_in_list("decided|no_usable_blow|no_acceptable_blow|file_changed",

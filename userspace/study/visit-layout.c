@@ -209,32 +209,24 @@ static void add_trends(struct pages *pages, const struct result *history)
 	block_plots(pages, history->plots, history->plot_count);
 }
 
-/* Gives the heading once, before the first entry. */
-static void add_under(struct pages *pages, const char **heading, const char *name, const char *text)
+static void add_comments(struct pages *pages, const struct layout *layout)
 {
-	if (!text)
-		return;
-	if (*heading)
-		block_heading(pages, *heading, 3 * BODY_SIZE);
-	*heading = NULL;
-	block_entry(pages, (struct type){ .size = BODY_SIZE }, 70, name, text);
-}
-
-static void add_comments(struct pages *pages, const struct visit *visit)
-{
+	const struct visit *visit = &layout->report->visit;
 	const char *heading = "Comments and notes";
 	json_t *decision;
 	size_t i;
 
 	if (visit->anonymous)
 		return;
-	add_under(pages, &heading, "Conditions",
-		  settings_text(&visit->overall->settings, "conditions"));
+	block_entry_under(pages, &heading, "Conditions",
+			  settings_text(&visit->overall->settings, "conditions"));
 	json_array_foreach(json_object_get(visit->facts, "decisions"), i, decision)
 		if (text_equal(json_member(decision, "action"), "comment") &&
 		    decision_bears_on(visit->facts, decision, NULL))
-			add_under(pages, &heading, json_member(decision, "by"),
-				  json_member(decision, "why"));
+			block_entry_under(pages, &heading, json_member(decision, "by"),
+					  json_member(decision, "why"));
+	for (i = 0; i < layout->count; i++)
+		block_notes(pages, layout->sections[i].test->result, &heading);
 }
 
 static void add_decisions(struct pages *pages, const struct visit_report *report)
@@ -249,7 +241,7 @@ static void add_decisions(struct pages *pages, const struct visit_report *report
 		autofree char *name = number ? xasprintf("%lld %s", number, action) :
 					       xstrdup(action);
 
-		add_under(pages, &heading, name, json_member(decision, "text"));
+		block_entry_under(pages, &heading, name, json_member(decision, "text"));
 	}
 }
 
@@ -295,7 +287,7 @@ static void draw_visit(struct pages *pages, const void *data)
 	add_interpretation(pages, layout->report);
 	add_first_plots(pages, layout);
 	add_trends(pages, layout->report->history);
-	add_comments(pages, visit);
+	add_comments(pages, layout);
 	add_decisions(pages, layout->report);
 	for (size_t i = 0; i < visit->test_count; i++)
 		if (visit->tests[i].result)

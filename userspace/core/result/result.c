@@ -40,7 +40,7 @@ void result_free(struct result *result)
 	for (size_t i = 0; i < result->input_count; i++) {
 		free_texts(result->inputs[i].name, result->inputs[i].checksum,
 			   result->inputs[i].calibration);
-		free(result->inputs[i].started);
+		free_texts(result->inputs[i].started, result->inputs[i].notes, NULL);
 	}
 	for (size_t i = 0; i < result->table_count; i++)
 		table_free(result->tables[i]);

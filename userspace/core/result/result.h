@@ -39,6 +39,7 @@ struct input {
 	char *checksum; /* may be NULL */
 	char *calibration; /* may be NULL */
 	char *started; /* may be NULL */
+	char *notes; /* The operator's, a line each with its time; may be NULL. */
 };
 
 struct result {

@@ -12,6 +12,7 @@
 
 #define GUTTER	       14.0
 #define MOST_ROWS      120
+#define MOST_NOTES     20
 #define MOST_PLOTS     36
 #define MANY_PLOTS     9 /* From here on they go three abreast, as an exercise test's panels do. */
 #define TALL_PLOT      240.0
@@ -44,6 +45,17 @@ void block_heading(struct pages *pages, const char *text, double kept_with)
 	pages->y += 6;
 	pages_reserve(pages, 2 * type.size + kept_with);
 	pages->y += draw_text(pages->cairo, type, pages->body.x, pages->y, text).height + 3;
+}
+
+void block_entry_under(struct pages *pages, const char **heading, const char *name,
+		       const char *text)
+{
+	if (!text)
+		return;
+	if (*heading)
+		block_heading(pages, *heading, 3 * BODY_SIZE);
+	*heading = NULL;
+	block_entry(pages, (struct type){ .size = BODY_SIZE }, 70, name, text);
 }
 
 char *local_time_text(const char *instant)
@@ -217,6 +229,21 @@ void block_attempts(struct pages *pages, const struct result *result, const char
 			add_attempt(table, result, result->attempts[i]);
 	block_table(pages, table);
 	table_free(table);
+}
+
+void block_notes(struct pages *pages, const struct result *result, const char **heading)
+{
+	for (const struct input *input = result->inputs;
+	     input < result->inputs + result->input_count; input++) {
+		char *rest;
+		autofree char *notes = xstrdup(input->notes ? input->notes : "");
+		size_t count = 0;
+
+		for (char *line = strtok_r(notes, "\n", &rest); line && count <= MOST_NOTES;
+		     line = strtok_r(NULL, "\n", &rest), count++)
+			block_entry_under(pages, heading, count ? "" : input->name,
+					  count < MOST_NOTES ? line : "The file has more.");
+	}
 }
 
 void block_origin(struct pages *pages, const struct result *result)

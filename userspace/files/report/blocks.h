@@ -16,6 +16,10 @@ void block_entry(struct pages *pages, struct type type, double indent, const cha
 /* It stays on one page with that much of what follows. */
 void block_heading(struct pages *pages, const char *text, double kept_with);
 
+/* An entry, unless the text is NULL. The heading comes before the first, and is then set to NULL. */
+void block_entry_under(struct pages *pages, const char **heading, const char *name,
+		       const char *text);
+
 /* An instant in this machine's time zone, which the caller frees. Any other text stays as it is. */
 char *local_time_text(const char *instant);
 
@@ -31,6 +35,9 @@ void block_table(struct pages *pages, const struct table *table);
 /* Each attempt with its verdict and reasons, or only those that were rejected. */
 void block_attempts(struct pages *pages, const struct result *result, const char *title,
 		    bool only_rejected);
+
+/* What was noted during the recordings. The heading is as for block_entry_under(). */
+void block_notes(struct pages *pages, const struct result *result, const char **heading);
 
 /* The inputs with their checksums and calibrations, and the settings. */
 void block_origin(struct pages *pages, const struct result *result);

@@ -99,6 +99,7 @@ static void draw_result(struct pages *pages, const void *data)
 	block_plots(pages, result->plots, result->plot_count);
 	if (result->attempt_count > 1)
 		block_attempts(pages, result, "Attempts", false);
+	block_notes(pages, result, &(const char *){ "Notes" });
 	block_other_values(pages, result);
 	for (size_t i = 0; i < result->table_count; i++)
 		block_table(pages, result->tables[i]);
