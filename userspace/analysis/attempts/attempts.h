@@ -56,6 +56,9 @@ struct attempt_rules {
 	/* For a method that reports both stages itself, in place of that. */
 	int (*compare)(const struct attempts *before, const struct attempts *after,
 		       struct result *result, struct error *error);
+
+	/* Runs last, when the result has the files' tables and plots. */
+	void (*finish)(struct result *result);
 };
 
 enum combination {

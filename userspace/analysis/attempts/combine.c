@@ -254,5 +254,7 @@ int test_combine(const struct test *test, struct result *result, struct error *e
 		warn_of(test, result->attempts[i], result);
 	if (!status)
 		test_merge(test, result);
+	if (!status && test->rules->finish)
+		test->rules->finish(result);
 	return status;
 }

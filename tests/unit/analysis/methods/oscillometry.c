@@ -155,6 +155,9 @@ static void replicates_that_differ_are_flagged(void **state)
 	result = analysis_run_trials(method_find(NAME, &error), trials, 3, &error);
 	assert_within_percent(result_number(result, "r5"), 0.5, 0.5);
 	assert_near(result_number(result, "resistance_cv"), 20, 0.3);
+	assert_string_equal(result->plots[0]->key, "impedance_mean");
+	for (size_t i = 0; i < result->plots[0]->curves->count; i++)
+		assert_within_percent(result->plots[0]->curves->y[i], 0.5, 1);
 	assert_true(result_flagged(result, "not_repeatable"));
 	result_free(result);
 	for (int i = 0; i < 3; i++)

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "analysis/methods/method.h"
+#include "analysis/methods/oscillometry/mean-curve.h"
 #include "analysis/methods/oscillometry/within-breath.h"
 #include "analysis/reference/reference.h"
 #include "core/base/memory.h"
@@ -320,5 +321,5 @@ const struct method oscillometry_method = {
 	.settings = oscillometry_settings,
 	.preparation = { .alignments = alignments },
 	.measure = measure,
-	.rules = { .report = report_trials, .compare = compare },
+	.rules = { .report = report_trials, .compare = compare, .finish = mean_curve_plot },
 };
