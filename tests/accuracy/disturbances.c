@@ -27,6 +27,7 @@ static const struct subject subjects[] = {
 	{ "spirometry", "", "", "flow" },
 	{ "capnography", "", "", "flow|co2" },
 	{ "washout", "tracer=he frc_L=2", "tracer=he", "flow|he|co2", "table" },
+	{ "washout", "tracer=he frc_L=2", "", "flow", "recording" },
 	{ "washout", "tracer=n2 frc_L=2", "", "flow|o2|co2", "recording" },
 	{ "diffusion", "", "", "flow|co|tracer" },
 	{ "plethysmography", "occlusions=3", "box_L_per_kPa=5 box_leak_s=10",

@@ -26,12 +26,12 @@ static struct result *add_blows(const char *key, double litres)
 
 /* The steps end with a dose below 0. The result lasts until the next call. */
 static const struct result *run(const char *kind, double start_l, const char *falls,
-				const struct step *steps)
+				const struct step *steps, size_t count)
 {
 	visit_clear(&visit);
 	visit = visit_empty();
 	add_blows("spirometry", start_l);
-	for (const struct step *step = steps; step->dose >= 0; step++) {
+	for (const struct step *step = steps; step < steps + count; step++) {
 		struct result *result = add_blows("step", start_l * (1 - step->fall_pct / 100));
 		autofree char *dose = xasprintf("%.10g", step->dose);
 
@@ -45,7 +45,8 @@ static const struct result *run(const char *kind, double start_l, const char *fa
 	return visit_result(&visit, "challenge");
 }
 
-#define STEPS(...)	     ((const struct step[]){ __VA_ARGS__, { -1 } })
+#define LIST(...)	     ((const struct step[]){ __VA_ARGS__ })
+#define STEPS(...)	     LIST(__VA_ARGS__), ARRAY_SIZE(LIST(__VA_ARGS__))
 #define CHALLENGE(kind, ...) run(kind, BASELINE_L, "1", STEPS(__VA_ARGS__))
 
 /* The ATS Pulmonary Function Laboratory Manual, appendix 12.4. */

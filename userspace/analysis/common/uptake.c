@@ -226,7 +226,8 @@ int exchange_report(const struct prepared *prepared, struct result *result, stru
 	for (int g = 0; g < N2; g++)
 		if (is_present(trial, g))
 			exchange.fraction[g] = trial_signal(trial, signal_name[g]);
-	exchange.fraction[N2] = nitrogen = nitrogen_of(&exchange);
+	nitrogen = nitrogen_of(&exchange);
+	exchange.fraction[N2] = nitrogen;
 	check_not_dry(&exchange, result);
 	add_rates(&exchange, result);
 	add_uptakes(&exchange, result);

@@ -139,7 +139,8 @@ static void take_recording(struct prepared *prepared)
 			    missing);
 		return;
 	}
-	signal[READING] = reading = zeroed_reading(prepared);
+	reading = zeroed_reading(prepared);
+	signal[READING] = reading;
 	prepared_put(prepared, "flow", molecular_flow(&prepared->trial, signal));
 }
 

@@ -142,8 +142,6 @@ static int find_zero(struct prepared *prepared, struct error *error)
 		correct_zero_and_gain(prepared);
 		status = segment(prepared, error);
 	}
-	if (!status)
-		zero_review(prepared);
 	return status;
 }
 
@@ -170,7 +168,11 @@ int prepare(struct prepared *prepared, const struct trial *trial,
 	    align_measure(prepared, error))
 		return -1;
 	conditions_find_basis(prepared);
-	return correct_gases(prepared, error);
+	if (correct_gases(prepared, error))
+		return -1;
+	/* Only now do the volumes of a breath of helium or oxygen balance. */
+	zero_review(prepared);
+	return 0;
 }
 
 int prepare_again(struct prepared *prepared, const struct prepared *first, enum doubt doubt,

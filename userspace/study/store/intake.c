@@ -60,7 +60,7 @@ static void note_start(struct newcomer *file, const char *started)
 	struct tm local;
 	time_t date;
 
-	if (!date_parse(started, &date))
+	if (!started || !date_parse(started, &date))
 		return;
 	file->started = xstrdup(started);
 	if (strchr(started, 'Z'))

@@ -13,10 +13,32 @@
 /* Wang et al. sum the breaths down to 0.1 % of helium, from 79 %. */
 #define PAPER_LOWEST (0.1 / 79)
 
+/* Of the end point's level. Our choice: breaths there lie some 15 % apart, so few end points move. */
+#define MOST_NOISE 0.01
+
 double clearance_end_tidal(const struct clearance *clearance, const struct breath *breath)
 {
 	return breath_mean_expired(clearance->list, breath, clearance->excess,
 				   clearance->is_window_wide ? 0.87 : 0.95, 0.98);
+}
+
+/*
+ * The supply is one gas, so two stretches of a breath in differ by the analyser's noise alone.
+ * A tenth of that breath lasts about as long as the narrow window at the slow end of a breath out.
+ */
+bool clearance_is_noisy(const struct clearance *clearance, double end_point)
+{
+	const struct breath *breaths = clearance->list->breaths + clearance->phase->first;
+	const size_t count = clearance->phase->count;
+	autofree double *apart = xcalloc(count, sizeof(*apart));
+
+	for (size_t i = 0; i < count; i++)
+		apart[i] = breath_mean_inspired(clearance->list, &breaths[i], clearance->excess,
+						0.6, 0.7) -
+			   breath_mean_inspired(clearance->list, &breaths[i], clearance->excess,
+						0.75, 0.85);
+	return stats_robust_sd(apart, count) / M_SQRT2 >
+	       MOST_NOISE * end_point * fabs(clearance_end_tidal(clearance, breaths));
 }
 
 static void measure_balance(struct clearance_row *row, const struct clearance *clearance)

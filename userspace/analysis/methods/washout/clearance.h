@@ -54,6 +54,9 @@ struct clearance {
 /* The mean from 95 to 98 % of the expired volume, as the consensus has it. */
 double clearance_end_tidal(const struct clearance *clearance, const struct breath *breath);
 
+/* Whether the narrow window is too noisy to find that end point. It needs only "excess". */
+bool clearance_is_noisy(const struct clearance *clearance, double end_point);
+
 /* The last row that the sum for FRC takes in. Needs the end point. */
 size_t clearance_frc_row(const struct clearance *clearance);
 

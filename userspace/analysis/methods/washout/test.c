@@ -157,6 +157,8 @@ int washout_test_phase(const struct washout_test *test, const struct phase *phas
 			trial_time(test->trial, test->list.breaths[phase->first].inspiration_start),
 			phase->count);
 	clearance->excess = tracer_excess(tracer, phase, &test->list, water);
+	if (settings_is(settings, "end_tidal", "auto"))
+		clearance->is_window_wide = clearance_is_noisy(clearance, END_POINT);
 	clearance_measure(clearance, settings_number(settings, "phase3_from_pct"));
 	if (set_start(test, clearance, error))
 		return -1;

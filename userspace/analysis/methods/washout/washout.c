@@ -262,6 +262,10 @@ static void report(const struct washout_test *test, struct clearance *clearance,
 
 	result_add_finding(result, "tracer", "Tracer", "%s, %s", tracer->name, tracer->source);
 	result_add_finding(result, "phase", "Phase", "%s", phase->wash_in ? "wash-in" : "washout");
+	if (clearance->is_window_wide)
+		result_add_finding(
+			result, "end_tidal_window", "End-tidal window",
+			"87 to 98 %% of a breath, wider than the consensus's, against noise");
 	report_volume(test, clearance, result);
 	report_slopes(result, clearance, &slopes, "", "");
 	report_indices(result, clearance, &slopes);

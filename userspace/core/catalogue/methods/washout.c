@@ -13,7 +13,7 @@ const struct setting_spec washout_settings[] = {
 	  .help = "Where in a breath phase III starts (auto: at 50 %, or after a long phase II)" },
 	{ "frc_breaths", SETTING_CHOICE, .choices = "end-point|all", .fallback = "end-point",
 	  .help = "Sum the tracer for FRC to the end point, as the standard does, or over all breaths" },
-	{ "end_tidal", SETTING_CHOICE, .choices = "consensus|wide", .fallback = "consensus",
+	{ "end_tidal", SETTING_CHOICE, .choices = "auto|consensus|wide", .fallback = "auto",
 	  .help = "End-tidal tracer is read from 95 to 98 % of a breath, or for a noisy analyser from 87 %" },
 	{ "erv_L", SETTING_NUMBER, "L", 0, 5,
 	  .help = "Expiratory reserve volume by spirometry, for RV" },
