@@ -210,10 +210,10 @@ static void run_on_subject(struct run *run, bool is_table, const struct result *
 {
 	const bool is_room = run->disturbance == PRESSURE;
 	struct result *truth, *result;
-	struct trial trial =
-		trial_of(run->subject, is_table,
-			 is_room ? "pressure_kPa=84" : "reinspired_mL=25 apparatus_known=no",
-			 is_room ? "pressure_kPa=101.3" : "", &truth);
+	struct trial trial = trial_of(
+		run->subject, is_table,
+		is_room ? "pressure_kPa=84" : "reinspired_mL=25 apparatus_mL=0 apparatus_known=no",
+		is_room ? "pressure_kPa=101.3" : "", &truth);
 
 	run->truth = truth;
 	result = try_trial(run->subject, &trial);

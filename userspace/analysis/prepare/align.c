@@ -4,6 +4,7 @@
 #include <math.h>
 
 #include "analysis/prepare/fronts.h"
+#include "analysis/prepare/transit.h"
 #include "core/base/memory.h"
 #include "core/base/text.h"
 #include "core/catalogue/signals.h"
@@ -207,11 +208,37 @@ static void report(const struct prepared *prepared)
 	}
 }
 
+/* A first timing, of which only CO2's delay is kept. A stated lag is taken at its word. */
+static void steady_the_lag(struct prepared *prepared)
+{
+	struct timed_gas timed[PREPARED_CHANNELS] = { 0 };
+	struct prepared first = *prepared;
+	struct error ignored;
+	size_t co2 = 0;
+
+	while (co2 < first.channel_count &&
+	       !text_equal(first.channels[co2].alignment->signal, "co2"))
+		co2++;
+	if (co2 == first.channel_count || !isnan(first.channels[co2].lag.delay_s) ||
+	    !transit_has_helium(&first.trial))
+		return;
+	first.notes = result_new("", "");
+	if (!fronts_time(&first, timed, &ignored) && timed[co2].lag.breaths)
+		prepared->transit = transit_measure(&first, timed[co2].lag.delay_s);
+	result_free(first.notes);
+	transit_undo(prepared);
+	if (prepared->transit.viscous_s > 0)
+		result_add_value(prepared->notes, "viscous_delay",
+				 "Gas delay that follows viscosity", "s",
+				 prepared->transit.viscous_s);
+}
+
 int align_measure(struct prepared *prepared, struct error *error)
 {
 	struct timed_gas timed[PREPARED_CHANNELS] = { 0 };
 
 	list_channels(prepared);
+	steady_the_lag(prepared);
 	if (fronts_time(prepared, timed, error))
 		return -1;
 	for (size_t i = 0; i < prepared->channel_count; i++) {
@@ -225,6 +252,7 @@ int align_measure(struct prepared *prepared, struct error *error)
 
 void align_again(struct prepared *prepared)
 {
+	transit_undo(prepared);
 	for (size_t i = 0; i < prepared->channel_count; i++) {
 		struct aligned_signal *channel = &prepared->channels[i];
 

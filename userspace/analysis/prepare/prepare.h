@@ -104,6 +104,11 @@ struct aligned_signal {
 	bool is_lost; /* A secondary signal that could not be timed, with none to follow. */
 };
 
+/* The time in the sampling line, and the part of it that follows the gas's viscosity. */
+struct transit {
+	double delay_s, viscous_s;
+};
+
 struct prepared {
 	/* With the corrected signals. All else is borrowed from .raw: never clear it. */
 	struct trial trial;
@@ -119,6 +124,7 @@ struct prepared {
 	struct flow_zero zero;
 	struct aligned_signal channels[PREPARED_CHANNELS];
 	size_t channel_count;
+	struct transit transit;
 	double reinspired_m3; /* As set, calibrated or fitted. */
 	bool was_dry; /* O2 and CO2 were fractions of dried gas, and are now of the gas at BTPS. */
 

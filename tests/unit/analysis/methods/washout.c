@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "tests/support/plug-lung.h"
+#include "tests/support/simulate.h"
 
 /*
  * Each breath leaves (2850 + 150) / (2850 + 750) = 5/6 of the tracer, so the 21st ends the test.
@@ -484,6 +485,27 @@ static void another_model_s_two_halves_are_found(void **state)
 	result_free(result);
 }
 
+static void a_delay_that_follows_helium_s_viscosity_is_undone(void **state)
+{
+	for (int viscous_pct = 0; viscous_pct <= 100; viscous_pct += 100) {
+		autofree char *words = xasprintf(
+			"cart=realistic tracer=he frc_L=1.5 analyser_delay_s=0.35 analyser_viscous_pct=%d",
+			viscous_pct);
+		struct result *truth;
+		struct result *result = analyse_file(
+			"washout", simulate_file("washout", words, "viscous.bcr", &truth), NULL);
+
+		assert_near(result_number(result, "gas_delay"), 0.35, 0.015);
+		assert_near(fmax(result_number(result, "viscous_delay"), 0),
+			    0.35 * viscous_pct / 100, 0.06);
+		assert_within_percent(result_number(result, "frc"), result_number(truth, "frc"), 3);
+		assert_false(result_flagged(result, "leak") ||
+			     result_flagged(result, "flow_offset"));
+		result_free(result);
+		result_free(truth);
+	}
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -511,6 +533,7 @@ int main(void)
 		cmocka_unit_test(faults_are_refused_by_their_cause),
 		cmocka_unit_test(expired_gas_that_escapes_is_a_leak),
 		cmocka_unit_test(the_odd_trial_is_left_out),
+		cmocka_unit_test(a_delay_that_follows_helium_s_viscosity_is_undone),
 		cmocka_unit_test(rebreathed_gas_is_not_taken_for_a_delay),
 		cmocka_unit_test(a_slow_space_is_missed_by_the_standard_sum_alone),
 		cmocka_unit_test(another_group_s_model_gives_its_published_values),

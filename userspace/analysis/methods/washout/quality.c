@@ -15,10 +15,7 @@
 #define LEVEL_SHIFT	 0.7 /* of a tidal volume */
 #define DEAD_SPACE_SHIFT 0.09
 
-/*
- * The viscosity of oxygen or helium changes the lag, and so the dead space. A leak then shows anyway:
- * as nitrogen, or as an FRC that differs from the wash-in's.
- */
+/* Oxygen's viscosity changes the lag, and so the dead space. A leak then shows as nitrogen anyway. */
 #define SHIFT_AT_SWITCH 0.13
 
 /* A sound commercial washout was 4 % out of balance. Less than this is left to flow_offset. */
@@ -176,8 +173,8 @@ static void check_dead_space(const struct check *check, const struct tracer *tra
 		remove_trend(volumes, count);
 		shift = fmin(shift, fabs(largest_shift(volumes, count, &at)));
 	}
-	if (shift > (tracer->gas != GAS_SF6 && at <= before + WINDOW / 2 ? SHIFT_AT_SWITCH :
-									   DEAD_SPACE_SHIFT) *
+	if (shift > (tracer->gas == GAS_N2 && at <= before + WINDOW / 2 ? SHIFT_AT_SWITCH :
+									  DEAD_SPACE_SHIFT) *
 			    usual &&
 	    shift > 3 * stats_robust_sd(changes, count))
 		result_warn(
