@@ -8,7 +8,7 @@
 # SYSTEM_TEST_DEPS, DEEP_TEST_DEPS, LINT_DEPS or BENCH_DEPS. All run from the top of the tree, with
 # BUILD in the environment and $(BUILD)/bin first on the PATH.
 
-VERSION := 1.0.0
+VERSION := 1.1.0
 BUILD ?= build
 
 MAKEFLAGS += --no-builtin-rules --no-print-directory

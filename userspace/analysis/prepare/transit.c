@@ -97,8 +97,14 @@ struct transit transit_measure(const struct prepared *prepared, double delay_s)
 	struct line line;
 
 	for (size_t i = 1; i < list->count; i++) {
+		const struct breath *breath = &list->breaths[i];
+		/* The cart's flow is not corrected yet, and reads the rebreathed gas too high. */
+		const double gain =
+			1 + (trial->is_recording ?
+				     series_at(met, trial->count, breath->inspiration_start) :
+				     0);
 		const double fresh =
-			breath_index_inspired(list, &list->breaths[i], prepared->reinspired_m3);
+			breath_index_inspired(list, breath, gain * prepared->reinspired_m3);
 		const double front = front_near(trial, co2, fresh + delay_s * trial->rate_hz);
 
 		if (!isfinite(front))
