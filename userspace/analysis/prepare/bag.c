@@ -10,7 +10,7 @@ struct span span_before_bag(const struct prepared *prepared)
 	const double *co2 = trial_signal(&prepared->trial, "co2");
 	const struct breath_list *list = &prepared->breaths;
 
-	for (size_t i = 0; i < list->count; i++) {
+	for (size_t i = 0; co2 && i < list->count; i++) {
 		const size_t first = (size_t)fmax(list->breaths[i].inspiration_start, 0);
 		const size_t count = (size_t)list->breaths[i].end - first + 1;
 

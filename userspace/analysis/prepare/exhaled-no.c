@@ -26,6 +26,9 @@
 /* A quarter of a usual alveolar NO. */
 #define NOTABLE_ZERO (0.5 * PPB)
 
+/* The standard error of a cart's rebreathed volume that nobody has given, and is taken as none. */
+#define UNKNOWN_REINSPIRED_M3 (10 * MILLILITRE)
+
 /* Where fresh gas reaches the sampling point. */
 static double onset_of(const struct prepared *prepared, struct excursion in)
 {
@@ -47,6 +50,7 @@ static bool lag_by_steps(struct gas_lag *lag, const struct prepared *prepared,
 	const struct trial *trial = trace->trial;
 	const struct breath_list list = { .samples = trial->count, .rate_hz = trial->rate_hz };
 	struct gas_steps steps = { &list, no, .inspiration_s = INFINITY, .expiration_s = INFINITY };
+	double stale_s = 0;
 
 	for (const struct exhalation *breath = breaths;
 	     breath < breaths + count && steps.count < GAS_STEPS_MAX; breath++) {
@@ -59,12 +63,18 @@ static bool lag_by_steps(struct gas_lag *lag, const struct prepared *prepared,
 		duration_s = (double)(in.to - in.from) / trial->rate_hz;
 		if (duration_s > SHORTEST_STEP_S &&
 		    in.from < breath->out.to + trace_samples(trace, LONGEST_PAUSE_S)) {
+			stale_s += (trace_index_after(trace, in, UNKNOWN_REINSPIRED_M3) -
+				    onset_of(prepared, in)) /
+				   trial->rate_hz;
 			steps.at[steps.count++] = onset_of(prepared, in);
 			steps.inspiration_s = fmin(steps.inspiration_s, duration_s);
 		}
 	}
 	if (!gas_steps_locate(&steps) || !gas_steps_fit(&steps, lag))
 		return false;
+	if (trial->is_recording && !(prepared->reinspired_m3 > 0) &&
+	    !settings_given(&trial->settings, "reinspired_mL"))
+		lag->uncertainty_s = hypot(lag->uncertainty_s, stale_s / (double)steps.count);
 	lag->scatter_s = lag->uncertainty_s;
 	return true;
 }
