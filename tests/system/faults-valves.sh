@@ -63,6 +63,7 @@ record() {
 	start_daemon
 	start_subject nitric-oxide
 	begin budget nitric-oxide
+	run_on 2
 	mark budget
 	until has_ended record; do sleep 0.5; done
 	conclude
