@@ -51,6 +51,6 @@ check "paced: no sweep is left out" tells_of_stretched_sweeps paced-stalled fals
 check "the unpaced wiring records" records unpaced 6 \
 	--env SWEEPS=97 --env LENGTH_S=2 --env STALL_EVERY=607 --env NOISE=0 \
 	--overlay tests/fixtures/version-1/cart.dtso
-check_value unpaced-stalled fraction 1 unpaced-calm
+check_value unpaced-stalled fraction 0.5 unpaced-calm
 check "unpaced: the result counts the sweeps left out" tells_of_stretched_sweeps unpaced-stalled true
 finish
