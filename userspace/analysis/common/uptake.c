@@ -184,9 +184,8 @@ static void add_rates(const struct exchange *exchange, struct result *result)
 	add_rate(result, "vo2", "VO2", vo2);
 	add_rate(result, "vco2", "VCO2", -co2.slope);
 	if (!isnan(n2.slope)) {
-		/* A check on the others, and near zero: no main value. */
-		value_set_uncertainty(result_add_value(result, "nitrogen_balance",
-						       "Nitrogen balance", "mL/min", n2.slope),
+		value_set_uncertainty(result_add_headline(result, "nitrogen_balance",
+							  "Nitrogen balance", "mL/min", n2.slope),
 				      n2.slope_error);
 		result_add_value(result, "rer", "Respiratory exchange ratio", "", -co2.slope / vo2);
 		result_add_value(result, "vo2_unbalanced", "VO2, without the nitrogen balance",
